@@ -1,0 +1,1 @@
+"""The Qt application. It installs as `wfdesigner_app`, so its modules import each other relatively."""

@@ -1,0 +1,1 @@
+"""Example projects, cable catalogues and icons. Installs as `wfdesigner_resources`."""

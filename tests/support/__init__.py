@@ -1,0 +1,1 @@
+"""Builders and independent checks that several test folders share."""

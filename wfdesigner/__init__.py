@@ -1,0 +1,1 @@
+"""Least-cost collector cable layouts for wind farms."""

@@ -1,0 +1,1 @@
+"""The evaluator, the design rules and the checks of a layout."""

@@ -1,0 +1,71 @@
+"""Rings: each string's end is joined, by a normally open link, to another's or back to its substation."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from wfdesigner.analysis.figures import Problem
+from wfdesigner.analysis.network import Network
+from wfdesigner.analysis.rules.linear import LinearModel
+from wfdesigner.analysis.rules.rule import Rule
+
+
+class Rings(Rule):
+    name = "rings"
+
+    def check(self, network: Network) -> Iterator[Problem]:
+        open_edges = [edge for edge in network.edges if edge.link.normally_open]
+        if network.rules.topology != "ring":
+            for edge in open_edges:
+                yield network.problem(self.name, f"{edge.link.label} is normally open, but there are no rings.", [edge])
+            return
+        closings = Counter(node for edge in open_edges for node in (edge.tail, edge.head))
+        for node in network.outgoing:
+            name, is_end = network.site.ids[node], not network.incoming[node]
+            if is_end and not closings[node]:
+                yield network.problem(self.name, f"The string ending at {name} is not closed to a ring.", nodes=[node])
+            elif closings[node] > is_end:
+                yield network.problem(self.name, f"{name} has more than the two cables of a ring.", nodes=[node])
+
+    def constrain(self, model: LinearModel) -> None:
+        if model.rules.topology != "ring":
+            return
+        columns, nodes = model.columns, model.site.first_substation
+        closed, is_open, to_node = model.is_closed, columns.is_open, ~model.is_feeder
+        own = model.scale.node_units[columns.tail]
+
+        # What a node's link out says must match the one link in. An open link is the link in at both its ends.
+        once = np.ones(len(columns))
+        quantities = [(once, once, once)]
+        if model.sizes_rings:
+            quantities += [
+                (columns.far - own, columns.far, columns.near),
+                (columns.near + own, columns.near, columns.far),
+            ]
+        for going_out, coming_in, seen_from_tail in quantities:
+            rows = model.add_rows(nodes, 0, 0)
+            model.put_by(rows, columns.tail, closed, -going_out)
+            model.put_by(rows, columns.head, to_node, coming_in)
+            model.put_by(rows, columns.tail, is_open, seen_from_tail)
+
+        # Only the end of a string, which carries nothing but its own power, takes an open link.
+        ends = model.add_rows(nodes, 0, 0)
+        model.put_by(ends, columns.tail, closed & (columns.load == own), -1)
+        model.put_by(ends, columns.head, is_open & to_node)
+        model.put_by(ends, columns.tail, is_open)
+
+
+class RingsReturn(Rule):
+    """A ring returns to the substation that it left."""
+
+    name = "ring substation"
+    hereditary = True
+
+    def check(self, network: Network) -> Iterator[Problem]:
+        for edge, gates in network.rings.items():
+            if len({gate.head for gate in gates} | ({edge.head} if len(gates) == 1 else set())) > 1:
+                members = [edge, *(member for gate in gates for member in network.feeders[gate])]
+                yield network.problem(
+                    self.name, f"The ring closed by {edge.link.label} joins two substations.", members
+                )

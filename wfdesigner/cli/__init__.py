@@ -1,0 +1,1 @@
+"""The `wfdesigner` command, one module a subcommand."""

@@ -1,0 +1,1 @@
+"""Projection, routes around obstacles, and crossings. Lengths are metres in a local plane."""

@@ -1,0 +1,130 @@
+"""Where cables cross, judged on their real routes.
+
+Touching and running alongside are not crossings. A cable crosses another, or a string, when that lies on its left
+before they touch and on its right after, however long they run together in between.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from wfdesigner.geometry.planar import TOUCH_M, cross, norm, segments_of, straddles
+
+XY = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Crossing:
+    point: XY
+    # The routes that together make the crossing. The first passes between the others, or over the other.
+    routes: tuple[int, ...]
+
+
+def find_crossings(routes: list[np.ndarray]) -> list[Crossing]:
+    segments, owner = segments_of(routes)
+    if len(routes) < 2:
+        return []
+    tree = shapely.STRtree(shapely.linestrings(segments))
+    found = list(_clean_crossings(segments, owner, tree))
+    seen = set()
+    for crossing, points in _crossings_by_contact(routes, segments, owner, tree):
+        # Two cables that cross at a bend each find the other.
+        key = (frozenset(crossing.routes), frozenset(points))
+        if key not in seen:
+            seen.add(key)
+            found.append(crossing)
+    return found
+
+
+def _clean_crossings(segments: np.ndarray, owner: np.ndarray, tree: shapely.STRtree) -> Iterator[Crossing]:
+    first, second = tree.query(tree.geometries)
+    distinct = owner[first] < owner[second]
+    first, second = first[distinct], second[distinct]
+    crossed = straddles(segments[first], segments[second], TOUCH_M) & straddles(
+        segments[second], segments[first], TOUCH_M
+    )
+    for one, two in zip(first[crossed], second[crossed], strict=True):
+        (a, b), (c, d) = segments[one], segments[two]
+        x, y = (a + (b - a) * cross(c - a, d - c) / cross(b - a, d - c)).tolist()
+        yield Crossing((x, y), (int(owner[one]), int(owner[two])))
+
+
+@dataclass
+class _Strand:
+    """Cables that are joined to each other while they touch one passing cable."""
+
+    left: list[int] = field(default_factory=list)
+    right: list[int] = field(default_factory=list)
+    alongside: list[int] = field(default_factory=list)
+    points: list[XY] = field(default_factory=list)
+
+
+def _crossings_by_contact(
+    routes: list[np.ndarray], segments: np.ndarray, owner: np.ndarray, tree: shapely.STRtree
+) -> Iterator[tuple[Crossing, list[XY]]]:
+    vertices = np.unique(segments.reshape(-1, 2), axis=0)
+    vertex, segment = tree.query(shapely.points(vertices), predicate="dwithin", distance=TOUCH_M)
+    route_ends = np.array([(route[0], route[-1]) for route in routes])
+    passes = norm(route_ends[owner[segment]] - vertices[vertex, None]).min(axis=1) > TOUCH_M
+    shared = np.bincount(np.unique(vertex * len(routes) + owner[segment]) // len(routes), minlength=len(vertices)) > 1
+    wanted = np.isin(vertex, vertex[passes & shared[vertex]])
+
+    # At each point that a cable passes: the next vertices of every cable there, in the order of its route.
+    arms: dict[XY, dict[int, list[XY]]] = defaultdict(lambda: defaultdict(list))
+    stations: dict[int, dict[XY, tuple[int, float]]] = defaultdict(dict)
+    for at, piece, passing in sorted(
+        zip(vertex[wanted].tolist(), segment[wanted].tolist(), passes[wanted], strict=True)
+    ):
+        point, route = (float(vertices[at, 0]), float(vertices[at, 1])), int(owner[piece])
+        arms[point][route] += [(x, y) for x, y in segments[piece].tolist() if math.dist((x, y), point) > TOUCH_M]
+        if passing:
+            stations[route][point] = (piece, math.dist(segments[piece, 0], point))
+
+    for route, points in stations.items():
+        for strand in _strands_along(route, sorted(points, key=points.__getitem__), arms):
+            if strand.left and strand.right:
+                members = dict.fromkeys([route, strand.left[0], strand.right[0], *strand.alongside])
+                yield Crossing(strand.points[0], tuple(members)), strand.points
+
+
+def _strands_along(route: int, points: list[XY], arms: dict[XY, dict[int, list[XY]]]) -> list[_Strand]:
+    strands: list[_Strand] = []
+    running: dict[int, _Strand] = {}
+    for point in points:
+        own = arms[point][route]
+        if len(own) < 2:
+            continue
+        others = {other: ends for other, ends in arms[point].items() if other != route}
+        # Cables that end here meet at a node, so they are one strand. Each that passes is its own.
+        groups = [[other for other, ends in others.items() if len(ends) == 1]]
+        groups += [[other] for other, ends in others.items() if len(ends) > 1]
+        continuing = {}
+        for group in filter(None, groups):
+            strand = next((running[other] for other in group if other in running), None)
+            if strand is None:
+                strands.append(strand := _Strand())
+            strand.points.append(point)
+            for other in group:
+                for end in others[other]:
+                    if _in_line(point, end, own[-1]) or _in_line(point, own[-1], end):
+                        continuing[other] = strand
+                        strand.alongside.append(other)
+                    if not (_in_line(point, own[0], end) or _in_line(point, own[-1], end)):
+                        (strand.left if _on_left(point, own[0], own[-1], end) else strand.right).append(other)
+        running = continuing
+    return strands
+
+
+def _in_line(origin: XY, towards: XY, point: XY) -> bool:
+    """Whether the point lies on the ray from the origin."""
+    ray_x, ray_y, x, y = towards[0] - origin[0], towards[1] - origin[1], point[0] - origin[0], point[1] - origin[1]
+    return abs(ray_x * y - ray_y * x) <= TOUCH_M * math.hypot(ray_x, ray_y) and ray_x * x + ray_y * y > 0
+
+
+def _on_left(origin: XY, back: XY, ahead: XY, point: XY) -> bool:
+    to_back, to_ahead, to_point = (math.atan2(y - origin[1], x - origin[0]) for x, y in (back, ahead, point))
+    return (to_point - to_ahead) % math.tau < (to_back - to_ahead) % math.tau

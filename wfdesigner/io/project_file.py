@@ -1,0 +1,97 @@
+"""The project file (.wfd) and the result file: UTF-8 JSON."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from wfdesigner.io.atomic import write_text
+from wfdesigner.model import InputError, Project, Result
+from wfdesigner.model.limits import MAX_PROJECT_FILE_BYTES
+from wfdesigner.model.project import FORMAT_NAME, FORMAT_VERSION
+
+PROJECT_SUFFIX = ".wfd"
+
+
+def load_project(path: Path | str) -> Project:
+    """Read a project file, under any extension, or raise InputError."""
+    path = Path(path)
+    try:
+        return _project_from(_read_json(path))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def save_project(project: Project, path: Path | str) -> None:
+    """Write a project file. If that fails, InputError is raised and the old file is whole."""
+    write_text(path, _readable_json(project.to_data()) + "\n")
+
+
+def save_result(result: Result, path: Path | str) -> None:
+    """Write a result file. An unknown cost or bound is written as null."""
+    write_text(path, _readable_json(result.model_dump(mode="json")) + "\n")
+
+
+def _read_json(path: Path) -> Any:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_PROJECT_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}). Check its name and folder.") from None
+    if len(content) > MAX_PROJECT_FILE_BYTES:
+        raise InputError(f"is larger than the {MAX_PROJECT_FILE_BYTES // 2**20} MB that a project file may be.")
+    if content.startswith(b"PK"):
+        raise InputError("is a workbook or an archive, not a project file. Import it instead.")
+    try:
+        # Given bytes, json detects a byte-order mark and UTF-16, as Notepad and PowerShell write them.
+        return json.loads(content, object_pairs_hook=_without_repeats)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} is not UTF-8 text. Save the file again as UTF-8.") from None
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"is damaged or is not a project file (line {error.lineno}, column {error.colno}: {error.msg}). "
+            "Correct it there, or open a backup."
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError("is damaged or is not a project file. Open a backup.") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f'the field "{repeated}" is given twice in one object. Remove one.')
+    return fields
+
+
+def _project_from(data: Any) -> Project:
+    if not isinstance(data, dict) or data.get("format") != FORMAT_NAME:
+        raise InputError(f'is not a project file: it lacks "format": "{FORMAT_NAME}". Import other files instead.')
+    version = data.get("version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"was saved by a newer wfdesigner (format {version}; this one reads up to {FORMAT_VERSION}). "
+            "Update wfdesigner to open it."
+        )
+    return Project.from_data(data)
+
+
+def _readable_json(value: Any, depth: int = 0) -> str:
+    """One turbine, cable or link a line, so that files compare well."""
+    indent = " " * (depth + 1)
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        items, brackets = [_readable_json(item, depth + 1) for item in value], "[]"
+    elif isinstance(value, dict) and (depth == 0 or any(map(_holds_records, value.values()))):
+        items, brackets = [f"{json.dumps(key)}: {_readable_json(item, depth + 1)}" for key, item in value.items()], "{}"
+    else:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    return f"{brackets[0]}\n{indent}" + f",\n{indent}".join(items) + f"\n{indent[1:]}{brackets[1]}"
+
+
+def _holds_records(value: Any) -> bool:
+    if isinstance(value, dict):
+        return any(map(_holds_records, value.values()))
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)

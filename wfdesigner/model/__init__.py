@@ -1,0 +1,39 @@
+"""The data of a project: frozen, validated on construction, with units in the names."""
+
+from wfdesigner.model.base import Point
+from wfdesigner.model.economics import Economics, Reliability, Wind
+from wfdesigner.model.electrical import Cable, Grid, GridConnection
+from wfdesigner.model.errors import InputError
+from wfdesigner.model.layout import HistoryPoint, Link, Result
+from wfdesigner.model.options import Progress, SolveOptions
+from wfdesigner.model.presentation import ReferenceLayer, TitleBlock
+from wfdesigner.model.project import Project, Scenario
+from wfdesigner.model.rules import LinkLimit, Rules
+from wfdesigner.model.site import Junction, Node, Substation, Turbine, Zone
+
+__all__ = [
+    "Cable",
+    "Economics",
+    "Grid",
+    "GridConnection",
+    "HistoryPoint",
+    "InputError",
+    "Junction",
+    "Link",
+    "LinkLimit",
+    "Node",
+    "Point",
+    "Progress",
+    "Project",
+    "ReferenceLayer",
+    "Reliability",
+    "Result",
+    "Rules",
+    "Scenario",
+    "SolveOptions",
+    "Substation",
+    "TitleBlock",
+    "Turbine",
+    "Wind",
+    "Zone",
+]

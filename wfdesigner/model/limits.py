@@ -1,0 +1,11 @@
+"""The largest project supported. Larger ones are refused when they are built or read."""
+
+MAX_TURBINES = 2_000
+MAX_SUBSTATIONS = 200
+MAX_JUNCTIONS = 500
+MAX_CABLES = 100
+MAX_ZONES = 500
+MAX_VERTICES = 50_000  # zones and boundary together
+MAX_PARALLEL_CIRCUITS = 4
+MAX_SCENARIOS = 100
+MAX_PROJECT_FILE_BYTES = 100 * 2**20

@@ -1,0 +1,96 @@
+"""The project: everything that an engineer enters, with the layout last made for it."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wfdesigner.model import limits
+from wfdesigner.model.base import Name, Record
+from wfdesigner.model.economics import Economics
+from wfdesigner.model.electrical import Cable, Grid
+from wfdesigner.model.layout import Link, Result
+from wfdesigner.model.presentation import ReferenceLayer, TitleBlock
+from wfdesigner.model.rules import Rules
+from wfdesigner.model.site import Junction, Node, Ring, Substation, Turbine, Zone
+
+FORMAT_NAME = "wfdesigner-project"
+FORMAT_VERSION = 1
+
+# The fields on which a layout's cost and validity depend.
+_INPUTS = {"crs", "grid", "turbines", "substations", "junctions", "boundary", "zones", "cables", "economics", "rules"}
+
+
+class Project(Record):
+    """Valid field by field, though perhaps unfinished or impossible: `find_problems` says which."""
+
+    format: Literal["wfdesigner-project"] = "wfdesigner-project"
+    version: Literal[1] = 1
+    name: str = "Untitled"
+    description: str = ""
+    crs: Name | None = None
+    grid: Grid
+    economics: Economics = Field(default_factory=Economics)
+    rules: Rules = Field(default_factory=Rules)
+    cables: Annotated[tuple[Cable, ...], Field(max_length=limits.MAX_CABLES)] = ()
+    substations: Annotated[tuple[Substation, ...], Field(max_length=limits.MAX_SUBSTATIONS)] = ()
+    turbines: Annotated[tuple[Turbine, ...], Field(max_length=limits.MAX_TURBINES)] = ()
+    junctions: Annotated[tuple[Junction, ...], Field(max_length=limits.MAX_JUNCTIONS)] = ()
+    boundary: Ring | None = None
+    zones: Annotated[tuple[Zone, ...], Field(max_length=limits.MAX_ZONES)] = ()
+    result: Result | None = None
+    scenarios: Annotated[tuple["Scenario", ...], Field(max_length=limits.MAX_SCENARIOS)] = ()
+    title_block: TitleBlock = Field(default_factory=TitleBlock)
+    reference_layers: tuple[ReferenceLayer, ...] = ()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _refuse_repeats((node.id for node in self.nodes), "turbines, substations or junctions have the id")
+        _refuse_repeats((cable.name for cable in self.cables), "cables have the name")
+        _refuse_repeats((scenario.name for scenario in self.scenarios), "scenarios have the name")
+        if len(self.boundary or ()) + sum(zone.vertex_count for zone in self.zones) > limits.MAX_VERTICES:
+            raise ValueError(f"zones and boundary have over the {limits.MAX_VERTICES:,} vertices supported; simplify")
+        return self
+
+    @property
+    def nodes(self) -> tuple[Node, ...]:
+        """Turbines, then junctions, then substations."""
+        return (*self.turbines, *self.junctions, *self.substations)
+
+    @property
+    def links(self) -> tuple[Link, ...]:
+        """The stored layout, if there is one."""
+        return self.result.links if self.result else ()
+
+    @property
+    def inputs_digest(self) -> str:
+        """A fingerprint of the inputs. Defaults are left out, so that fields added later do not change it."""
+        inputs = self.model_dump(mode="json", include=_INPUTS, exclude_defaults=True)
+        return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode("utf-8")).hexdigest()[:16]
+
+    @property
+    def result_is_current(self) -> bool:
+        """Whether the stored result was made for these very inputs."""
+        return self.result is not None and self.result.inputs_digest == self.inputs_digest
+
+
+class Scenario(Record):
+    """A named copy of a project's inputs and layout."""
+
+    name: Name
+    project: Project
+
+    @model_validator(mode="after")
+    def _not_nested(self) -> Self:
+        if self.project.scenarios:
+            raise ValueError("a scenario cannot hold scenarios of its own; remove them")
+        return self
+
+
+def _refuse_repeats(names: Iterable[str], what: str) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(f"{count} {what} {name}; give each its own")

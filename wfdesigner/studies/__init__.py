@@ -1,0 +1,1 @@
+"""Studies that run many solves: siting, junctions, comparisons and sweeps."""
