@@ -24,8 +24,7 @@ class Column:
     def text(self, value: Value) -> str:
         if value is None or isinstance(value, str):
             return value or ""
-        # Adding zero turns a negative zero into a plain one.
-        return f"{value:g}" if self.decimals is None else f"{round(value, self.decimals) + 0:,.{self.decimals}f}"
+        return f"{value:g}" if self.decimals is None else f"{value:z,.{self.decimals}f}"
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from wfdesigner.model.layout import Link, Result
 from wfdesigner.model.presentation import ReferenceLayer, TitleBlock
 from wfdesigner.model.rules import Rules
 from wfdesigner.model.site import Junction, Node, Ring, Substation, Turbine, Zone
+from wfdesigner.model.study_settings import StudySettings
 
 FORMAT_NAME = "wfdesigner-project"
 FORMAT_VERSION = 1
@@ -43,6 +44,7 @@ class Project(Record):
     zones: Annotated[tuple[Zone, ...], Field(max_length=limits.MAX_ZONES)] = ()
     result: Result | None = None
     scenarios: Annotated[tuple["Scenario", ...], Field(max_length=limits.MAX_SCENARIOS)] = ()
+    studies: StudySettings = Field(default_factory=StudySettings)
     title_block: TitleBlock = Field(default_factory=TitleBlock)
     reference_layers: tuple[ReferenceLayer, ...] = ()
 

@@ -1,0 +1,121 @@
+"""What each single cable fault costs: the turbines cut off, and the energy not supplied until the repair."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from wfdesigner.analysis.cost_model import annuity_years, mean_output_above
+from wfdesigner.analysis.figures import Problem
+from wfdesigner.analysis.network import Edge, Network
+from wfdesigner.analysis.report import Column, Figure, StudyReport, Table
+from wfdesigner.analysis.studied_layout import StudiedLayout
+from wfdesigner.analysis.yearly_losses import feeder_bars
+from wfdesigner.model import InputError
+
+
+@dataclass(frozen=True)
+class Fault:
+    edge: Edge
+    per_year: float
+    cut_off_ids: tuple[str, ...]
+    # Whether closing a ring's open link brings those turbines back before the repair.
+    restored: bool
+    mwh_per_year: float
+
+    @property
+    def turbines_lost(self) -> int:
+        return 0 if self.restored else len(self.cut_off_ids)
+
+
+def single_faults(layout: StudiedLayout) -> list[Fault]:
+    economics, network = layout.project.economics, layout.network
+    if (reliability := economics.reliability) is None:
+        raise InputError("Reliability needs a failure rate per km and year, and a repair time. Give both.")
+    is_ring, faults = network.rules.topology == "ring", []
+    ties = [(edge.tail, edge.head) for edge in network.edges if is_ring and edge.link.normally_open]
+    for edge in layout.live_edges:
+        per_year = reliability.failures_per_km_year * edge.cable_m / 1e3 * edge.link.circuits
+        beyond = [] if edge.link.normally_open else _nodes_beyond(network, edge)
+        restored = _is_tied_back(network, set(beyond), ties)
+        mwh = layout.figures[edge].outage_mwh_per_year
+        if is_ring and not restored:
+            # The evaluator takes every ring as closed, which an unfinished layout's may not be.
+            mwh = per_year * reliability.repair_hours * edge.load_mw * mean_output_above(economics)
+        ids = tuple(network.site.ids[node] for node in beyond if node < network.site.turbine_count)
+        faults.append(Fault(edge, per_year, ids, restored, mwh))
+    return faults
+
+
+def _nodes_beyond(network: Network, edge: Edge) -> list[int]:
+    nodes = [edge.tail]
+    for node in nodes:
+        nodes += [other.tail for other in network.incoming[node]]
+    return nodes
+
+
+def _is_tied_back(network: Network, beyond: set[int], ties: list[tuple[int, int]]) -> bool:
+    far_ends = [other if one in beyond else one for one, other in ties if (one in beyond) != (other in beyond)]
+    return any(
+        network.is_substation(end) or (end in network.outgoing and network.outgoing[end].gate) for end in far_ends
+    )
+
+
+def reliability_report(layout: StudiedLayout) -> StudyReport:
+    project, economics, faults = layout.project, layout.project.economics, single_faults(layout)
+    assert economics.reliability is not None
+    mwh, per_year = sum(fault.mwh_per_year for fault in faults), sum(fault.per_year for fault in faults)
+    value_per_mwh = annuity_years(economics) * economics.active_price_per_mwh
+    # Weighted by length, which is in proportion to the rate of faults even when that is zero.
+    lengths_m = [layout.figures[fault.edge].circuit_m for fault in faults]
+    lost_m = sum(fault.turbines_lost * length for fault, length in zip(faults, lengths_m, strict=True))
+    by_feeder: dict[str, float] = defaultdict(float)
+    for fault in faults:
+        by_feeder[layout.figures[fault.edge].feeder or ""] += fault.mwh_per_year
+    flags = list(layout.cautions)
+    if not mean_output_above(economics):
+        message = "The mean output is 0, so no energy is lost. Give a load factor, or a wind and a power curve."
+        flags.append(Problem("reliability", message, "warning"))
+    notes = [
+        f"Each circuit fails {economics.reliability.failures_per_km_year:g} times per km and year, and takes "
+        f"{economics.reliability.repair_hours:g} hours to repair. Faults come one at a time, and switching is instant.",
+        f"This cost is {'' if economics.reliability.in_objective else 'not '}part of the objective.",
+    ]
+    if project.rules.topology == "ring":
+        notes.append(
+            "After a fault in a ring, the turbines cut off are fed from its other end, at up to "
+            f"{100 * project.rules.ring_fault_output:g} % of their rating."
+        )
+    return StudyReport(
+        title="Reliability",
+        figures=(
+            Figure("Faults", per_year, "a year", 3),
+            Figure("Turbines lost in the mean fault", lost_m / sum(lengths_m) if any(lengths_m) else None, "", 2),
+            Figure("Turbines lost in the worst fault", max(fault.turbines_lost for fault in faults), "", 0),
+            Figure("Energy not supplied", mwh, "MWh/year", 1),
+            Figure("Present value", mwh * value_per_mwh, economics.currency, 0),
+        ),
+        flags=tuple(flags),
+        notes=tuple(notes),
+        tables=(
+            Table(
+                "Faults",
+                (
+                    *map(Column, ("Feeder", "From", "To")),
+                    Column("Faults", "a year", 5),
+                    Column("Turbines cut off", "", 0),
+                    Column("Turbines lost until repair", "", 0),
+                    Column("Energy not supplied", "MWh/year", 2),
+                    Column("Present value", economics.currency, 0),
+                    Column("Turbines"),
+                ),
+                tuple(
+                    (
+                        *(layout.figures[fault.edge].feeder, fault.edge.link.from_id, fault.edge.link.to_id),
+                        *(fault.per_year, len(fault.cut_off_ids), fault.turbines_lost, fault.mwh_per_year),
+                        *(fault.mwh_per_year * value_per_mwh, ", ".join(fault.cut_off_ids)),
+                    )
+                    for fault in faults
+                ),
+            ),
+        ),
+        charts=(feeder_bars("Energy not supplied by feeder", "Energy not supplied (MWh/year)", by_feeder),),
+    )
