@@ -1,0 +1,102 @@
+"""Naming coordinate reference systems, and moving points between them. Points are always x (east) first."""
+
+import re
+import warnings
+from collections.abc import Callable
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wfdesigner.geometry.projection import Plane, is_geographic, parse_crs
+from wfdesigner.model import InputError, Project
+
+if TYPE_CHECKING:
+    import pyproj
+
+WGS84 = "EPSG:4326"
+Move = Callable[[np.ndarray], np.ndarray]
+
+# Ways in which a definition makes PROJ open a file or an address.
+_NAMES_A_FILE = re.compile(r"grids\s*=\s*(?!@null\b(?!,))|init\s*=\s*(?!epsg:|esri:)|file\s*=|parameterfile", re.I)
+
+
+@lru_cache(maxsize=64)
+def checked_crs(text: str) -> str:
+    """The shortest name of a CRS given as a code, a name, WKT or a PROJ string; otherwise InputError."""
+    text = text.strip()
+    if _NAMES_A_FILE.search(text):
+        raise InputError("The CRS refers to another file, which is not followed. Give an EPSG code instead.")
+    if not text.isprintable():
+        text = "".join(character if character.isprintable() else " " for character in text)
+    with warnings.catch_warnings(action="ignore"):  # on "+init=" and on what a PROJ string leaves out
+        try:
+            crs = parse_crs(f"EPSG:{code[1]}" if (code := re.fullmatch(r"(?i)(?:epsg\W*)?(\d+)", text)) else text)
+        except InputError as error:
+            raise InputError(str(error).replace(text, text[:60])) from None
+        # PROJ takes any scrap of a name for the first CRS that contains it.
+        if not code and not re.search(r"[:=\[]", text) and _letters(text) != _letters(crs.name):
+            raise InputError(f'The CRS "{text[:60]}" is not known. Give an EPSG code, such as EPSG:32631.')
+        crs = (crs.source_crs if crs.is_bound and crs.source_crs and crs.source_crs.to_authority() else crs).to_2d()
+        if authority := crs.to_authority():
+            return WGS84 if authority == ("OGC", "CRS84") else ":".join(authority)
+        return crs.to_proj4() or text
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"\W", "", name).casefold()
+
+
+def crs_title(crs: str | None) -> str:
+    if crs is None:
+        return "local metres"
+    name = parse_crs(crs).name
+    return crs if name == "unknown" else f"{crs} ({name})"
+
+
+def metres_per_unit(crs: str | None) -> float:
+    """Of a projected CRS, or of local coordinates."""
+    return 1.0 if crs is None else parse_crs(crs).axis_info[0].unit_conversion_factor
+
+
+@lru_cache(maxsize=32)
+def _transformer(source: str, target: str) -> "pyproj.Transformer":
+    import pyproj
+    from pyproj.network import set_network_enabled
+
+    set_network_enabled(False)  # PROJ_NETWORK=ON would let a file's CRS download datum grids
+    try:
+        return pyproj.Transformer.from_crs(parse_crs(source), parse_crs(target), always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"There is no way to convert {source} to {target}. Choose another CRS.") from None
+
+
+def transform(points: np.ndarray, source: str, target: str) -> np.ndarray:
+    """An (n, 2) array in another CRS. A point that has no place there comes back infinite."""
+    if source == target or not len(points):
+        return points
+    return np.column_stack(_transformer(source, target).transform(*points.T.tolist()))
+
+
+def mover(source: str | None, target: str | None) -> Move:
+    """Like `transform`, but a point that has no place raises InputError. Local coordinates stay as they are."""
+
+    def move(points: np.ndarray) -> np.ndarray:
+        moved = points if source is None or target is None else transform(points, source, target)
+        if not np.isfinite(moved).all():
+            x, y = points[~np.isfinite(moved).all(axis=1)][0]
+            raise InputError(f"({x:.10g}, {y:.10g}) in {source} has no place in {target}. Check both CRSs.")
+        return moved
+
+    return move
+
+
+def utm_crs(longitude: float, latitude: float) -> str:
+    return f"EPSG:{(32601 if latitude >= 0 else 32701) + int((longitude + 180) % 360 // 6)}"
+
+
+def planar_crs(project: Project) -> str | None:
+    """The project's CRS or, for one in degrees, the site's UTM zone."""
+    if not is_geographic(project.crs):
+        return project.crs
+    return utm_crs(*Plane.of(project).origin)

@@ -1,0 +1,53 @@
+"""Every format that a project can be exported to, by suffix. Drawings are the application's."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from wfdesigner.io.gis.geojson import write_geojson
+from wfdesigner.io.gis.geopackage import write_geopackage
+from wfdesigner.io.gis.kml_writer import write_kml
+from wfdesigner.io.tables.writing import write_schedule
+from wfdesigner.model import InputError, Project
+
+
+# These three load libraries that would slow the start of the window.
+def _write_workbook(project: Project, path: Path) -> None:
+    from wfdesigner.io.workbook import write_report
+
+    write_report(project, path)
+
+
+def _write_dxf(project: Project, path: Path) -> None:
+    from wfdesigner.io.gis.dxf_writer import write_dxf
+
+    write_dxf(project, path)
+
+
+def _write_windio(project: Project, path: Path) -> None:
+    from wfdesigner.io.windio.writer import write_windio
+
+    write_windio(project, path)
+
+
+_WRITERS: dict[str, tuple[str, Callable[[Project, Path], None]]] = {
+    ".xlsx": ("Excel workbook", _write_workbook),
+    ".csv": ("Cable schedule", write_schedule),
+    ".dxf": ("DXF drawing", _write_dxf),
+    ".geojson": ("GeoJSON", write_geojson),
+    ".kml": ("Google Earth KML", write_kml),
+    ".kmz": ("Google Earth KMZ", write_kml),
+    ".gpkg": ("GeoPackage", write_geopackage),
+    ".yaml": ("windIO wind farm", _write_windio),
+}
+
+# Each suffix, with the title of its format.
+EXPORT_FORMATS = {suffix: title for suffix, (title, _) in _WRITERS.items()}
+
+
+def export(project: Project, path: Path | str) -> None:
+    """Write the site and its layout in the format that the suffix names. On InputError the old file is whole."""
+    path = Path(path)
+    suffix = path.suffix.lower().replace(".yml", ".yaml")
+    if suffix not in _WRITERS:
+        raise InputError(f"Cannot write {path}: end its name with one of {', '.join(EXPORT_FORMATS)}.")
+    _WRITERS[suffix][1](project, path)

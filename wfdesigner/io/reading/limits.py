@@ -1,0 +1,25 @@
+"""The largest input that is read. What a project may hold is in `wfdesigner.model.limits`."""
+
+from wfdesigner.model import InputError
+
+MAX_FILE_BYTES = 100 * 2**20
+MAX_TEXT_TABLE_BYTES = 20 * 2**20
+MAX_YAML_BYTES = 10 * 2**20
+MAX_UNPACKED_BYTES = 200 * 2**20
+MAX_ARCHIVE_MEMBERS = 5_000
+MAX_ROWS = 50_000  # in one sheet
+MAX_COLUMNS = 500
+MAX_CELLS = 1_000_000  # in one file
+MAX_FEATURES = 100_000
+MAX_FILE_VERTICES = 2_000_000
+MAX_NESTING = 50
+
+
+def refuse_over(count: int, limit: int, what: str, place: str) -> None:
+    if count > limit:
+        raise InputError(f"{place} has more than the {limit:,} {what} that can be read. Save only the part needed.")
+
+
+def refuse_larger(size: int, limit: int, subject: str) -> None:
+    if size > limit:
+        raise InputError(f"{subject} more than the {limit // 2**20} MB that can be read. Save only the part needed.")

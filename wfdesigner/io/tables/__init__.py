@@ -1,0 +1,1 @@
+"""Sites, catalogues and layouts from spreadsheets, delimited text and the clipboard."""

@@ -1,0 +1,136 @@
+"""Numbers and tables as people type, paste and save them."""
+
+import csv
+import io
+import math
+import re
+import unicodedata
+from collections import Counter
+from itertools import islice
+from typing import Literal
+
+from wfdesigner.io.reading import limits
+from wfdesigner.model import InputError
+
+DecimalMark = Literal[".", ","]
+
+_PLAIN = str.maketrans(dict.fromkeys("−–—‐‑‒", "-") | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\xad") | {"’": "'"})
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = r"[1-9]\d{0,2}(?P<gap>[ 'G])(?:\d{3}(?P=gap))*\d{3}|[1-9]\d?(?:G\d\d)+G\d{3}"  # the second is Indian
+_NUMBER = rf"[+-]?(?:(?:{_GROUPED}|\d+)(?:D\d*)?|D\d+)(?:[eE][+-]?\d+)?"
+_PATTERNS: dict[DecimalMark, re.Pattern[str]] = {
+    ".": re.compile(_NUMBER.replace("G", ",").replace("D", r"\.")),
+    ",": re.compile(_NUMBER.replace("G", r"\.").replace("D", ",")),
+}
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+
+
+def tidy(text: str) -> str:
+    """Without invisible characters and odd spaces, and with ordinary digits and minus signs."""
+    # Superscripts stay, or 10² would become 102.
+    wide = "".join(c if c in "²³¹º" else unicodedata.normalize("NFKC", c) for c in text) if not text.isascii() else text
+    return " ".join(wide.translate(_PLAIN).split())
+
+
+def _signed(text: str) -> str:
+    text = tidy(text).removeprefix("'")
+    if text.startswith("(") and text.endswith(")"):
+        return "-" + text[1:-1].strip()
+    return "-" + text[:-1] if text.endswith("-") else re.sub(r"^([+-]) ", r"\1", text)
+
+
+def decimal_marks(text: str) -> list[DecimalMark]:
+    """The decimal marks with which the text is a number: none, one or both."""
+    text = _signed(text)
+    return [mark for mark, pattern in _PATTERNS.items() if len(text) < 400 and pattern.fullmatch(text)]
+
+
+def is_ambiguous(text: str) -> bool:
+    """Whether its one mark may set off decimals or thousands, as in 1,234."""
+    return bool(_AMBIGUOUS.fullmatch(_signed(text)))
+
+
+def parse_number(text: str, decimal: DecimalMark | None = None) -> float:
+    """Read 1234.5, 1 234,5, 1,234.5, −3 and the like, or raise InputError.
+
+    `decimal` settles only what could be read both ways. Without it, 1.234 has a decimal point and 1,234 is refused.
+    """
+    marks = decimal_marks(text)
+    if not marks:
+        raise InputError(f'"{text.strip()[:40]}" is not a number.')
+    plain = _signed(text)
+    if decimal is None and "," in plain and is_ambiguous(text):
+        raise InputError(f'"{plain}" may be {plain.replace(",", ".")} or {plain.replace(",", "")}. Write one of these.')
+    mark = decimal if decimal in marks else marks[0]
+    value = float(re.sub("[ ',]" if mark == "." else "[ '.]", "", plain).replace(",", "."))
+    if not math.isfinite(value):
+        raise InputError(f'"{plain[:40]}" is too large a number.')
+    return value
+
+
+def parse_clipboard(text: str) -> list[list[str]]:
+    """A pasted block as rows of equal length. A column of decimal commas stays one column."""
+    lines = text.splitlines()
+    one_column = all(decimal_marks(line) for line in lines[:200] if line.strip())
+    separator = "\t" if "\t" in text or one_column or len(lines) < 2 else find_separator(text)
+    if separator == " " and not all(any(map(decimal_marks, line.split()[1:])) for line in lines[1:200] if line.strip()):
+        separator = "\t"
+    rows = split_rows(text, separator, "The clipboard")
+    while rows and not any(rows[-1]):
+        rows.pop()
+    width = max(map(len, rows), default=0)
+    limits.refuse_over(width * len(rows), limits.MAX_CELLS, "cells", "The clipboard")
+    return [row + [""] * (width - len(row)) for row in rows]
+
+
+def find_separator(text: str) -> str:
+    """The separator that cuts the most lines with digits into the same number of cells."""
+    if hint := re.match(r'"?sep=(.)"?\s*[\r\n]', text, re.IGNORECASE):
+        return hint[1]
+    lines = [line for line in text[:200_000].splitlines() if line.strip() and not line.startswith("#")][:200]
+    lines = [line for line in lines if re.search(r"\d", line)] or lines
+    scores = {}
+    for separator in SEPARATORS.values():
+        try:
+            rows = [next(_reader(line, separator), []) for line in lines]
+        except csv.Error:
+            continue
+        if separator == ",":
+            # In "T1 52,4 1,3" the commas are decimal marks.
+            rows = [row for row in rows if not _has_decimal_commas(row)]
+        counts = Counter(len(row) for row in rows if len(row) > 1)
+        scores[separator] = (max(counts.values(), default=0) + counts.total()) / 2 / max(len(lines), 1)
+    best = max(scores.values(), default=0)
+    return next((separator for separator, score in scores.items() if score and score >= 0.6 * best), "\t")
+
+
+def _has_decimal_commas(cells: list[str]) -> bool:
+    inner = cells[1:-1]
+    return bool(inner) and all(re.fullmatch(r"\d+( +[-−+]?\d+)+", cell) for cell in inner) and cells[-1][:1].isdigit()
+
+
+def _reader(text: str, separator: str) -> "csv._reader":
+    if separator == " ":
+        text = "\n".join(line.strip().replace("\t", " ") for line in text.splitlines())
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+
+
+def split_rows(text: str, separator: str, place: str) -> list[list[str]]:
+    limits.refuse_larger(len(text), limits.MAX_TEXT_TABLE_BYTES, f"{place} is")
+    reader = _reader(text.replace("\0", "").rstrip("\x1a"), separator)
+    rows, cells = [], 0
+    try:
+        for row in islice(reader, 2**20 + 1):  # Excel may save every empty row of a sheet
+            while row and not row[-1].strip():
+                row.pop()
+            rows.append([cell.strip() for cell in row[: limits.MAX_COLUMNS + 1]])
+            if row:
+                cells += len(row)
+                limits.refuse_over(len(rows), limits.MAX_ROWS, "rows", place)
+                limits.refuse_over(len(row), limits.MAX_COLUMNS, "columns", place)
+                limits.refuse_over(cells, limits.MAX_CELLS, "cells", place)
+    except csv.Error:
+        raise InputError(f"{place}, row {len(rows) + 1}: a cell never ends. Look for an unclosed quote.") from None
+    if next(reader, None) is not None:
+        limits.refuse_over(len(rows), limits.MAX_ROWS, "rows", place)
+    return rows[: limits.MAX_ROWS]

@@ -1,0 +1,89 @@
+"""The cable schedule and the cable catalogue as plain tables, which the importer reads back."""
+
+import csv
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.analysis.standing import standing
+from wfdesigner.io.atomic import replacing
+from wfdesigner.io.gis.site_features import link_fields, printable
+from wfdesigner.model import InputError, Project
+
+Rows = Sequence[Sequence[object]]
+
+# Excel runs a CSV cell that starts with one of these, unless an apostrophe comes first.
+FORMULA_START = re.compile(r"'*[=+\-@]")
+
+
+def write_schedule(project: Project, path: Path) -> None:
+    evaluation = evaluate(project)
+    if not evaluation.links:
+        raise InputError(f"Cannot write {path}: there is no layout yet. Solve first.")
+    warning = standing(project, evaluation).warning
+    lines = [link_fields(link) | ({"warning": warning} if warning else {}) for link in evaluation.links]
+    _write_csv([list(lines[0]), *(list(line.values()) for line in lines)], path)
+
+
+def save_catalogue(project: Project, path: Path | str) -> None:
+    """Write the project's cables as .csv or .xlsx, with units and currency in the headers."""
+    path = Path(path)
+    columns = {
+        "name": "Name",
+        "section_mm2": "Section (mm2)",
+        "conductor": "Conductor",
+        "ampacity_a": "Ampacity (A)",
+        "resistance_ohm_per_km": "Resistance (ohm/km)",
+        "reactance_ohm_per_km": "Reactance (ohm/km)",
+        "capacitance_nf_per_km": "Capacitance (nF/km)",
+        "short_circuit_ka": "Short-circuit rating for 1 s (kA)",
+        "price_per_m": f"Price ({project.economics.currency}/m per circuit)",
+        "cables_per_circuit": "Cables per circuit",
+        "drum_length_m": "Drum length (m)",
+        "enabled": "Enabled",
+    }
+    rows = [list(columns.values()), *([getattr(cable, name) for name in columns] for cable in project.cables)]
+    if path.suffix.lower() == ".xlsx":
+        _write_xlsx(rows, path)
+    elif path.suffix.lower() == ".csv":
+        _write_csv(rows, path)
+    else:
+        raise InputError(f"Cannot write {path}: end a catalogue's name with .csv or .xlsx.")
+
+
+def _shown(value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return printable(value) if isinstance(value, str) else value
+
+
+def _write_csv(rows: Rows, path: Path) -> None:
+    # Without the byte-order mark, Excel takes UTF-8 for the local code page.
+    with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows(
+            [
+                f"'{cell}" if isinstance(cell, str) and FORMULA_START.match(cell.lstrip()) else cell
+                for cell in map(_shown, row)
+            ]
+            for row in rows
+        )
+
+
+def _write_xlsx(rows: Rows, path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+
+    book = Workbook()
+    sheet = book.worksheets[0]
+    sheet.title, sheet.freeze_panes = "Cables", "B2"
+    for row in rows:
+        sheet.append([_shown(value) for value in row])
+    for letter, column in zip("ABCDEFGHIJKL", sheet.columns, strict=True):
+        column[0].font = Font(bold=True)
+        sheet.column_dimensions[letter].width = min(max(len(str(cell.value)) for cell in column) + 3, 40)
+        for cell in column:
+            if isinstance(cell.value, str):
+                cell.data_type = "s"
+    with replacing(path) as draft:
+        book.save(draft)

@@ -1,0 +1,1 @@
+"""The plant files of windIO, IEA Wind's exchange format."""

@@ -1,0 +1,89 @@
+"""A windIO 2 wind farm."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.analysis.standing import standing
+from wfdesigner.geometry.projection import Plane, parse_crs
+from wfdesigner.io.atomic import write_text
+from wfdesigner.io.crs import WGS84, metres_per_unit, mover, planar_crs, transform, utm_crs
+from wfdesigner.io.gis.site_features import printable
+from wfdesigner.model import InputError, Node, Project
+
+# The schema has no field for these, so they go in a comment, which our reader looks for.
+UNITS_COMMENT = "# Cable capacity is in A at {voltage_kv:g} kV, and cost in {currency} per metre of circuit."
+
+
+class _Quoting(yaml.SafeDumper):
+    """Quotes names such as 1e3 and 089, which are text in YAML 1.1 but numbers in windIO's YAML 1.2."""
+
+    def represent_text(self, text: str) -> yaml.ScalarNode:
+        return self.represent_scalar("tag:yaml.org,2002:str", text, None if text[:1].isalpha() else '"')
+
+
+_Quoting.add_representer(str, _Quoting.represent_text)
+
+
+def write_windio(project: Project, path: Path) -> None:
+    evaluation = evaluate(project)
+    if not project.turbines:
+        raise InputError(f"Cannot write {path}: the site has no turbines. Add or import some.")
+    if evaluation.junction_ids or any(figures.link.circuits > 1 for figures in evaluation.links):
+        raise InputError(
+            f"Cannot write {path}: windIO has no junctions or parallel circuits. Export GeoPackage or DXF."
+        )
+    crs = _metric_crs(project)
+
+    def coordinates(nodes: tuple[Node, ...]) -> dict[str, Any]:
+        x, y = mover(project.crs, crs)(np.array([(node.x, node.y) for node in nodes])).round(4).T.tolist()
+        return {"x": x, "y": y} | ({"crs": crs} if crs else {})
+
+    ids = [turbine.id for turbine in project.turbines]
+    farm: dict[str, Any] = {
+        "name": project.name,
+        "layouts": [{"coordinates": coordinates(project.turbines), "turbine_identifiers": ids}],
+        "electrical_substations": [
+            {
+                "electrical_substation": {"coordinates": coordinates((substation,))}
+                | ({} if substation.capacity_mw is None else {"capacity": substation.capacity_mw})
+            }
+            for substation in project.substations
+        ],
+    }
+    numbers = {node.id: number for number, node in enumerate(project.substations, -len(project.substations))}
+    numbers |= {turbine: number for number, turbine in enumerate(ids)}
+    types = [cable.name for cable in project.cables]
+    links = [figures.link for figures in evaluation.links]
+    farm["electrical_collection_array"] = {
+        "edges": [[numbers[link.from_id], numbers[link.to_id], types.index(link.cable)] for link in links],
+        "cables": {
+            "cable_type": types,
+            "cross_section": [cable.section_mm2 for cable in project.cables],
+            "capacity": [cable.ampacity_a for cable in project.cables],
+            "cost": [cable.price_per_m for cable in project.cables],
+        },
+    }
+    state = standing(project, evaluation)
+    comments = [
+        f"# Layout: {state.title}. {state.warning}".strip(),
+        "# An edge is [from, to, cable]. Turbines and cables count from 0; -1 is the last substation. Bends are left out.",
+        printable(UNITS_COMMENT.format(voltage_kv=project.grid.voltage_kv, currency=project.economics.currency)),
+    ]
+    if len(ratings := {turbine.power_mw for turbine in project.turbines}) == 1:
+        comments.append(f"# Each turbine is rated {ratings.pop():g} MW.")
+    body = yaml.dump(farm, Dumper=_Quoting, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110)
+    write_text(path, "\n".join([*comments, body]))
+
+
+def _metric_crs(project: Project) -> str | None:
+    """windIO's coordinates are metres east and north."""
+    crs = planar_crs(project)
+    if crs is None:
+        return None
+    if metres_per_unit(crs) == 1 and {axis.direction for axis in parse_crs(crs).axis_info[:2]} == {"east", "north"}:
+        return crs
+    return utm_crs(*transform(np.array([Plane.of(project).origin]), crs, WGS84)[0])
