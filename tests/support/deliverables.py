@@ -1,0 +1,91 @@
+"""Solved projects for the tests of workbooks and drawings, and a way to run LibreOffice."""
+
+import shutil
+import subprocess
+
+import pytest
+
+from support.farms import THICK, THIN, farm, links
+from wfdesigner.model import Grid, GridConnection, Junction, Link, Reliability, Result, Substation, Turbine, Zone
+
+OFFICE = shutil.which("soffice") or shutil.which("libreoffice")
+needs_office = pytest.mark.skipif(OFFICE is None, reason="LibreOffice is not installed")
+
+PRICES = {
+    "trench_cost_per_m": 21.5,
+    "lifetime_years": 25,
+    "discount_rate": 0.06,
+    "load_factor": 0.45,
+    "active_price_per_mwh": 83,
+    "reactive_price_per_mvarh": 12,
+    "termination_cost": 310,
+    "feeder_bay_cost": 45_000,
+    "branch_cost": 7_000,
+    "crossing_cost": 9_100,
+    "junction_cost": 3_300,
+    "reliability": Reliability(failures_per_km_year=0.015, repair_hours=700, in_objective=True),
+}
+
+
+def with_layout(project, layout, **result):
+    return project.changed(
+        result=Result(**{"status": "feasible", "links": layout, "inputs_digest": project.inputs_digest} | result)
+    )
+
+
+def farm_with_every_cost(**rules):
+    """A valid layout in which every part of `Costs` is other than zero."""
+    places = [(1000, 0), (2000, 300), (2000, -300), (0, 1500), (700, 1500), (1500, 900), (5000, 1000), (4000, 2500)]
+    marsh = ((300, -200), (600, -200), (600, 200), (300, 200))
+    project = farm(
+        [],
+        rules={"allow_crossings": True, "slack_percent": 2.5, "end_allowance_m": 12, "max_parallel_circuits": 2}
+        | {"parallel_derating": 0.9, "turbine_count": 7, **rules},
+        economics=PRICES,
+        grid=Grid(voltage_kv=20, power_factor=0.95, connection=GridConnection(x=-3000, y=400, price_per_m=140)),
+        cables=(THIN.changed(drum_length_m=500), THICK.changed(drum_length_m=800, cables_per_circuit=1)),
+        junctions=[Junction(id="J1", x=300, y=1000)],
+        zones=[
+            Zone(name="Lake", polygon=((3000, 1200), (3600, 1200), (3300, 1900))),
+            Zone(name="Marsh", kind="costly", polygon=marsh, cost_multiplier=2.5, crossing_cost=4_000),
+        ],
+    ).changed(
+        turbines=[Turbine(id=f"T{n}", x=x, y=y, power_mw=2, value=1000 * n) for n, (x, y) in enumerate(places, 1)],
+        substations=[
+            Substation(id="S1", x=0, y=0, fixed_cost=800_000),
+            Substation(id="S2", x=5000, y=0, fixed_cost=5e5),
+        ],
+    )
+    around = ((1500, 900), (1500, -800), (5000, 0))
+    layout = (
+        Link(from_id="T1", to_id="S1", cable="thin", circuits=2),
+        Link(from_id="T6", to_id="S2", cable="thin", route=around),
+        *links("T2>T1 T3>T1 T4>J1 T5>J1 T7>S2", "thin"),
+        *links("J1>S1"),
+    )
+    return with_layout(project, layout)
+
+
+def ring_farm():
+    """One ring of four turbines, and one turbine whose open link returns to the substation."""
+    project = farm(
+        [(800, 400), (1600, 400), (1600, -400), (800, -400), (-900, 0)],
+        rules={"topology": "ring", "slack_percent": 1},
+        economics=PRICES,
+    )
+    back = Link(from_id="T5", to_id="S1", cable="thin", normally_open=True, route=((-900, 0), (-450, 200), (0, 0)))
+    return with_layout(project, (*links("T1>S1 T2>T1 T3>T4 T4>S1 T2~T3 T5>S1"), back))
+
+
+def unfinished_farm():
+    """T3 and T4 reach no substation, and the cable into S1 is overloaded."""
+    project = farm([(500, 0), (1000, 0), (0, 900), (500, 900), (1500, 0)], economics=PRICES)
+    return with_layout(project, links("T1>S1 T2>T1 T5>T2 T4>T3", "thin"), method="manual")
+
+
+def convert_with_office(paths, folder):
+    """Have LibreOffice open the workbooks and save them into `folder`."""
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = [OFFICE, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder, *paths]
+    subprocess.run(command, check=True, capture_output=True, timeout=300)
+    return [folder / path.name for path in paths]

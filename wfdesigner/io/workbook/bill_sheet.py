@@ -1,0 +1,82 @@
+"""The bill of materials, with its quantities drawn from the schedule and its prices from the inputs."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from wfdesigner.analysis.quantities import BillItem, BillOfMaterials
+from wfdesigner.io.workbook.book import BAND, MONEY, QUIET, RULED, Heading, Page, Table, decimals, pinned
+from wfdesigner.io.workbook.formulas import Formula
+from wfdesigner.io.workbook.prices import Prices
+from wfdesigner.io.workbook.schedule_sheet import Schedule
+
+
+@dataclass(frozen=True)
+class BillCells:
+    total: Formula
+    # Each priced line's amount, by its part and subject.
+    amounts: dict[tuple[str, object], Formula]
+
+
+def write_bill(page: Page, bill: BillOfMaterials, currency: str, schedule: Schedule, prices: Prices) -> BillCells:
+    page.start("Bill of materials", "Lines in grey are quantities for ordering, and add nothing to the total.")
+    headings = {
+        "number": Heading("Item"),
+        "description": Heading("Description"),
+        "quantity": Heading("Quantity", decimals(1)),
+        "unit": Heading("Unit"),
+        "price": Heading(f"Unit price ({currency})", MONEY),
+        "amount": Heading(f"Amount ({currency})", MONEY),
+        "subject": Heading("Cable or substation"),
+    }
+    table = Table(page, headings, frozen_columns=0)
+    page.last_printed_column = table.columns["amount"]
+    amounts: dict[tuple[str, object], Formula] = {}
+    circuit_m: dict[object, Formula] = {}
+    for group_number, (group, items) in enumerate(groupby(bill.items, lambda item: item.group), 1):
+        table.new_row({"number": f"{group_number}", "description": group}, BAND)
+        for number, item in enumerate(items, 1):
+            words = {"number": f"{group_number}.{number}", "description": item.description, "unit": item.unit}
+            table.new_row(words, RULED if item.part else {**RULED, **QUIET})
+            subject = table.put("subject", item.subject if isinstance(item.subject, str) else None, QUIET)
+            content = circuit_m[item.subject] * 3 if item.unit == "core m" else _quantity(item, subject, schedule)
+            quantity = table.put("quantity", content, {"num_format": decimals(1 if item.unit.endswith("m") else 0)})
+            if item.part == "cables":
+                circuit_m[item.subject] = quantity
+            if item.part:
+                amount = table.put("amount", quantity * table.put("price", _price(item, subject, prices)))
+                amounts[item.part, item.subject] = pinned(amount)
+    total = table.add_totals(["amount"], "")["amount"]
+    table.put("description", "Total investment")
+    page.sheet.ignore_errors({"number_stored_as_text": f"A1:G{page.next_row}"})
+    page.take_rows(1)
+    for note in bill.notes:
+        page.paragraph(note)
+    return BillCells(pinned(total), amounts)
+
+
+def _quantity(item: BillItem, subject: Formula, schedule: Schedule) -> Formula | float:
+    match item.part:
+        case "cables":
+            return schedule.total_where("circuit_m", "cable", subject)
+        case "trench":
+            return schedule.table.span("route_m").total()
+        case "terminations":
+            return schedule.total_where(("quantity", item.part), "cable", subject)
+        case "feeder_bays":
+            return schedule.total_where(("quantity", item.part), "to", subject)
+        case "crossings" | "branches" | "junctions":
+            return schedule.table.span(("quantity", item.part)).total()
+        case "costly_zones":
+            return schedule.table.span(("zone_m" if item.unit == "m" else "zone_stretches", item.subject)).total()
+    return item.quantity
+
+
+def _price(item: BillItem, subject: Formula, prices: Prices) -> Formula:
+    match item.part, item.subject:
+        case "cables", _:
+            return prices.cable(subject)
+        case "substations", _:
+            return prices.substation(subject)
+        case "costly_zones", int(index):
+            return prices.zone_per_m(index) if item.unit == "m" else prices.zone_per_stretch(index)
+    return prices.by_part[item.part]

@@ -1,0 +1,302 @@
+"""Writing a workbook in one house style: pages, tables, column widths and print set-up."""
+
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
+
+from wfdesigner.io.atomic import replacing
+from wfdesigner.io.workbook.formulas import Formula, Span
+from wfdesigner.model import InputError
+from wfdesigner.version import VERSION
+
+Style = Mapping[str, Any]
+
+INK = "#1F3864"
+BOLD: Style = {"bold": True}
+QUIET: Style = {"font_color": "#595959"}
+ALARM: Style = {"font_color": "#9C0006", "bg_color": "#FFC7CE"}
+BAND: Style = {"bold": True, "font_color": INK, "bg_color": "#DDE4F0"}
+LIVE_INPUT: Style = {"font_color": "#0000FF", "bg_color": "#FFF9E5"}
+RULED: Style = {"bottom": 1, "bottom_color": "#D9D9D9"}
+TOTAL: Style = {"bold": True, "top": 1, "bottom": 6, "bottom_color": "#000000"}
+_HEADER: Style = {"bold": True, "font_color": "#FFFFFF", "bg_color": INK, "text_wrap": True}
+
+TEXT, GENERAL = "@", "General"
+MONEY = '#,##0.00;-#,##0.00;"–"'
+WHOLE_MONEY = '#,##0;-#,##0;"–"'
+
+# Excel's own limits.
+_MOST_ROWS, _MOST_CHARACTERS, _LONGEST_SHEET_NAME, _TALLEST_ROW_PT = 1_048_576, 32_767, 31, 409
+_WIDEST_COLUMN, _LINE_PT, _A4 = 62, 13.5, 9
+
+
+def decimals(places: int) -> str:
+    return "#,##0" + ("." + "0" * places if places > 0 else "")
+
+
+@dataclass(frozen=True)
+class Heading:
+    title: str
+    number_format: str = TEXT
+
+
+class _Exact(float):
+    """XlsxWriter prints 16 digits, and a float needs up to 17 to be read back unchanged."""
+
+    def __format__(self, _: str) -> str:
+        return float.__repr__(self).removesuffix(".0").upper()
+
+
+class Book:
+    """Built in memory, so that the only write to disk is the one that `save` guards."""
+
+    def __init__(self, title: str, warning: str = "") -> None:
+        self.title, self.warning = title, warning
+        self.pages: list[Page] = []
+        self._content = io.BytesIO()
+        self.workbook = xlsxwriter.Workbook(self._content, {"in_memory": True})
+        self.workbook.set_properties({"title": one_line(title), "comments": f"wfdesigner {VERSION}"})
+        self._formats: dict[frozenset[tuple[str, Any]], Any] = {}
+
+    def page(self, name: str, *, landscape: bool = True) -> "Page":
+        """A new last sheet. Its name is changed as far as Excel requires."""
+        stem = " ".join(re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", name).split()) or "Sheet"
+        taken = {page.name.casefold() for page in self.pages} | {"history"}
+        name, number = stem[:_LONGEST_SHEET_NAME].strip(), 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{stem[: _LONGEST_SHEET_NAME - 4].strip()} {number}"
+        self.pages.append(Page(self, name, landscape))
+        return self.pages[-1]
+
+    def format(self, style: Style) -> Any:
+        key = frozenset(style.items())
+        if key not in self._formats:
+            self._formats[key] = self.workbook.add_format({"font_size": 10, "valign": "vcenter", **style})
+        return self._formats[key]
+
+    def save(self, path: Path | str) -> None:
+        for page in self.pages:
+            page.fit()
+        self.workbook.close()
+        with replacing(path) as draft:
+            draft.write_bytes(self._content.getvalue())
+
+
+class Page:
+    """One sheet, filled from the top. Rows and columns count from 0."""
+
+    def __init__(self, book: Book, name: str, landscape: bool) -> None:
+        self.book, self.name = book, name
+        self.sheet = book.workbook.add_worksheet(name)
+        self.next_row = 0
+        self.widths: dict[int, float] = {}
+        # In characters. Narrower columns are stretched to it.
+        self.least_width = 70.0
+        # For cells that the user fills in later.
+        self.column_styles: dict[int, Style] = {}
+        self.hidden_rows: set[int] = set()
+        # The last column that is printed, where workings lie to its right.
+        self.last_printed_column: int | None = None
+        self._paragraphs: list[tuple[int, str | Formula, Style]] = []
+        self._wrapped: list[tuple[int, int, str]] = []
+        self.sheet.hide_gridlines(2)
+        self.sheet.set_paper(_A4)
+        self.sheet.fit_to_pages(1, 0)
+        self.sheet.set_margins(left=0.5, right=0.5, top=0.6, bottom=0.7)
+        # The space ends the font size, which a title that starts with a digit would otherwise join.
+        title = one_line(book.title)[:80].replace("&", "&&")
+        self.sheet.set_footer(f"&L&8 {title}&C&8&A&R&8Page &P of &N")
+        if book.warning:
+            self.sheet.set_header(f"&C&9&B{book.warning}")
+        if landscape:
+            self.sheet.set_landscape()
+
+    def start(self, title: str, note: str) -> None:
+        """Three rows: the title, a note, and the workbook's warning or a gap."""
+        self.paragraph(title, {"bold": True, "font_size": 15, "font_color": INK})
+        self.paragraph(note, QUIET)
+        self.paragraph(self.book.warning, {**ALARM, **BOLD} if self.book.warning else {})
+
+    def section(self, title: str) -> None:
+        self.paragraph(title, {"bold": True, "font_size": 12, "font_color": INK})
+
+    def paragraph(self, text: str | Formula, style: Style = QUIET) -> None:
+        """A row of text across the page. It is written by `fit`, once the page's width is known."""
+        self._paragraphs.append((self.take_rows(1), text, style))
+
+    def take_rows(self, count: int) -> int:
+        self.next_row += count
+        if self.next_row > _MOST_ROWS:
+            raise InputError(
+                f'Sheet "{self.name}" needs more than Excel\'s {_MOST_ROWS:,} rows. Remove some scenarios, '
+                "or save a project file instead."
+            )
+        return self.next_row - count
+
+    def take_pixels(self, height_px: float) -> int:
+        """The first of enough rows for a chart or picture."""
+        return self.take_rows(math.ceil(height_px / 20) + 1)
+
+    def put(self, row: int, column: int, content: Any, style: Style) -> Formula:
+        """Write a cell, widen its column to suit, and return a reference that stays on it when copied or sorted."""
+        value = content.value if isinstance(content, Formula) else content
+        width = _shown_width(value, style.get("num_format", GENERAL))
+        if isinstance(value, str) and (width > _WIDEST_COLUMN or "\n" in value):
+            style = {**style, "text_wrap": True}
+            self._wrapped.append((row, column, value))
+        self.widen(column, width)
+        self._write(row, column, content, style)
+        return Formula(f"'{self.name}'!{xl_rowcol_to_cell(row, column, True, True)}", value)
+
+    def put_heading(self, row: int, column: int, heading: Heading) -> None:
+        side = "left" if heading.number_format == TEXT else "right"
+        self._write(row, column, heading.title, {**_HEADER, "align": side, "indent": 1})
+        self.widen(column, max(len(heading.title) / 2.4, *map(len, heading.title.split() or [""])) + 1)
+        self._wrapped.append((row, column, heading.title))
+
+    def widen(self, column: int, characters: float) -> None:
+        self.widths[column] = max(self.widths.get(column, 0), min(characters, _WIDEST_COLUMN) + 3)
+
+    def fit(self) -> None:
+        last = max(self.widths, default=0) if self.last_printed_column is None else self.last_printed_column
+        last = max(last, 1)
+        page_width = sum(self.widths.setdefault(column, 9) for column in range(last + 1))
+        if page_width < self.least_width:
+            for column in range(last + 1):
+                self.widths[column] *= self.least_width / page_width
+            page_width = self.least_width
+        for column, width in self.widths.items():
+            column_style = self.column_styles.get(column)
+            self.sheet.set_column(column, column, width, column_style and self.book.format(column_style))
+        heights: dict[int, float] = {}
+        for row, column, text in self._wrapped:
+            heights[row] = max(heights.get(row, 0), _line_count(text, self.widths[column] - 2) * _LINE_PT + 4)
+        for row, content, style in self._paragraphs:
+            if not content:
+                continue
+            size, style = style.get("font_size", 10) / 10, {**style, "text_wrap": True, "align": "left"}
+            self.sheet.merge_range(row, 0, row, last, "", self.book.format(style))
+            self._write(row, 0, content, style)
+            text = content if isinstance(content, str) else ""
+            heights[row] = _line_count(text, 1.1 * page_width / size) * _LINE_PT * size + 3
+        for row, height in heights.items():
+            self.sheet.set_row(row, min(height, _TALLEST_ROW_PT))
+        for row in self.hidden_rows:
+            self.sheet.set_row(row, None, None, {"hidden": True})
+        if self.last_printed_column is not None:
+            self.sheet.print_area(0, 0, self.next_row - 1, last)
+
+    def _write(self, row: int, column: int, content: Any, style: Style) -> None:
+        cell_format = self.book.format(style)
+        if isinstance(content, Formula):
+            text = content.text.replace(f"'{self.name}'!", "")
+            self.sheet.write_formula(row, column, f"={text}", cell_format, content.value)
+        elif isinstance(content, bool):
+            self.sheet.write_string(row, column, "yes" if content else "no", cell_format)
+        elif isinstance(content, int | float) and math.isfinite(content):
+            self.sheet.write_number(row, column, _Exact(content), cell_format)
+        elif not isinstance(content, str) or not content:
+            self.sheet.write_blank(row, column, None, cell_format)
+        elif len(content) > _MOST_CHARACTERS:
+            raise InputError(
+                f'The text "{content[:30]}…" is over the {_MOST_CHARACTERS:,} characters of a cell. Cut it.'
+            )
+        elif content.startswith("<r>") and content.endswith("</r>"):
+            # XlsxWriter passes such a string through as markup. In pieces it stays text.
+            self.sheet.write_rich_string(row, column, content[0], content[1], content[2:], cell_format)
+        else:
+            self.sheet.write_string(row, column, content, cell_format)
+
+
+class Table:
+    """Headed columns, known by their keys, that grow downwards from the page's next row."""
+
+    def __init__(self, page: Page, headings: Mapping[Any, Heading], *, frozen_columns: int | None = None) -> None:
+        self.page, self.headings = page, dict(headings)
+        self.columns = {key: column for column, key in enumerate(headings)}
+        self.header_row = self.row = page.take_rows(1)
+        self._values: dict[Any, dict[int, Any]] = {key: {} for key in headings}
+        self._spans: dict[Any, Span] = {}
+        self._style: Style = {}
+        self._last_data_row = self.header_row
+        for column, heading in enumerate(headings.values()):
+            page.put_heading(self.header_row, column, heading)
+        if frozen_columns is not None:
+            page.sheet.freeze_panes(self.header_row + 1, frozen_columns)
+            page.sheet.repeat_rows(self.header_row)
+
+    def new_row(self, cells: Mapping[Any, Any], style: Style = RULED) -> dict[Any, Formula]:
+        """Start a row with some of its cells, and return references to them. `put` fills the others."""
+        self.row, self._style = self.page.take_rows(1), style
+        if style is not TOTAL:
+            self._last_data_row = self.row
+            self._spans.clear()
+        for key in self.headings.keys() - cells.keys():
+            self.put(key, None)
+        return {key: self.put(key, content) for key, content in cells.items()}
+
+    def put(self, key: Any, content: Any, style: Style | None = None) -> Formula:
+        """Write a cell of the current row. The reference is for use in that row, and follows it in a sort."""
+        heading, column = self.headings[key], self.columns[key]
+        side = "left" if heading.number_format == TEXT else "right"
+        full = {"num_format": heading.number_format, "align": side, "indent": 1, **self._style, **(style or {})}
+        if full["num_format"] == TEXT and not isinstance(content, str | bool | None):
+            full["num_format"] = GENERAL
+        cell = self.page.put(self.row, column, content, full)
+        self._values[key][self.row] = cell.value
+        return Formula(f"'{self.page.name}'!{xl_rowcol_to_cell(self.row, column)}", cell.value)
+
+    def add_totals(self, keys: Iterable[Any], title: str = "Total") -> dict[Any, Formula]:
+        totals = {key: self.span(key).total() for key in keys}
+        return self.new_row({next(iter(self.headings)): title, **totals}, TOTAL)
+
+    def span(self, key: Any) -> Span:
+        """A column's cells, without the heading and totals."""
+        if key not in self._spans:
+            rows, column = range(self.header_row + 1, self._last_data_row + 1), self.columns[key]
+            cells = xl_range_abs(rows.start, column, self._last_data_row, column)
+            self._spans[key] = Span(f"'{self.page.name}'!{cells}", tuple(map(self._values[key].get, rows)))
+        return self._spans[key]
+
+    def add_filter(self) -> None:
+        self.page.sheet.autofilter(self.header_row, 0, self._last_data_row, len(self.headings) - 1)
+
+
+def pinned(cell: Formula) -> Formula:
+    """A reference to one cell, for use from other rows."""
+    return Formula(re.sub(r"!([A-Z]+)(\d+)$", r"!$\1$\2", cell.text), cell.value)
+
+
+def one_line(text: str) -> str:
+    return " ".join(re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text).split())
+
+
+def _shown_width(value: Any, number_format: str) -> float:
+    if isinstance(value, str):
+        return 0.92 * max(map(len, value.split("\n")))
+    if not isinstance(value, int | float):
+        return 0
+    if number_format == GENERAL:
+        return len(f"{value:.10g}")
+    places = re.search(r"\.([0#]+)", number_format)
+    return len(f"{value:,.{len(places[1]) if places else 0}f}") + 3 * ("%" in number_format)
+
+
+def _line_count(text: str, width: float) -> int:
+    lines = 0
+    for line in text.split("\n"):
+        used, lines = 0.0, lines + 1
+        for word in line.split():
+            if used and used + len(word) > width:
+                used, lines = 0, lines + 1
+            lines += int(len(word) // (width + 1))
+            used += len(word) + 1
+    return lines

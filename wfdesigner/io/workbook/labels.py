@@ -1,0 +1,124 @@
+"""The words that head a project workbook's sheets and columns. Saved workbooks are read by them, so none may change.
+
+A field that is not listed here gets its label and unit from its name.
+"""
+
+# "¤" stands for the currency. The longer of two endings comes first.
+_UNITS = {
+    "_ohm_per_km": "Ω/km",
+    "_nf_per_km": "nF/km",
+    "_per_km_year": "per km and year",
+    "_per_mvarh": "¤/Mvarh",
+    "_per_mwh": "¤/MWh",
+    "_per_mw": "¤/MW",
+    "_per_m": "¤/m",
+    "_percent": "%",
+    "_years": "years",
+    "_hours": "h",
+    "_mm2": "mm²",
+    "_m_s": "m/s",
+    "_kv": "kV",
+    "_ka": "kA",
+    "_mw": "MW",
+    "_pu": "pu",
+    "_hz": "Hz",
+    "_a": "A",
+    "_m": "m",
+    "_s": "s",
+}
+_LABELS = {
+    "id": ("ID", ""),
+    "crs": ("CRS", ""),
+    "loan_years": ("Loan term", "years"),
+    "value": ("Value", "¤"),
+    "cost": ("Cost", "¤"),
+    "bound": ("Bound", "¤"),
+    "lower_bound": ("Lower bound", "¤"),
+    "discount_rate": ("Discount rate", "fraction"),
+    "load_factor": ("Load factor", "fraction"),
+    "ring_fault_output": ("Ring fault output", "fraction"),
+}
+# The columns of lists whose entries have no field names.
+_ENTRY_LABELS = {
+    "power_curve": (("Wind speed", "m/s"), ("Output", "fraction")),
+    "forced_links": (("From", ""), ("To", "")),
+    "banned_links": (("From", ""), ("To", "")),
+    "turbines": (("Turbine", ""),),
+}
+_SHEETS = {
+    "zones.polygon": "Zone outlines",
+    "zones.holes": "Zone holes",
+    "zones.holes.points": "Zone hole outlines",
+    "rules.link_limits.turbines": "Link limit turbines",
+    "rules.locked_links.route": "Locked link routes",
+    "result.links.route": "Link routes",
+    "result.history": "Solve history",
+}
+SCENARIO_PREFIX = "scenarios.project."
+
+SHEET_NOTES = {
+    "cables": "A price is for a metre of circuit, all three phases.",
+    "turbines": "A value counts only when the rules choose among turbine sites.",
+    "substations": "A fixed cost is paid only if the substation gets a feeder. An empty limit is no limit.",
+    "junctions": "Places where cables may merge.",
+    "boundary": "The corners, in order, of the ring that cables stay inside.",
+    "zones": "Give each zone a number, and its corners on the sheet Zone outlines.",
+    "zones.polygon": "Each zone's corners, in order.",
+    "zones.holes": "Give each hole a number within its zone, and its corners on the sheet Zone hole outlines.",
+    "rules.link_limits": "Give each group a number, and its turbines on the sheet Link limit turbines.",
+    "rules.locked_links": "Whole feeders that a solve leaves as they are.",
+    "economics.wind.power_curve": "With a power curve, the Weibull wind replaces the load factor.",
+    "result.links": "The layout. Each link runs from a turbine or junction towards the substation.",
+    "result.links.route": "Each link's points in order, with both ends. A link without points is straight.",
+}
+SETTING_NOTES = {
+    "crs": "Empty: local metres. EPSG:4326: x is longitude, y latitude.",
+    "grid.voltage_kv": "Between phases.",
+    "grid.fault_current_ka": "Three-phase, at the substation busbars.",
+    "grid.connection.price_per_m": "Of the straight export cable from each substation in use.",
+    "economics.trench_cost_per_m": "For a metre of route, however many circuits it holds.",
+    "economics.discount_rate": "0.06 is 6 %.",
+    "economics.load_factor": "Losses are those of running all year at this output.",
+    "economics.termination_cost": "Each end of each circuit.",
+    "economics.feeder_bay_cost": "Each link that ends at a substation.",
+    "economics.branch_cost": "Each link into a turbine after the first.",
+    "economics.crossing_cost": "Each crossing of two cables.",
+    "economics.reliability.in_objective": "Whether energy not supplied joins the total.",
+    "rules.objective": "lifetime: investment and losses. investment: without losses.",
+    "rules.ring_fault_output": "What a ring must carry after any one cable fails.",
+    "rules.max_branches": "Cables coming into one turbine.",
+    "rules.detours": "Whether a cable may bend to avoid another.",
+    "rules.clearance_m": "From a cable to a turbine that it does not end at.",
+    "rules.slack_percent": "Cable beyond the route's length.",
+    "rules.end_allowance_m": "Cable added at each end of a link.",
+    "rules.turbine_count": "Build exactly this many of the turbine sites.",
+    "rules.parallel_derating": "The factor on ampacity when circuits share a trench.",
+}
+
+
+def label_and_unit(name: str) -> tuple[str, str]:
+    if name in _LABELS:
+        return _LABELS[name]
+    for ending, unit in _UNITS.items():
+        if name.endswith(ending):
+            return words(name.removesuffix(ending)), unit
+    return words(name), "¤" if name.endswith("_cost") else ""
+
+
+def entry_label_and_unit(list_name: str, position: int, count: int) -> tuple[str, str]:
+    if list_name in _ENTRY_LABELS:
+        return _ENTRY_LABELS[list_name][position]
+    if count == 1:
+        return label_and_unit(list_name)
+    return "XY"[position] if count == 2 else f"Entry {position + 1}", ""
+
+
+def sheet_name(key: str, *, in_full: bool = False) -> str:
+    """The sheet of the list with this dotted name."""
+    own = key.removeprefix(SCENARIO_PREFIX)
+    name = _SHEETS.get(own) or label_and_unit(own.replace(".", " ") if in_full else own.rpartition(".")[2])[0]
+    return (name if own == key else f"Scenario {name.lower()}")[:31].strip()
+
+
+def words(name: str) -> str:
+    return name.replace("_", " ").capitalize()

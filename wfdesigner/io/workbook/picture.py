@@ -1,0 +1,143 @@
+"""A picture of the layout for the summary sheet, drawn without Qt."""
+
+import io
+import math
+from collections.abc import Callable
+
+import numpy as np
+import shapely
+from PIL import Image, ImageDraw, ImageFont
+from shapely.ops import substring
+
+from wfdesigner.analysis.figures import Evaluation
+from wfdesigner.geometry.site import Site
+from wfdesigner.io.bundled import resource_path
+from wfdesigner.io.cable_styles import CableStyle, cable_styles
+from wfdesigner.model import Project
+
+# As shown. The file has twice the pixels, and is drawn at twice that again to smooth its lines.
+SIZE_PX = (660, 430)
+_FINE = 4
+_MAP_PX, _MARGIN_PX, _ROW_PX = 500, 26, 17
+_INK, _GREY = "#202020", "#808080"
+_ZONE_COLOURS = {"forbidden": ("#F2D7D5", "#B5534C"), "costly": ("#FCF0CF", "#B08D2B")}
+
+
+class _Picture:
+    """Lengths are in pixels as shown."""
+
+    def __init__(self) -> None:
+        self.image = Image.new("RGB", (SIZE_PX[0] * _FINE, SIZE_PX[1] * _FINE), "white")
+        self.draw = ImageDraw.Draw(self.image)
+        self.font = ImageFont.truetype(
+            io.BytesIO(resource_path("fonts", "LiberationSans-Regular.ttf").read_bytes()), 44
+        )
+
+    def line(self, points: object, colour: str, width: float, dashes: tuple[float, ...] = ()) -> None:
+        line = shapely.linestrings(np.asarray(points) * _FINE)
+        pieces, at = [] if dashes else [line], 0.0
+        while dashes and at < line.length:
+            for dash, gap in np.reshape(dashes, (-1, 2)) * width * _FINE:
+                pieces.append(substring(line, at, at + dash))
+                at += dash + gap
+        for piece in pieces:
+            self.draw.line(list(piece.coords), colour, round(width * _FINE), joint="curve")
+
+    def cable(self, points: object, style: CableStyle) -> None:
+        self.line(points, style.colour, 1.3 + 1.9 * style.weight, style.dashes)
+
+    def area(self, shape: shapely.Geometry, fill: str, outline: str) -> None:
+        for polygon in shapely.get_parts(shape):
+            rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)]
+            mask = Image.new("1", self.image.size)
+            for number, ring in enumerate(rings):
+                ImageDraw.Draw(mask).polygon((ring * _FINE).ravel().tolist(), fill=int(number == 0))
+            self.image.paste(fill, mask=mask)
+            for ring in rings:
+                self.line(ring, outline, 0.6)
+
+    def symbol(self, kind: str, x: float, y: float, radius: float = 3) -> None:
+        size = {"Substation": 5, "Junction": 2}.get(kind, radius)
+        box = [_FINE * edge for edge in (x - size, y - size, x + size, y + size)]
+        shape = self.draw.rectangle if kind == "Substation" else self.draw.ellipse
+        outline = _GREY if kind == "Not connected" else _INK
+        shape(box, {"Turbine": "white", "Not connected": "#D0D0D0"}.get(kind, _INK), outline, _FINE)
+
+    def text(self, text: str, x: float, y: float, anchor: str = "lm") -> None:
+        place, line = (x * _FINE, y * _FINE), " ".join(text.split())
+        self.draw.text(place, line, _INK, self.font, anchor, stroke_width=6, stroke_fill="white")
+
+
+def layout_picture(project: Project, evaluation: Evaluation) -> bytes:
+    """A PNG of twice SIZE_PX, with legend and scale bar."""
+    site, picture, styles = Site(project), _Picture(), cable_styles(project)
+    routes = [site.plane.to_metres(link.link.route) for link in evaluation.links]
+    outline = shapely.get_coordinates(site.boundary) if site.boundary else np.empty((0, 2))
+    extent = np.vstack([site.xy, outline, *routes])
+    low, high = extent.min(axis=0), extent.max(axis=0)
+    room = np.array([_MAP_PX, SIZE_PX[1]]) - 2 * _MARGIN_PX
+    px_per_m = float((room / np.maximum(high - low, 10)).min())
+
+    def to_px(metres: np.ndarray) -> np.ndarray:
+        return np.asarray((metres - (low + high) / 2) * (px_per_m, -px_per_m) + (_MAP_PX / 2, SIZE_PX[1] / 2))
+
+    kinds = _draw_areas(picture, site, to_px)
+    for link, route in zip(evaluation.links, routes, strict=True):
+        if link.link.normally_open:
+            picture.line(to_px(route), _GREY, 1, (2, 2))
+        else:
+            picture.cable(to_px(route), styles[link.cable.name])
+    linked = {node_id for link in evaluation.links for node_id in (link.link.from_id, link.link.to_id)}
+    radius = min(3, max(1.5, 36 / math.sqrt(len(site.ids))))
+    for node, (x, y) in zip(project.nodes, to_px(site.xy), strict=True):
+        kinds.append(type(node).__name__ if node.id in linked else "Not connected")
+        picture.symbol(kinds[-1], x, y, radius)
+    for used in evaluation.substations:
+        x, y = to_px(site.xy[site.index[used.id]])
+        picture.text(used.id[:20], x, y - 8, "mb")
+    _draw_legend(picture, evaluation, styles, list(dict.fromkeys(kinds)), px_per_m)
+    content = io.BytesIO()
+    picture.image.reduce(_FINE // 2).save(content, "PNG")
+    return content.getvalue()
+
+
+def _draw_areas(picture: _Picture, site: Site, to_px: Callable[[np.ndarray], np.ndarray]) -> list[str]:
+    kinds = []
+    if site.boundary:
+        picture.area(shapely.transform(site.boundary, to_px), "#F7F9FB", _GREY)
+    for area in site.areas:
+        shape = shapely.clip_by_rect(shapely.transform(area.shape, to_px), -2, -2, _MAP_PX, SIZE_PX[1] + 2)
+        if not shape.is_empty:
+            picture.area(shape, *_ZONE_COLOURS[area.zone.kind])
+            kinds.append(area.zone.kind)
+    return kinds
+
+
+def _draw_legend(
+    picture: _Picture, evaluation: Evaluation, styles: dict[str, CableStyle], kinds: list[str], px_per_m: float
+) -> None:
+    left, y, (width, height) = _MAP_PX + 10, 18, SIZE_PX
+    picture.draw.rectangle([_MAP_PX * _FINE, 0, width * _FINE, height * _FINE], "white")
+    for used in evaluation.cable_types[:14]:
+        picture.cable([(left, y), (left + 30, y)], styles[used.cable.name])
+        name = used.cable.name
+        picture.text(name if len(name) <= 19 else f"{name[:18]}…", left + 36, y)
+        y += _ROW_PX
+    if any(link.link.normally_open for link in evaluation.links):
+        picture.line([(left, y), (left + 30, y)], _GREY, 1, (2, 2))
+        picture.text("Normally open", left + 36, y)
+        y += _ROW_PX
+    for kind in kinds:
+        if kind in _ZONE_COLOURS:
+            picture.area(shapely.box(left + 5, y - 5, left + 25, y + 5), *_ZONE_COLOURS[kind])
+        else:
+            picture.symbol(kind, left + 15, y)
+        picture.text(f"{kind.capitalize()} zone" if kind in _ZONE_COLOURS else kind, left + 36, y)
+        y += _ROW_PX
+    decade_m = 10 ** math.floor(math.log10(130 / px_per_m))
+    bar_m = max(step * decade_m for step in (1, 2, 5) if step == 1 or step * decade_m * px_per_m <= 130)
+    right, y = left + bar_m * px_per_m, height - 14
+    picture.line([(left, y - 4), (left, y), (right, y), (right, y - 4)], _INK, 1)
+    picture.text(f"{bar_m / 1000:g} km" if bar_m >= 1000 else f"{bar_m:g} m", (left + right) / 2, y - 5, "mb")
+    picture.line([(_MAP_PX, 0), (_MAP_PX, height)], "#D9D9D9", 1)
+    picture.draw.rectangle([0, 0, width * _FINE - 1, height * _FINE - 1], None, "#D9D9D9", _FINE)

@@ -1,0 +1,140 @@
+"""A project as sheets that an engineer can edit."""
+
+import json
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from wfdesigner.io.workbook import labels, schema
+from wfdesigner.io.workbook.book import BAND, GENERAL, LIVE_INPUT, QUIET, TEXT, Book, Heading, Page, Table, pinned
+from wfdesigner.io.workbook.fingerprints import fingerprints
+from wfdesigner.io.workbook.formulas import Formula
+from wfdesigner.io.workbook.schema import Listing, Slot, project_schema, value_at
+from wfdesigner.model import Project
+
+# Lists that come first, in this order. They are also the ones that most projects need.
+_LEADING = ("turbines", "substations", "cables")
+# Lists that the program fills, so an empty one gets no sheet.
+_GENERATED = ("result", "scenarios", "reference_layers")
+_SPARE_ROWS = 2_000
+_TAB_COLOUR = "#E69F00"
+
+
+@dataclass(frozen=True)
+class InputCells:
+    """Where the inputs were written, by their dotted names, for formulas to refer to."""
+
+    settings: dict[str, Formula]
+    tables: dict[str, Table]
+
+    def look_up(self, listing: str, column: str, key_column: str, key: Formula) -> Formula:
+        """One entry's value, found by its name so that the list may be sorted."""
+        table = self.tables[listing]
+        return table.span(column).total_where(table.span(key_column), key)
+
+
+def add_project_sheets(book: Book, project: Project, *, with_empty: bool, live: Collection[str] = ()) -> InputCells:
+    """Write every field. `live` names those that feed formulas, which are shown in blue."""
+    root, data, currency = project_schema(), project.to_data(), project.economics.currency
+    listings = sorted(root.descendants(), key=lambda one: _LEADING.index(one.key) if one.key in _LEADING else 9)
+    settings_page, tables = book.page(schema.SETTINGS_SHEET, landscape=False), {}
+    for listing in listings:
+        entries = list(_entries(listing, data))
+        if entries or (with_empty and not listing.key.startswith(_GENERATED)):
+            page = book.page(listing.sheet, landscape=len(listing.slots) > 6)
+            page.sheet.set_tab_color(_TAB_COLOUR)
+            page.start(listing.sheet, _note(listing, project))
+            tables[listing.key] = _write_listing(page, listing, entries, currency, live)
+    about = {
+        schema.SHEETS_FIELD: ("Sheets", ", ".join(table.page.name for table in tables.values())),
+        schema.FINGERPRINTS_FIELD: ("Fingerprints", " ".join(fingerprints(project))),
+    }
+    settings_page.sheet.set_tab_color(_TAB_COLOUR)
+    note = "An empty value takes its default; for a limit, that is no limit. Units are fixed."
+    settings_page.start(schema.SETTINGS_SHEET, note)
+    return InputCells(_write_settings(settings_page, data, currency, about, live), tables)
+
+
+def _entries(listing: Listing, data: Any) -> Iterator[tuple[tuple[int, ...], Any]]:
+    """Each entry, with the numbers of its owners and then its own."""
+    if listing.parent is None:
+        yield (), data
+        return
+    for numbers, owner in _entries(listing.parent, data):
+        for number, entry in enumerate(value_at(owner, listing.steps) or (), 1):
+            yield (*numbers, number), entry
+
+
+def _note(listing: Listing, project: Project) -> str:
+    note = labels.SHEET_NOTES.get(listing.key.removeprefix(labels.SCENARIO_PREFIX), "")
+    if any(slot.label == "X" for slot in listing.slots):
+        crs = "the scenario's CRS" if listing.key.startswith("scenarios") else project.crs or "local metres"
+        note += f" X is east or longitude, and Y north or latitude, in {crs}."
+    return note.strip()
+
+
+def _write_listing(
+    page: Page, listing: Listing, entries: list[tuple[tuple[int, ...], Any]], currency: str, live: Collection[str]
+) -> Table:
+    numbered = [owner.owner_heading for owner in listing.owners] + [schema.NUMBER_HEADING] * bool(listing.children)
+    if listing.key.startswith("scenarios"):
+        currency = "currency"
+    headings = {title: Heading(title, GENERAL) for title in numbered}
+    headings |= {slot.key: Heading(slot.heading(currency), _number_format(slot)) for slot in listing.slots}
+    table = Table(page, headings, frozen_columns=1)
+    live_keys = [slot.key for slot in listing.slots if f"{listing.key}.{slot.key}" in live]
+    for numbers, entry in entries:
+        cells = {slot.key: _content(slot, entry) for slot in listing.slots}
+        table.new_row(dict(zip(numbered, numbers, strict=False)) | cells)
+        for key in live_keys:
+            table.put(key, cells[key], LIVE_INPUT)
+    for slot in listing.slots:
+        column = table.columns[slot.key]
+        page.widen(column, 10)
+        if slot.kind == "text":
+            # Or Excel would turn a new row's "1-2" into a date and its "007" into 7.
+            page.column_styles[column] = {"num_format": TEXT, "align": "left", "indent": 1}
+        _offer_choices(page, slot, table.header_row + 1, column, len(entries) + _SPARE_ROWS)
+    return table
+
+
+def _write_settings(
+    page: Page, data: Any, currency: str, about: dict[str, tuple[str, str]], live: Collection[str]
+) -> dict[str, Formula]:
+    titles = ("Setting", schema.VALUE_HEADING, schema.UNIT_HEADING, "Meaning", schema.FIELD_HEADING)
+    table = Table(page, {title: Heading(title) for title in titles}, frozen_columns=0)
+    page.last_printed_column = table.columns["Meaning"]
+    groups: dict[schema.Steps, list[Slot]] = {}
+    for slot in project_schema().slots:
+        if "result" in data or slot.steps[0] != "result":
+            groups.setdefault(slot.steps[:-1], []).append(slot)
+    cells = {}
+    for group, slots in groups.items():
+        table.new_row({"Setting": labels.words(": ".join(map(str, group))) or "Project"}, BAND)
+        for slot in slots:
+            table.new_row({"Setting": slot.label, schema.UNIT_HEADING: slot.unit.replace("¤", currency)})
+            style = {"num_format": _number_format(slot), **(LIVE_INPUT if slot.key in live else {})}
+            cells[slot.key] = pinned(table.put(schema.VALUE_HEADING, _content(slot, data), style))
+            table.put("Meaning", labels.SETTING_NOTES.get(slot.key), QUIET)
+            table.put(schema.FIELD_HEADING, slot.key, QUIET)
+            _offer_choices(page, slot, table.row, table.columns[schema.VALUE_HEADING], 1)
+    for key, (label, text) in about.items():
+        table.new_row({"Setting": label, schema.VALUE_HEADING: text, schema.FIELD_HEADING: key})
+        page.hidden_rows.add(table.row)
+    page.widths[table.columns[schema.VALUE_HEADING]] = 38
+    return cells
+
+
+def _content(slot: Slot, entry: Any) -> Any:
+    value = value_at(entry, slot.steps)
+    return json.dumps(value, ensure_ascii=False) if slot.kind == "json" and value is not None else value
+
+
+def _number_format(slot: Slot) -> str:
+    return GENERAL if slot.kind == "number" else TEXT
+
+
+def _offer_choices(page: Page, slot: Slot, row: int, column: int, rows: int) -> None:
+    choices = ["yes", "no"] if slot.kind == "flag" else list(slot.choices)
+    if len(choices) > 1:
+        page.sheet.data_validation(row, column, row + rows - 1, column, {"validate": "list", "source": choices})

@@ -1,0 +1,63 @@
+"""The workbook for a client, put together from its sheets."""
+
+from wfdesigner.analysis.checks import check_reports
+from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.analysis.figures import Evaluation
+from wfdesigner.analysis.quantities import bill_of_materials
+from wfdesigner.analysis.report import StudyReport
+from wfdesigner.analysis.standing import standing
+from wfdesigner.io.workbook.bill_sheet import write_bill
+from wfdesigner.io.workbook.book import ALARM, Book, Heading, Page, Table
+from wfdesigner.io.workbook.breakdown_sheet import write_breakdown
+from wfdesigner.io.workbook.prices import LIVE_INPUTS, write_assumptions
+from wfdesigner.io.workbook.project_writer import add_project_sheets
+from wfdesigner.io.workbook.schedule_sheet import write_feeders, write_schedule
+from wfdesigner.io.workbook.study_sheets import add_study_sheets
+from wfdesigner.io.workbook.summary_sheet import Summary
+from wfdesigner.model import InputError, Project
+
+
+def report_book(project: Project, studies: list[StudyReport], checks: bool) -> Book:
+    evaluation = evaluate(project)
+    if project.result is None or not evaluation.links:
+        raise InputError("The project has no layout to report. Solve it first.")
+    if checks:
+        given = {study.title for study in studies}
+        studies = [*(check for check in check_reports(project) if check.title not in given), *studies]
+    status, currency = standing(project, evaluation), project.economics.currency
+    book = Book(project.title_block.title or project.name, status.warning and f"{status.title}. {status.warning}")
+
+    # Sheets are made in the order of their tabs, and filled in the order in which their formulas depend on others.
+    summary_page = book.page("Summary", landscape=False)
+    if evaluation.violations:
+        _write_violations(book.page("Rule violations", landscape=False), evaluation)
+    bill_page = book.page("Bill of materials", landscape=False)
+    schedule_page, feeders_page, breakdown_page = map(book.page, ("Cable schedule", "Feeders", "Cost breakdown"))
+    study_pages = add_study_sheets(book, studies)
+    assumptions_page = book.page("Assumptions", landscape=False)
+
+    # Other designs and the paths of local files are not for the client.
+    shared = project.changed(scenarios=None, reference_layers=None, result=project.result.changed(history=None))
+    prices = write_assumptions(
+        assumptions_page, project, add_project_sheets(book, shared, with_empty=False, live=LIVE_INPUTS)
+    )
+    schedule = write_schedule(schedule_page, project, evaluation, prices)
+    write_feeders(feeders_page, project, evaluation, schedule)
+    bill = write_bill(bill_page, bill_of_materials(project, evaluation), currency, schedule, prices)
+    parts = write_breakdown(breakdown_page, evaluation, currency, schedule, bill)
+
+    summary = Summary(summary_page, project, evaluation)
+    summary.add_costs(status, bill.total, parts, schedule, prices)
+    summary.add_figures(schedule)
+    for page, study in zip(study_pages, studies, strict=True):
+        if any(flag.severity == "error" for flag in study.flags):
+            summary_page.paragraph(f'A study raises a flag: see sheet "{page.name}".', ALARM)
+    summary.add_picture()
+    return book
+
+
+def _write_violations(page: Page, evaluation: Evaluation) -> None:
+    page.start("Rule violations", "Where this layout breaks the project's rules.")
+    table = Table(page, {"rule": Heading("Rule"), "message": Heading("Violation")}, frozen_columns=0)
+    for violation in evaluation.violations:
+        table.new_row({"rule": violation.rule.capitalize(), "message": violation.message})

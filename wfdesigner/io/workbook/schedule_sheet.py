@@ -1,0 +1,200 @@
+"""The cable schedule, on which every other sheet's amounts rest, and the feeders.
+
+A link's quantities and costs share one row, so the schedule can be sorted and filtered.
+"""
+
+from dataclasses import dataclass, fields
+
+from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.analysis.figures import Costs, Evaluation, LinkFigures
+from wfdesigner.io.workbook.book import ALARM, MONEY, WHOLE_MONEY, Heading, Page, Table, decimals
+from wfdesigner.io.workbook.formulas import Formula, added
+from wfdesigner.io.workbook.prices import Prices
+from wfdesigner.model import Project
+
+PART_TITLES = {part.name: title for part, (title, _) in zip(fields(Costs), Costs().parts(), strict=True)}
+INVESTMENT_PARTS = [part for part in PART_TITLES if Costs(**{part: 1}).investment]
+
+# The parts that are a count of things for each link, with the setting that prices them.
+_COUNTED = {
+    "terminations": "termination_cost",
+    "crossings": "crossing_cost",
+    "branches": "branch_cost",
+    "junctions": "junction_cost",
+    "feeder_bays": "feeder_bay_cost",
+}
+_PERCENT = "0.0%"
+_OVERLOAD = 1 + 1e-9
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Its cost columns are keyed by the parts' names, and its quantities by ("quantity", part)."""
+
+    table: Table
+    # The parts of the objective that these links have.
+    parts: list[str]
+
+    def total_where(self, column: object, key_column: str, key: Formula) -> Formula:
+        return self.table.span(column).total_where(self.table.span(key_column), key)
+
+
+def write_schedule(page: Page, project: Project, evaluation: Evaluation, prices: Prices) -> Schedule:
+    # At a price of 1, the evaluator's costs are counts, which it gives even for things that are free.
+    unit_priced = project.changed(economics=project.economics.changed(**dict.fromkeys(_COUNTED.values(), 1)))
+    counts = evaluate(unit_priced).links
+    quantities = [_quantities(project, link, one.costs) for link, one in zip(evaluation.links, counts, strict=True)]
+    zones = sorted({passage.zone_index for link in evaluation.links for passage in link.passages})
+    extras = [part for part in quantities[0] if any(link[part] for link in quantities)]
+    present = {"trench", "cables", *extras, *["costly_zones"] * bool(zones)}
+    if project.rules.objective == "lifetime":
+        present.add("active_losses")
+    if project.rules.turbine_count is not None:
+        present.add("site_value")
+    parts = [part for part in PART_TITLES if part in present]
+
+    note = "Each link runs from a turbine towards its substation. Currents are at full output."
+    page.start("Cable schedule", f"{note} The costs are worked out in the unprinted columns to the right.")
+    table = Table(page, _headings(project, extras, zones, parts), frozen_columns=4)
+    page.last_printed_column = table.columns["total"]
+    in_feeders = [position for feeder in evaluation.feeders for position in feeder.link_indices]
+    for position in dict.fromkeys([*in_feeders, *range(len(evaluation.links))]):
+        link = evaluation.links[position]
+        cells = table.new_row({key: value for key, value in _figures(link).items() if key in table.headings})
+        table.put("loading", link.loading, ALARM if link.loading > _OVERLOAD else None)
+        circuit_m = table.put("circuit_m", cells["cable_m"] * cells["circuits"])
+        amounts = {
+            "trench": cells["route_m"] * prices.by_part["trench"],
+            "cables": circuit_m * table.put("cable_price", prices.cable(cells["cable"])),
+            "active_losses": cells["loss_mwh"] * prices.by_part["active_losses"],
+        }
+        for part in extras:
+            amounts[part] = table.put(("quantity", part), quantities[position][part]) * prices.by_part[part]
+        if link.passages:
+            amounts["costly_zones"] = added(
+                table.put(("zone_m", p.zone_index), p.length_m) * prices.zone_per_m(p.zone_index)
+                + table.put(("zone_stretches", p.zone_index), p.stretches) * prices.zone_per_stretch(p.zone_index)
+                for p in link.passages
+            )
+        if link.costs.site_value:
+            amounts["site_value"] = -prices.site_value(cells["from"])
+        costs = {part: table.put(part, amounts.get(part, 0)) for part in parts}
+        investment = table.put("investment", added(costs[part] for part in parts if part in INVESTMENT_PARTS))
+        table.put("total", added([investment, *(costs[part] for part in parts if part not in INVESTMENT_PARTS)]))
+    table.add_filter()
+    # Without this gap, Excel's filter would take the totals for a link.
+    page.sheet.set_row(page.take_rows(1), 3)
+    workings = list(table.headings)[table.columns["cable_price"] + 1 :]
+    table.add_totals(["route_m", "circuit_m", "loss_kw", "loss_mwh", "investment", "total", *workings])
+    return Schedule(table, parts)
+
+
+def write_feeders(page: Page, project: Project, evaluation: Evaluation, schedule: Schedule) -> None:
+    currency, rings = project.economics.currency, project.rules.topology == "ring"
+    note = "Numbered clockwise from north at each substation." + " A ring is two feeders." * rings
+    page.start("Feeders", f"{note} Costs include the feeder bay, but not the substation.")
+    summed = {
+        "route_m": Heading("Route (m)", decimals(0)),
+        "circuit_m": Heading("Cable (circuit m)", decimals(0)),
+        "loss_mwh": Heading("Losses (MWh/year)", decimals(1)),
+        "investment": Heading(f"Investment ({currency})", WHOLE_MONEY),
+        "total": Heading(f"Total ({currency})", WHOLE_MONEY),
+    }
+    headings = {
+        "name": Heading("Feeder"),
+        "substation": Heading("Substation"),
+        "count": Heading("Turbines", decimals(0)),
+        "load": Heading("Load (MW)", decimals(1)),
+        "loading": Heading("Highest loading", _PERCENT),
+        "voltage": Heading("Largest voltage change (%)", decimals(2)),
+    }
+    table = Table(page, headings | summed | {"turbines": Heading("Turbines, from the substation")}, frozen_columns=1)
+    for feeder in evaluation.feeders:
+        figures = {
+            "name": feeder.name,
+            "substation": feeder.substation_id,
+            "count": len(feeder.turbine_ids),
+            "load": feeder.load_mw,
+            "voltage": feeder.max_voltage_change_percent,
+            "turbines": ", ".join(feeder.turbine_ids)[:30_000],
+        }
+        name = table.new_row(figures)["name"]
+        table.put("loading", feeder.max_loading, ALARM if feeder.max_loading > _OVERLOAD else None)
+        for key in summed:
+            table.put(key, schedule.total_where(key, "feeder", name))
+    if any(link.feeder is None for link in evaluation.links):
+        table.new_row({"name": "Not connected"} | {key: schedule.total_where(key, "feeder", NO_KEY) for key in summed})
+    table.add_totals(["count", "load", *summed])
+
+
+# Picks the links that have no feeder or substation.
+NO_KEY = Formula('""', None)
+
+
+def _quantities(project: Project, link: LinkFigures, counts: Costs) -> dict[str, float]:
+    found = {part: getattr(counts, part) for part in _COUNTED}
+    if project.rules.objective == "lifetime":
+        found["reactive_losses"] = link.reactive_loss_mvarh_per_year
+    if project.economics.reliability and project.economics.reliability.in_objective:
+        found["outages"] = link.outage_mwh_per_year
+    return found
+
+
+def _figures(link: LinkFigures) -> dict[object, object]:
+    return {
+        "substation": link.substation_id,
+        "feeder": link.feeder,
+        "from": link.link.from_id,
+        "to": link.link.to_id,
+        "cable": link.cable.name,
+        "circuits": link.link.circuits,
+        "state": "open" if link.link.normally_open else "closed",
+        "route_m": link.route_m,
+        "cable_m": link.cable_m,
+        "turbines": link.turbine_count,
+        "load": link.load_mw,
+        "current": link.current_a,
+        "design_current": link.design_current_a,
+        "ampacity": link.ampacity_a,
+        "voltage": link.path_voltage_change_percent,
+        "loss_kw": link.loss_kw,
+        "loss_mwh": link.loss_mwh_per_year,
+    }
+
+
+def _headings(project: Project, extras: list[str], zones: list[int], parts: list[str]) -> dict[object, Heading]:
+    currency = project.economics.currency
+    headings: dict[object, Heading] = {
+        "substation": Heading("Substation"),
+        "feeder": Heading("Feeder"),
+        "from": Heading("From"),
+        "to": Heading("To"),
+        "cable": Heading("Cable"),
+        "circuits": Heading("Circuits", decimals(0)),
+        "state": Heading("Normally"),
+        "route_m": Heading("Route (m)", decimals(1)),
+        "cable_m": Heading("Each circuit (m)", decimals(1)),
+        "circuit_m": Heading("Cable (circuit m)", decimals(1)),
+        "turbines": Heading("Turbines carried", decimals(0)),
+        "load": Heading("Load (MW)", decimals(1)),
+        "current": Heading("Current (A)", decimals(0)),
+        "design_current": Heading("After a fault (A)", decimals(0)),
+        "ampacity": Heading("Ampacity (A)", decimals(0)),
+        "loading": Heading("Loading", _PERCENT),
+        "voltage": Heading("Voltage change from substation (%)", decimals(2)),
+        "loss_kw": Heading("Losses (kW)", decimals(1)),
+        "loss_mwh": Heading("Losses (MWh/year)", decimals(1)),
+        "investment": Heading(f"Investment ({currency})", WHOLE_MONEY),
+        "total": Heading(f"Total ({currency})", WHOLE_MONEY),
+        "cable_price": Heading(f"Cable price ({currency}/m)", MONEY),
+    }
+    if project.rules.topology != "ring" and not any(link.normally_open for link in project.links):
+        del headings["state"], headings["design_current"]
+    units = {"reactive_losses": "Mvarh/year", "outages": "MWh/year"}
+    for part in extras:
+        title = f"{PART_TITLES[part]} ({units.get(part, 'number')})"
+        headings["quantity", part] = Heading(title, decimals(1 if part in units else 0))
+    for index in zones:
+        headings["zone_m", index] = Heading(f"In {project.zones[index].name} (m)", decimals(1))
+        headings["zone_stretches", index] = Heading(f"Crossings of {project.zones[index].name}", decimals(0))
+    return headings | {part: Heading(f"{PART_TITLES[part]} ({currency})", MONEY) for part in parts}

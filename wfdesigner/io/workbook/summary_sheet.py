@@ -1,0 +1,97 @@
+"""The first sheet: status, totals, key figures and the layout's picture."""
+
+import io
+from datetime import date
+
+from wfdesigner.analysis.figures import Evaluation
+from wfdesigner.analysis.standing import Standing
+from wfdesigner.io.workbook import picture
+from wfdesigner.io.workbook.book import ALARM, BOLD, GENERAL, RULED, TOTAL, Heading, Page, Table, decimals
+from wfdesigner.io.workbook.formulas import Formula, added
+from wfdesigner.io.workbook.prices import Prices
+from wfdesigner.io.workbook.schedule_sheet import INVESTMENT_PARTS, PART_TITLES, Schedule
+from wfdesigner.model import Project
+from wfdesigner.version import VERSION
+
+
+class Summary:
+    """Filled from the top, in the order of its methods."""
+
+    def __init__(self, page: Page, project: Project, evaluation: Evaluation) -> None:
+        self.page, self.project, self.evaluation = page, project, evaluation
+        self.currency = project.economics.currency
+        block = project.title_block
+        issued = [
+            "Collector cable design",
+            block.client and f"for {block.client}",
+            block.company and f"by {block.company}",
+        ]
+        details = [
+            " ".join(filter(None, issued)),
+            block.revision and f"Revision {block.revision}",
+            block.date or date.today().isoformat(),
+            f"wfdesigner {VERSION}",
+        ]
+        page.start(block.title or project.name, " · ".join(filter(None, details)))
+        page.least_width = 94
+        page.sheet.fit_to_pages(1, 1)
+
+    def add_costs(
+        self, standing: Standing, investment: Formula, parts: dict[str, Formula], schedule: Schedule, prices: Prices
+    ) -> None:
+        currency, money = self.currency, decimals(2)
+        self._begin("Cost")
+        terms = [self._add("Investment (bill of materials)", investment, money, currency)]
+        for part, amount in parts.items():
+            if part not in INVESTMENT_PARTS:
+                title = "Value of the turbine sites" if part == "site_value" else f"{PART_TITLES[part]}, present value"
+                terms.append(self._add(title, amount, money, currency))
+        self._table.new_row({"title": "Total cost", "unit": currency}, TOTAL)
+        total = self._table.put("value", added(terms), {"num_format": money})
+        if self.project.rules.objective == "investment":
+            losses = schedule.table.span("loss_mwh").total() * prices.by_part["active_losses"]
+            self._add("Active losses, present value (not in the total)", losses, money, currency)
+        self._table.new_row({"title": "Status"})
+        self._table.put("value", standing.title, {**BOLD, **(ALARM if standing.warning else {})})
+        if standing.lower_bound is None or standing.gap is None:
+            self._add("Gap to the best possible layout", "not known")
+        else:
+            self._add("Lower bound: no valid layout costs less", standing.lower_bound, money, currency)
+            self._add("Gap to the best possible layout, at most", 100 * standing.gap, decimals(3), "%")
+        exported = self.evaluation.total_cost
+        changed = f"Edited since export: status and gap are those of the exported total, {exported:,.2f}."
+        test = f"ABS({total.text}-({exported!r}))>{0.005 + 1e-12 * abs(exported):.6f}"
+        self.page.paragraph(Formula(f'IF({test},"{changed}","")', ""), {**BOLD, "font_color": "#9C0006"})
+
+    def add_figures(self, schedule: Schedule) -> None:
+        evaluation, project, span = self.evaluation, self.project, schedule.table.span
+        connected, count = sum(len(feeder.turbine_ids) for feeder in evaluation.feeders), len(project.turbines)
+        self._begin("Design")
+        self._add("Turbines connected", connected, decimals(0), f"of {count:,}" if connected < count else "")
+        self._add("Installed power", sum(feeder.load_mw for feeder in evaluation.feeders), decimals(1), "MW")
+        self._add("Collector voltage", project.grid.voltage_kv, GENERAL, "kV")
+        self._add("Topology", project.rules.topology)
+        self._add("Substations", len(evaluation.substations))
+        self._add("Feeders", len(evaluation.feeders))
+        self._add("Route length", span("route_m").total() * 0.001, decimals(2), "km")
+        self._add("Cable length", span("circuit_m").total() * 0.001, decimals(2), "circuit km")
+        self._add("Losses at full output", span("loss_kw").total(), decimals(1), "kW")
+        self._add("Yearly losses", span("loss_mwh").total(), decimals(1), "MWh")
+        self._add("Highest cable loading", 100 * max(link.loading for link in evaluation.links), decimals(1), "%")
+        voltage_change = max(link.path_voltage_change_percent for link in evaluation.links)
+        self._add("Largest voltage change", voltage_change, decimals(2), "%")
+        self.page.take_rows(1)
+
+    def add_picture(self) -> None:
+        content = io.BytesIO(picture.layout_picture(self.project, self.evaluation))
+        placing = {"x_scale": 0.5, "y_scale": 0.5, "object_position": 3, "description": "The cable layout"}
+        row = self.page.take_pixels(picture.SIZE_PX[1])
+        self.page.sheet.insert_image(row, 0, "layout.png", {"image_data": content, **placing})
+
+    def _begin(self, title: str) -> None:
+        headings = {"title": Heading(title), "value": Heading("", GENERAL), "unit": Heading("")}
+        self._table = Table(self.page, headings)
+
+    def _add(self, title: str, value: object, number_format: str = GENERAL, unit: str = "") -> Formula:
+        self._table.new_row({"title": title, "unit": unit}, RULED)
+        return self._table.put("value", value, {"num_format": number_format})
