@@ -1,0 +1,1 @@
+"""Drawings: sheets composed from the model, then printed or saved as PDF, SVG or PNG."""

@@ -1,0 +1,123 @@
+"""Placing labels so that none touches another, a symbol or a cable."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from . import lettering
+from .sheet import GREY, WHITE, Box, Sheet, Stroke, Text
+
+_LEADER = Stroke(0.1, GREY)
+_LONGEST_LABEL = 45
+# Anticlockwise from the right, best first.
+_DIRECTIONS = np.radians([35, 145, -35, -145, 0, 180, 90, -90, 60, 120, -60, -120, 15, 165, -15, -165])
+# From the symbol's edge. Beyond the first two, a label gets a leader line.
+_GAPS = (0.4, 1.0, 2.6, 4.5, 7.0, 10.0)
+# Kept clear at each end of a label, so that two never read as one.
+_SIDE_ROOM = 0.35
+
+
+class Labeller:
+    """Greedy: each label takes the nearest free place, so the most important go first."""
+
+    def __init__(
+        self, sheet: Sheet, box: Box, symbols: Sequence[shapely.Geometry], cables: Sequence[shapely.Geometry]
+    ) -> None:
+        self._sheet, self._inside = sheet, box.inset(0.5).shape
+        self._symbols = shapely.STRtree(list(symbols))
+        self._obstacles = shapely.STRtree([*symbols, *cables])
+        self._placed: list[shapely.Geometry] = []
+        self._placed_bounds = np.empty((0, 4))
+
+    def beside(self, label: Text, radius: float, *, over_cables: bool = False) -> bool:
+        """Place a label by the symbol that is centred on its x and y. Returns whether there was room.
+
+        With `over_cables` it may lie on cables, on a white plate.
+        """
+        label = _tidied(label)
+        centre, half = np.array([label.x, label.y]), np.array([label.width / 2 + _SIDE_ROOM, label.size / 2])
+        rays = np.column_stack([np.cos(_DIRECTIONS), -np.sin(_DIRECTIONS)])
+        for gap in _GAPS:
+            touches = centre + (radius + gap) * rays
+            middles = touches + half * np.clip(2.5 * rays, -1, 1)
+            boxes = shapely.box(*(middles - half).T, *(middles + half).T)
+            for choice in self._free(boxes, self._symbols if over_cables else self._obstacles):
+                leader = shapely.LineString([centre + (radius + 0.35) * rays[choice], touches[choice]])
+                # A label that lies as near to another symbol needs a leader, to say whose it is.
+                rivals = self._symbols.query(boxes[choice], "dwithin", distance=gap + 0.25)
+                needs_leader = gap > _GAPS[1]
+                if needs_leader and (len(self._symbols.query(leader, "crosses")) or self._hits_label([leader])[0]):
+                    continue
+                if needs_leader:
+                    self._sheet.line(leader.coords, _LEADER)
+                    self._occupy(leader)
+                elif any(not self._symbols.geometries[rival].intersects(shapely.Point(centre)) for rival in rivals):
+                    continue
+                if over_cables:
+                    self._sheet.box(Box(*boxes[choice].bounds), None, WHITE)
+                self._put(replace(label, x=middles[choice, 0], y=middles[choice, 1]), boxes[choice])
+                return True
+        return False
+
+    def along(self, label: Text, line: shapely.LineString, clearance: float) -> bool:
+        """Place a label next to a line and parallel to it, as near its middle as there is room."""
+        label = _tidied(label)
+        if line.length < label.width + 3:
+            return False
+        choices = []
+        for share in (0.5, 0.62, 0.38, 0.75, 0.25):
+            at, direction = point_along(line, share)
+            angle = (math.degrees(math.atan2(direction[1], direction[0])) + 90) % 180 - 90
+            above = np.array([math.sin(math.radians(angle)), -math.cos(math.radians(angle))])
+            for x, y in (at + side * (clearance + label.size / 2) * above for side in (1, -1)):
+                choices.append(replace(label, x=x, y=y, angle=angle))
+        return self._first_free(choices)
+
+    def within(self, label: Text, area: shapely.Geometry) -> bool:
+        """Place a label inside an area, as near its middle as there is room."""
+        label, middle = _tidied(label), shapely.get_coordinates(area.point_on_surface())[0]
+        shifts = sorted(((x, y) for x in range(-12, 13, 4) for y in range(-9, 10, 3)), key=lambda s: math.hypot(*s))
+        places = [place for place in middle + shifts if shapely.intersects_xy(area, *place)]
+        return self._first_free([replace(label, x=x, y=y) for x, y in places])
+
+    def _first_free(self, choices: list[Text]) -> bool:
+        outlines = np.array([shapely.Polygon(choice.corners).buffer(0.15, quad_segs=1) for choice in choices])
+        for choice in self._free(outlines, self._obstacles) if choices else ():
+            self._put(choices[choice], outlines[choice])
+            return True
+        return False
+
+    def _free(self, outlines: np.ndarray, obstacles: shapely.STRtree) -> np.ndarray:
+        free = shapely.covers(self._inside, outlines) & ~self._hits_label(outlines)
+        free[obstacles.query(outlines, "intersects")[0]] = False
+        return np.flatnonzero(free)
+
+    def _hits_label(self, shapes: np.ndarray | list[shapely.Geometry]) -> np.ndarray:
+        reach, bounds = shapely.total_bounds(shapes), self._placed_bounds
+        near = np.flatnonzero((bounds[:, :2] <= reach[2:]).all(axis=1) & (bounds[:, 2:] >= reach[:2]).all(axis=1))
+        others = np.array([self._placed[index] for index in near], dtype=object)
+        return np.asarray(shapely.intersects(np.array(shapes, dtype=object)[:, None], others).any(axis=1))
+
+    def _put(self, label: Text, outline: shapely.Geometry) -> None:
+        self._sheet.text(label)
+        self._occupy(outline)
+
+    def _occupy(self, shape: shapely.Geometry) -> None:
+        self._placed.append(shape)
+        self._placed_bounds = np.vstack([self._placed_bounds, shape.bounds])
+
+
+def point_along(line: shapely.LineString, share: float) -> tuple[np.ndarray, np.ndarray]:
+    """The point this share of the way along a line, and the line's direction there."""
+    at, ahead = shapely.get_coordinates(shapely.line_interpolate_point(line, [share, share + 1e-3], normalized=True))
+    length = float(np.hypot(*(ahead - at)))
+    return at, (ahead - at) / length if length else np.array([1.0, 0.0])
+
+
+def _tidied(label: Text) -> Text:
+    return replace(
+        label, text=lettering.shortened(label.text, label.size, _LONGEST_LABEL, label.bold) or "?", anchor=0.5
+    )

@@ -1,0 +1,52 @@
+"""What to draw, and on what paper."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from wfdesigner.model.base import PositiveCount, Record
+
+Paper = Literal[
+    "A4", "A3", "A2", "A1", "A0", "Letter", "Legal", "Tabloid", "ANSI C", "ANSI D", "ANSI E", "Arch D", "Arch E"
+]
+
+# The short and the long side.
+PAPER_MM: dict[Paper, tuple[float, float]] = {
+    "A4": (210, 297),
+    "A3": (297, 420),
+    "A2": (420, 594),
+    "A1": (594, 841),
+    "A0": (841, 1189),
+    "Letter": (215.9, 279.4),
+    "Legal": (215.9, 355.6),
+    "Tabloid": (279.4, 431.8),
+    "ANSI C": (431.8, 558.8),
+    "ANSI D": (558.8, 863.6),
+    "ANSI E": (863.6, 1117.6),
+    "Arch D": (609.6, 914.4),
+    "Arch E": (914.4, 1219.2),
+}
+STANDARD_SCALES = tuple(
+    round(step * 10**power) for power in range(2, 8) for step in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5)
+)
+
+
+class DrawingOptions(Record):
+    paper: Paper = "A3"
+    orientation: Literal["landscape", "portrait"] = "landscape"
+    # The overview's scale: 25000 for 1:25,000. None takes the largest standard scale that fits.
+    scale: Annotated[int, Field(ge=1, le=10**8)] | None = None
+    overview: bool = True
+    # A plan for each substation in use, where there are several.
+    substation_sheets: bool = True
+    single_line: bool = True
+    monochrome: bool = False
+    # Which sheet an SVG or PNG holds, from 1. A PDF holds them all.
+    sheet: PositiveCount = 1
+    png_dpi: Annotated[int, Field(ge=30, le=300)] = 200
+
+    @property
+    def size_mm(self) -> tuple[float, float]:
+        """Width and height."""
+        short, long = PAPER_MM[self.paper]
+        return (long, short) if self.orientation == "landscape" else (short, long)
