@@ -1,5 +1,6 @@
 """What each single cable fault costs: the turbines cut off, and the energy not supplied until the repair."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from wfdesigner.analysis.network import Edge, Network
 from wfdesigner.analysis.report import Column, Figure, StudyReport, Table
 from wfdesigner.analysis.studied_layout import StudiedLayout
 from wfdesigner.analysis.yearly_losses import feeder_bars
-from wfdesigner.model import InputError
+from wfdesigner.model import Economics, InputError
 
 
 @dataclass(frozen=True)
@@ -30,18 +31,14 @@ def single_faults(layout: StudiedLayout) -> list[Fault]:
     economics, network = layout.project.economics, layout.network
     if (reliability := economics.reliability) is None:
         raise InputError("Reliability needs a failure rate per km and year, and a repair time. Give both.")
-    is_ring, faults = network.rules.topology == "ring", []
-    ties = [(edge.tail, edge.head) for edge in network.edges if is_ring and edge.link.normally_open]
+    ties, faults = [edge for edge in network.edges if edge.link.normally_open], []
     for edge in layout.live_edges:
         per_year = reliability.failures_per_km_year * edge.cable_m / 1e3 * edge.link.circuits
         beyond = [] if edge.link.normally_open else _nodes_beyond(network, edge)
-        restored = _is_tied_back(network, set(beyond), ties)
-        mwh = layout.figures[edge].outage_mwh_per_year
-        if is_ring and not restored:
-            # The evaluator takes every ring as closed, which an unfinished layout's may not be.
-            mwh = per_year * reliability.repair_hours * edge.load_mw * mean_output_above(economics)
+        path = _way_back(network, edge, set(beyond), ties)
+        lost_mw = _mean_excess_mw(economics, path or [(edge.load_mw, 0)])
         ids = tuple(network.site.ids[node] for node in beyond if node < network.site.turbine_count)
-        faults.append(Fault(edge, per_year, ids, restored, mwh))
+        faults.append(Fault(edge, per_year, ids, bool(path), per_year * reliability.repair_hours * lost_mw))
     return faults
 
 
@@ -52,15 +49,41 @@ def _nodes_beyond(network: Network, edge: Edge) -> list[int]:
     return nodes
 
 
-def _is_tied_back(network: Network, beyond: set[int], ties: list[tuple[int, int]]) -> bool:
-    far_ends = [other if one in beyond else one for one, other in ties if (one in beyond) != (other in beyond)]
-    return any(
-        network.is_substation(end) or (end in network.outgoing and network.outgoing[end].gate) for end in far_ends
-    )
+def _way_back(network: Network, failed: Edge, beyond: set[int], ties: list[Edge]) -> list[tuple[float, float]]:
+    """The load at full output and the capacity, in MW, of each link by which the nodes cut off can be fed again."""
+    for tie in ties:
+        inner, outer = (tie.tail, tie.head) if tie.tail in beyond else (tie.head, tie.tail)
+        is_live = network.is_substation(outer) or (outer in network.outgoing and network.outgoing[outer].gate)
+        if inner not in beyond or outer in beyond or not is_live:
+            continue
+        path = [(failed.load_mw, tie.option.capacity_mw)]
+        while (edge := network.outgoing[inner]) is not failed:
+            path.append((failed.load_mw - edge.load_mw, edge.option.capacity_mw))
+            inner = edge.head
+        while not network.is_substation(outer):
+            edge = network.outgoing[outer]
+            path.append((edge.load_mw + failed.load_mw, edge.option.capacity_mw))
+            outer = edge.head
+        return path
+    return []
+
+
+def _mean_excess_mw(economics: Economics, path: list[tuple[float, float]]) -> float:
+    """The mean of the worst overload along a path, which is the least that its turbines must shed.
+
+    Against output, the worst overload is convex and piecewise linear, so it is a sum of ramps.
+    """
+    mean_mw, load_mw, capacity_mw = 0.0, 0.0, 0.0
+    while steeper := [((most - capacity_mw) / (load - load_mw), load, most) for load, most in path if load > load_mw]:
+        level, load, capacity_mw = min(steeper)
+        if level >= 1:
+            break
+        mean_mw, load_mw = mean_mw + (load - load_mw) * mean_output_above(economics, level), load
+    return mean_mw
 
 
 def reliability_report(layout: StudiedLayout) -> StudyReport:
-    project, economics, faults = layout.project, layout.project.economics, single_faults(layout)
+    economics, faults = layout.project.economics, single_faults(layout)
     assert economics.reliability is not None
     mwh, per_year = sum(fault.mwh_per_year for fault in faults), sum(fault.per_year for fault in faults)
     value_per_mwh = annuity_years(economics) * economics.active_price_per_mwh
@@ -79,10 +102,13 @@ def reliability_report(layout: StudiedLayout) -> StudyReport:
         f"{economics.reliability.repair_hours:g} hours to repair. Faults come one at a time, and switching is instant.",
         f"This cost is {'' if economics.reliability.in_objective else 'not '}part of the objective.",
     ]
-    if project.rules.topology == "ring":
+    if any(fault.restored for fault in faults):
+        notes.append("After a fault in a ring, its open link closes, and output is cut to what its cables then carry.")
+    estimate_mwh = sum(link.outage_mwh_per_year for link in layout.evaluation.links)
+    if not math.isclose(estimate_mwh, mwh, rel_tol=1e-6, abs_tol=1e-6):
         notes.append(
-            "After a fault in a ring, the turbines cut off are fed from its other end, at up to "
-            f"{100 * project.rules.ring_fault_output:g} % of their rating."
+            f"The solver's simpler estimate is {estimate_mwh:,.1f} MWh a year. It ignores the cables' own ratings, "
+            "and cuts only the turbines beyond the fault to the share of output that rings must carry."
         )
     return StudyReport(
         title="Reliability",
