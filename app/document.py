@@ -22,7 +22,7 @@ class Document(QObject):
     changed = Signal()
     # After `changed`, and whenever a running solve has a better layout to show.
     shown_changed = Signal()
-    # Just before and just after another project takes this one's place.
+    # Just before and just after another project takes this one's place. `closing` also comes as the window closes.
     closing = Signal()
     opened = Signal()
     # Why an edit was not made.
@@ -42,6 +42,10 @@ class Document(QObject):
     @property
     def is_modified(self) -> bool:
         return not self.undo_stack.isClean()
+
+    @property
+    def is_previewing(self) -> bool:
+        return self.shown is not self.project
 
     def apply(self, label: str, project: Project) -> None:
         """Make `project` the open one, as one undo step."""
@@ -81,6 +85,11 @@ class Document(QObject):
         return [report for studied, report in self._reports.values() if same_design(studied, self.project)]
 
     def _install(self, project: Project) -> None:
+        # Zones are selected by position, which means another zone once their number changes.
+        kept = self.selection.items and self.selection.items & all_items(project)
+        if len(project.zones) != len(self.project.zones):
+            kept = frozenset(item for item in kept if item.kind != "zone")
+        self.selection.select(kept)
         self.project = self.shown = project
         self.changed.emit()
         self._show(self.shown)
@@ -88,8 +97,8 @@ class Document(QObject):
     def _show(self, project: Project) -> None:
         self.shown = project
         self.shown_changed.emit()
-        if self.selection.items:
-            self.selection.select(self.selection.items & all_items(project))
+        if self.is_previewing:
+            self.selection.select(item for item in self.selection.items if item.kind != "link")
 
 
 def same_design(one: Project, other: Project) -> bool:

@@ -1,0 +1,93 @@
+"""The colour and width of each cable on the map, and the legend that explains them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtGui import QColor
+
+from wfdesigner.analysis.figures import LinkFigures
+from wfdesigner.io.cable_styles import PALETTE, cable_styles
+from wfdesigner.model import Link, Project
+
+from ..selection import LinkKey, link_key
+from .overlay import LinkValues
+
+GREY = "#8A939E"
+OVERLOADED = "#E5194B"
+# Blue to orange, which the colour-blind can follow, and which shows on both white and dark grey.
+RAMP = ("#2C7BB6", "#35B0AB", "#B9C143", "#F2A93B", "#DD5A1E")
+_RAMP_STEPS = 24
+
+
+class ColourBy(Enum):
+    TYPE = "Cable type"
+    FEEDER = "Feeder"
+    SUBSTATION = "Substation"
+    LOADING = "Loading"
+
+
+class Stroke(NamedTuple):
+    colour: str
+    width_px: float = 2.5
+    dashes: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Colouring:
+    title: str
+    # One for each link.
+    strokes: list[Stroke]
+    entries: list[tuple[str, Stroke]] = field(default_factory=list)
+    # The text at the low and high ends of a continuous scale.
+    ramp: tuple[str, str] | None = None
+
+
+def colour_links(
+    project: Project, links: Sequence[Link], mode: ColourBy | LinkValues, figures: Mapping[LinkKey, LinkFigures]
+) -> Colouring:
+    by_type = {
+        name: Stroke(style.colour, 1.8 + 2.7 * style.weight, style.dashes)
+        for name, style in cable_styles(project).items()
+    }
+    typed = [by_type.get(link.cable, Stroke(GREY)) for link in links]
+    if mode is ColourBy.TYPE:
+        used = {link.cable for link in links}
+        return Colouring(mode.value, typed, [entry for entry in by_type.items() if entry[0] in used])
+    known = [figures.get(link_key(link)) for link in links]
+    entries: list[tuple[str, Stroke]] = []
+    ramp = None
+    if isinstance(mode, LinkValues):
+        values = [mode.values.get((link.from_id, link.to_id)) for link in links]
+        finite = [value for value in values if value is not None and np.isfinite(value)]
+        low, high = mode.limits or (min(finite, default=0), max(finite, default=1))
+        colours, ramp = _on_ramp(values, low, high), (f"{low:,.5g}", f"{high:,.5g}")
+    elif mode is ColourBy.LOADING:
+        loadings = [link.loading if link and link.feeder else None for link in known]
+        colours, ramp = _on_ramp(loadings, 0, 1), ("0 %", "100 %")
+        colours = [OVERLOADED if (load or 0) > 1 + 1e-6 else c for load, c in zip(loadings, colours, strict=True)]
+        entries = [("Overloaded", Stroke(OVERLOADED))] * (OVERLOADED in colours)
+    else:
+        groups = [(link.feeder if mode is ColourBy.FEEDER else link.substation_id) if link else None for link in known]
+        names = sorted(filter(None, set(groups)), key=lambda name: (name.rstrip("0123456789"), len(name), name))
+        palette: dict[str | None, str] = {name: PALETTE[rank % len(PALETTE)] for rank, name in enumerate(names)}
+        colours = [palette.get(group, GREY) for group in groups]
+        entries = [(name, Stroke(palette[name])) for name in names]
+    strokes = [Stroke(colour, max(stroke.width_px, 2.5)) for colour, stroke in zip(colours, typed, strict=True)]
+    return Colouring(mode.title if isinstance(mode, LinkValues) else mode.value, strokes, entries, ramp)
+
+
+def _on_ramp(values: Sequence[float | None], low: float, high: float) -> list[str]:
+    anchors = np.array([(c.red(), c.green(), c.blue()) for c in map(QColor, RAMP)])
+    places = np.linspace(0, len(RAMP) - 1, _RAMP_STEPS + 1)
+    channels = np.column_stack([np.interp(places, np.arange(len(RAMP)), channel) for channel in anchors.T])
+    shades = [QColor(*rgb).name() for rgb in channels.round().astype(int).tolist()]
+    span = (high - low) or 1
+    return [
+        GREY
+        if value is None or not np.isfinite(value)
+        else shades[round(min(max((value - low) / span, 0), 1) * _RAMP_STEPS)]
+        for value in values
+    ]

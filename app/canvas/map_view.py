@@ -1,0 +1,175 @@
+"""The map as a picture of the document: what is on it, and the order in which it is painted."""
+
+from collections.abc import Collection
+
+import numpy as np
+from PySide6.QtCore import QRectF, Signal
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import QWidget
+
+from wfdesigner.geometry.projection import Plane
+from wfdesigner.model import InputError, Point, Project, ReferenceLayer
+
+from ..assessment import Assessor
+from ..document import Document, same_design
+from ..selection import Item
+from ..theme import current_theme
+from . import furniture
+from .colouring import ColourBy, colour_links
+from .drawing import Sketch
+from .layers import HIDDEN_AT_FIRST, Layer
+from .overlay import Overlay
+from .references import PlacedReference, Reference, ReferenceLibrary
+from .scene import Scene, in_metres
+from .site_painter import SitePainter
+from .viewport import EMPTY_VIEW_M, Viewport
+
+# The plane is laid anew when the site has moved this far from its origin.
+_DRIFT_M = 30_000
+
+
+class MapView(Viewport):
+    # The layers, the colouring or the overlay.
+    appearance_changed = Signal()
+    plane_changed = Signal()
+
+    def __init__(self, document: Document, assessor: Assessor, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.document, self.assessor = document, assessor
+        self.hidden = HIDDEN_AT_FIRST
+        self.colour_by = ColourBy.TYPE
+        self.overlay: Overlay | None = None
+        self._overlaid = document.project
+        self.library = ReferenceLibrary()
+        self.references: list[PlacedReference] = []
+        self.site = Scene.of(document.shown, _plane_of(document.shown))
+        self._refresh()
+        document.shown_changed.connect(self._refresh)
+        document.closing.connect(self.library.forget)
+        document.opened.connect(self._start_afresh)
+        document.selection.changed.connect(self.redraw)
+        assessor.assessed.connect(self._restyle)
+
+    def show_overlay(self, overlay: Overlay | None) -> None:
+        self.overlay, self._overlaid = overlay, self.document.shown
+        self._restyle()
+        self.appearance_changed.emit()
+
+    def set_colour_by(self, mode: ColourBy) -> None:
+        self.colour_by = mode
+        self.show_overlay(None if self.overlay and self.overlay.link_values else self.overlay)
+
+    def set_layer_visible(self, layer: Layer, visible: bool) -> None:
+        self.hidden = self.hidden - {layer} if visible else self.hidden | {layer}
+        self.redraw()
+        self.appearance_changed.emit()
+
+    def fit(self) -> None:
+        """Show the whole site, or the reference layers if there is no site yet."""
+        points = self.site.extent()
+        if not len(points):
+            points = np.vstack([points, *(reference.xy for reference in self.references)])
+        self.show_points(points, 500 if len(points) > 1 else EMPTY_VIEW_M)
+
+    def zoom_to(self, items: Collection[Item], location: Point | None = None) -> None:
+        points = in_metres(self.site.plane, [location]) if location else self.site.points_of(items)
+        if len(points):
+            self.show_points(points, max(float(np.ptp(self.site.extent(), axis=0).max()) / 6, 500))
+
+    def reach(self, point: Point) -> np.ndarray:
+        """Bring a point into view, and give its place in the plane."""
+        xy = in_metres(self.site.plane, [point])[0]
+        if np.abs(xy).max() > _DRIFT_M and not len(self.site.extent()):
+            self._lay_out(Plane(self.site.plane.crs, point))
+            xy = np.zeros(2)
+        if not self.camera.sees(self.camera.to_screen(xy), -10):
+            self.look_at(xy, self.camera.px_per_m)
+        return np.asarray(xy)
+
+    def scene_to_paint(self) -> Scene:
+        return self.site
+
+    def paint_over(self, sketch: Sketch, scene: Scene) -> None:
+        """For a subclass to draw on top of the site."""
+
+    def drawForeground(self, painter: QPainter, _area: QRectF) -> None:
+        sketch, scene, hidden = Sketch(painter, self.camera, current_theme()), self.scene_to_paint(), self.hidden
+        painter.setFont(self.font())
+        painter.fillRect(self.viewport().rect(), QColor(sketch.theme.paper))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for reference in self.references:
+            reference.paint(sketch)
+        if Layer.GRID not in hidden:
+            furniture.paint_grid(sketch, scene.plane)
+        self._painter.paint(sketch, scene, self.document.selection.items, hidden)
+        if self.overlay:
+            furniture.paint_overlay(sketch, scene.plane, self.overlay)
+        self.paint_over(sketch, scene)
+        if Layer.SCALE not in hidden:
+            furniture.paint_scale_and_north(sketch)
+        if Layer.LEGEND not in hidden:
+            colouring = self._painter.colouring if scene.links and Layer.CABLES not in hidden else None
+            furniture.paint_legend(sketch, colouring, furniture.other_legend_entries(scene, self.overlay))
+
+    def _start_afresh(self) -> None:
+        self._lay_out(_plane_of(self.document.shown))
+        self.show_overlay(None)
+        self.fit()
+
+    def _refresh(self) -> None:
+        project, plane = self.document.shown, self.site.plane
+        natural, was_empty = _plane_of(project), not len(self.site.extent())
+        if not (project.nodes or project.zones or project.boundary):
+            natural = self._plane_of_references(natural) or (plane if plane.crs == natural.crs else natural)
+        moved = natural.crs != plane.crs or np.abs(in_metres(plane, [natural.origin])).max() > _DRIFT_M
+        self._lay_out(natural if moved else plane)
+        if moved or (was_empty and not self.camera.sees(self.camera.to_screen(self.site.extent())).all()):
+            self.fit()
+        if self.overlay and not same_design(self._overlaid, project):
+            self.show_overlay(None)
+
+    def _plane_of_references(self, natural: Plane) -> Plane | None:
+        """An empty site is drawn about its first reference layer, unless the plane is already on that."""
+        for _, reference in self._loaded_layers():
+            if reference.paths and self.site.plane.crs == natural.crs:
+                points = np.vstack(reference.paths)
+                low, high = points.min(axis=0), points.max(axis=0)
+                if not ((low <= self.site.plane.origin) & (self.site.plane.origin <= high)).all():
+                    x, y = ((low + high) / 2).tolist()
+                    return Plane(natural.crs, (x, y))
+        return None
+
+    def _loaded_layers(self) -> list[tuple[ReferenceLayer, Reference]]:
+        project = self.document.shown
+        return [
+            (layer, loaded)
+            for layer in project.reference_layers
+            if layer.visible
+            and isinstance(loaded := self.library.load(layer, project.crs, self.document.path), Reference)
+        ]
+
+    def _lay_out(self, plane: Plane) -> None:
+        moved = plane != self.site.plane
+        self.site = Scene.of(self.document.shown, plane)
+        kept = {(placed.layer, id(placed.reference), placed.plane): placed for placed in self.references}
+        self.references = [
+            kept.get((layer, id(loaded), plane)) or PlacedReference(layer, loaded, plane)
+            for layer, loaded in self._loaded_layers()
+        ]
+        self._restyle()
+        if moved:
+            self.plane_changed.emit()
+
+    def _restyle(self) -> None:
+        scene, latest = self.site, self.assessor.latest
+        mode = (self.overlay and self.overlay.link_values) or self.colour_by
+        colouring = colour_links(scene.project, scene.links, mode, latest.figures)
+        self._painter = SitePainter(scene, colouring, latest.problems if latest.project is scene.project else ())
+        self.redraw()
+
+
+def _plane_of(project: Project) -> Plane:
+    try:
+        return Plane.of(project)
+    except InputError:  # an unknown CRS, which the problems list reports
+        return Plane.of(project.model_copy(update={"crs": None}))

@@ -1,0 +1,154 @@
+"""Reference layers under the site: georeferenced images, and the lines of DXF and GIS files."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QImage, QImageReader, QPainter, QPainterPath, QPolygonF, QTransform
+
+from wfdesigner.geometry.projection import Plane, parse_crs
+from wfdesigner.model import InputError, ReferenceLayer
+
+from .drawing import Sketch, pen
+from .scene import in_metres
+from .world_file import IMAGE_SUFFIXES, image_corners
+
+MAX_IMAGE_PIXELS = 250_000_000
+# A larger image is reduced to this on loading.
+_LONGEST_SIDE_PX = 8192
+_NEAR_M = 20_000
+
+
+@dataclass
+class Reference:
+    """A loaded layer, in project coordinates. An image has one path: its four corners."""
+
+    paths: list[np.ndarray]
+    # The image, then each half the size of the last.
+    images: list[QImage] = field(default_factory=list)
+
+
+@dataclass
+class PlacedReference:
+    layer: ReferenceLayer
+    reference: Reference
+    plane: Plane
+
+    @cached_property
+    def xy(self) -> np.ndarray:
+        return in_metres(self.plane, np.vstack([np.empty((0, 2)), *self.reference.paths]))
+
+    def lies_near(self, site_xy: np.ndarray) -> bool:
+        low, high = site_xy.min(axis=0) - _NEAR_M, site_xy.max(axis=0) + _NEAR_M
+        return not len(self.xy) or bool((self.xy.min(axis=0) <= high).all() and (low <= self.xy.max(axis=0)).all())
+
+    def paint(self, sketch: Sketch) -> None:
+        painter = sketch.painter
+        painter.save()
+        painter.setOpacity(self.layer.opacity)
+        if self.reference.images:
+            self._paint_image(sketch)
+        else:
+            sketch.squares(self._lone_points, 4, pen(sketch.theme.faint_ink))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(self.xy) < 20_000)
+            painter.setTransform(sketch.camera.transform, True)
+            painter.strokePath(self._lines, pen(sketch.theme.faint_ink))
+        painter.restore()
+
+    @cached_property
+    def _path_numbers(self) -> np.ndarray:
+        return np.repeat(np.arange(len(self.reference.paths)), [len(path) for path in self.reference.paths])
+
+    @cached_property
+    def _lines(self) -> QPainterPath:
+        joined = np.diff(self._path_numbers, append=-1) == 0
+        path: QPainterPath = pg.arrayToQPath(self.xy[:, 0], self.xy[:, 1], connect=joined)
+        return path
+
+    @cached_property
+    def _lone_points(self) -> np.ndarray:
+        return np.asarray(self.xy[np.bincount(self._path_numbers)[self._path_numbers] == 1])
+
+    def _paint_image(self, sketch: Sketch) -> None:
+        screen = sketch.camera.to_screen(self.xy)
+        shown_px = float(np.hypot(*(screen[1] - screen[0]))) * sketch.painter.device().devicePixelRatioF()
+        images = self.reference.images
+        image = next((image for image in reversed(images) if image.width() >= shown_px), images[0])
+        box, transform = QRectF(image.rect()), QTransform()
+        corners = QPolygonF([box.topLeft(), box.topRight(), box.bottomRight(), box.bottomLeft()])
+        if QTransform.quadToQuad(corners, QPolygonF([QPointF(x, y) for x, y in screen.tolist()]), transform):
+            sketch.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+            sketch.painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, transform.isAffine())
+            sketch.painter.setTransform(transform, True)
+            sketch.painter.drawImage(0, 0, image)
+
+
+class ReferenceLibrary:
+    """Reads each file once."""
+
+    def __init__(self) -> None:
+        self._loaded: dict[tuple[Path, str | None, str | None], Reference | str] = {}
+
+    def forget(self) -> None:
+        self._loaded.clear()
+
+    def forget_failures(self) -> None:
+        self._loaded = {key: loaded for key, loaded in self._loaded.items() if isinstance(loaded, Reference)}
+
+    def load(self, layer: ReferenceLayer, project_crs: str | None, project_path: Path | None) -> Reference | str:
+        """The layer's content, or why it cannot be read."""
+        key = (layer_path(layer, project_path), layer.crs, project_crs)
+        if key not in self._loaded:
+            try:
+                self._loaded[key] = _read(*key)
+            except InputError as error:
+                self._loaded[key] = str(error)
+        return self._loaded[key]
+
+
+def layer_path(layer: ReferenceLayer, project_path: Path | None) -> Path:
+    return (project_path.parent if project_path else Path.cwd()) / layer.path
+
+
+def _read(path: Path, crs: str | None, project_crs: str | None) -> Reference:
+    try:
+        found = path.is_file()
+    except OSError:
+        found = False
+    if not found:
+        raise InputError(f"{path} is not there. Put it back, or remove the layer.")
+    if path.suffix.lower() not in IMAGE_SUFFIXES:
+        from wfdesigner.io.reference import read_reference_paths
+
+        return Reference(read_reference_paths(path, project_crs, crs))
+    reader = QImageReader(str(path))
+    size = reader.size()
+    if size.width() * size.height() > MAX_IMAGE_PIXELS:
+        raise InputError(f"{path.name} has over {MAX_IMAGE_PIXELS // 10**6} million pixels. Export a smaller image.")
+    corners = image_corners(path, size.width(), size.height())
+    if max(size.width(), size.height()) > _LONGEST_SIDE_PX:
+        reader.setScaledSize(size.scaled(_LONGEST_SIDE_PX, _LONGEST_SIDE_PX, Qt.AspectRatioMode.KeepAspectRatio))
+    QImageReader.setAllocationLimit(4 * MAX_IMAGE_PIXELS // 2**20 + 1)
+    images = [reader.read().convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)]
+    if images[0].isNull():
+        raise InputError(f"{path.name} cannot be read as an image ({reader.errorString()}). Save it as PNG or JPEG.")
+    while min(images[-1].width(), images[-1].height()) > 512:
+        images.append(images[-1].scaledToWidth(images[-1].width() // 2, Qt.TransformationMode.SmoothTransformation))
+    return Reference([_transformed(corners, crs, project_crs)], images)
+
+
+def _transformed(points: np.ndarray, crs: str | None, project_crs: str | None) -> np.ndarray:
+    if crs is None or crs == project_crs:
+        return points
+    if project_crs is None:
+        raise InputError(f"The layer is in {crs}, but the project is in local metres. Give the project a CRS.")
+    import pyproj
+
+    transformer = pyproj.Transformer.from_crs(parse_crs(crs), parse_crs(project_crs), always_xy=True)
+    moved = np.column_stack(transformer.transform(*points.T.tolist()))
+    if not np.isfinite(moved).all():
+        raise InputError(f"The world file's coordinates make no sense in {crs}. Choose the image's own CRS.")
+    return moved

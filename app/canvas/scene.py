@@ -1,0 +1,149 @@
+"""A project as arrays in the local plane: quick to draw, to search, and to distort during a drag."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+import shapely
+
+from wfdesigner.geometry.planar import norm
+from wfdesigner.geometry.projection import Plane, is_geographic
+from wfdesigner.model import Link, Point, Project
+
+from ..edits.outlines import Outline, outlines_of, vertices
+from ..selection import BOUNDARY, CONNECTION, Item, link_key
+
+# Where a coordinate makes no sense in its CRS, the thing is drawn this far out.
+_FAR_M = 1e7
+
+
+class Symbol(IntEnum):
+    TURBINE = 0
+    JUNCTION = 1
+    SUBSTATION = 2
+    CONNECTION = 3
+
+
+@dataclass(frozen=True)
+class Scene:
+    project: Project
+    plane: Plane
+    # Nodes as in `Project.nodes`, then the grid connection.
+    markers: list[Item]
+    marker_index: dict[Item, int]
+    symbols: np.ndarray
+    xy: np.ndarray
+    # The links whose ends exist, and the marker at each end.
+    links: list[Link]
+    link_index: dict[Item, int]
+    ends: np.ndarray
+    # All routes end to end, and the link that each point belongs to.
+    route_xy: np.ndarray
+    route_link: np.ndarray
+    rings: dict[Outline, np.ndarray]
+
+    @classmethod
+    def of(cls, project: Project, plane: Plane) -> "Scene":
+        connection = [project.grid.connection] if project.grid.connection else []
+        places = [(node.x, node.y) for node in project.nodes] + [(end.x, end.y) for end in connection]
+        number = {node.id: position for position, node in enumerate(project.nodes)}
+        markers = [Item("node", name) for name in number] + [CONNECTION] * len(connection)
+        counts = map(len, (project.turbines, project.junctions, project.substations, connection))
+        links = [link for link in project.links if link.from_id in number and link.to_id in number]
+        routes = [(places[number[k.from_id]], *k.route[1:-1], places[number[k.to_id]]) for k in links]
+        areas = [BOUNDARY] * bool(project.boundary) + [Item("zone", index) for index in range(len(project.zones))]
+        return cls(
+            project=project,
+            plane=plane,
+            markers=markers,
+            marker_index={item: position for position, item in enumerate(markers)},
+            symbols=np.repeat(np.arange(len(Symbol)), list(counts)),
+            xy=in_metres(plane, places),
+            links=links,
+            link_index={Item("link", link_key(link)): position for position, link in enumerate(links)},
+            ends=np.array([(number[link.from_id], number[link.to_id]) for link in links], dtype=int).reshape(-1, 2),
+            route_xy=in_metres(plane, [point for route in routes for point in route]),
+            route_link=np.repeat(np.arange(len(links)), [len(route) for route in routes]),
+            rings={
+                outline: in_metres(plane, vertices(project, outline))
+                for area in areas
+                for outline in outlines_of(project, area)
+            },
+        )
+
+    def to_project(self, xy: np.ndarray) -> list[Point]:
+        """Rounded to a tenth of a millimetre, which drops the noise of the projection."""
+        rounded = self.plane.to_project(xy).round(9 if is_geographic(self.plane.crs) else 4) + 0.0
+        return [(x, y) for x, y in rounded.tolist()]
+
+    def segments(self) -> tuple[np.ndarray, np.ndarray]:
+        """Every straight piece of cable as (n, 2, 2), and its link."""
+        first = np.flatnonzero(self.route_link[:-1] == self.route_link[1:])
+        return np.stack([self.route_xy[first], self.route_xy[first + 1]], axis=1), self.route_link[first]
+
+    def route(self, link: int) -> np.ndarray:
+        start, end = np.searchsorted(self.route_link, [link, link + 1])
+        return self.route_xy[start:end]
+
+    def path(self, outline: Outline) -> np.ndarray:
+        """The points along an outline: a closed ring, or a route with its ends."""
+        if outline.is_closed:
+            return np.vstack([self.rings[outline], self.rings[outline][:1]])
+        return self.route(self.link_index[outline.item])
+
+    def corners(self, outline: Outline) -> np.ndarray:
+        """The vertices that may be edited, numbered as in `outlines.vertices`."""
+        return self.rings[outline] if outline.is_closed else self.path(outline)[1:-1]
+
+    def points_of(self, items: Collection[Item]) -> np.ndarray:
+        links = [self.link_index[item] for item in items if item in self.link_index]
+        rings = [ring for outline, ring in self.rings.items() if outline.item in items]
+        return np.vstack([self.xy[self.marker_mask(items)], self.route_xy[np.isin(self.route_link, links)], *rings])
+
+    def extent(self) -> np.ndarray:
+        """The points that a view of the whole site shows. A distant grid connection is left out."""
+        return np.vstack([self.xy[self.symbols != Symbol.CONNECTION], self.route_xy, *self.rings.values()])
+
+    def marker_mask(self, items: Collection[Item]) -> np.ndarray:
+        mask = np.zeros(len(self.markers), dtype=bool)
+        mask[[self.marker_index[item] for item in items if item in self.marker_index]] = True
+        return mask
+
+    def moved(self, items: Collection[Item], offset: np.ndarray) -> "Scene":
+        """As `edits.items.move_items` would leave it."""
+        moving = self.marker_mask(items)
+        xy = self.xy + moving[:, None] * offset
+        route_xy = self.route_xy + moving[self.ends].all(axis=1)[self.route_link, None] * offset
+        bounds = np.searchsorted(self.route_link, np.arange(len(self.links) + 1))
+        route_xy[bounds[:-1]], route_xy[bounds[1:] - 1] = xy[self.ends[:, 0]], xy[self.ends[:, 1]]
+        rings = {outline: ring + offset if outline.item in items else ring for outline, ring in self.rings.items()}
+        return replace(self, xy=xy, route_xy=route_xy, rings=rings)
+
+    def with_corners(self, outline: Outline, corners: np.ndarray) -> "Scene":
+        if outline.is_closed:
+            return replace(self, rings=self.rings | {outline: corners})
+        link = self.link_index[outline.item]
+        start, end = np.searchsorted(self.route_link, [link, link + 1])
+        route_xy = np.vstack([self.route_xy[: start + 1], corners, self.route_xy[end - 1 :]])
+        owners = [self.route_link[: start + 1], np.full(len(corners), link), self.route_link[end - 1 :]]
+        return replace(self, route_xy=route_xy, route_link=np.concatenate(owners))
+
+    def shape(self, item: Item) -> shapely.Polygon:
+        edge, *holes = (self.rings[outline] for outline in outlines_of(self.project, item))
+        return shapely.Polygon(edge, holes)
+
+
+def in_metres(plane: Plane, points: Collection[Point] | np.ndarray) -> np.ndarray:
+    return np.asarray(np.nan_to_num(plane.to_metres(np.array(points)), nan=_FAR_M, posinf=_FAR_M, neginf=-_FAR_M))
+
+
+def nearest_point(points: np.ndarray, xy: np.ndarray, within_m: float) -> int | None:
+    distances_m = norm(points - xy)
+    return int(distances_m.argmin()) if len(points) and distances_m.min() <= within_m else None
+
+
+def nearest_segment(starts: np.ndarray, ends: np.ndarray, xy: np.ndarray, within_m: float) -> int | None:
+    along = ends - starts
+    share = ((xy - starts) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-18)
+    return nearest_point(starts + share.clip(0, 1)[:, None] * along, xy, within_m)

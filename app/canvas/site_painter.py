@@ -1,0 +1,232 @@
+"""Painting the site and its layout."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QColor, QFont, QFontMetricsF
+
+from wfdesigner.analysis.figures import Problem
+from wfdesigner.geometry.planar import norm
+from wfdesigner.model import Link, Project
+
+from ..edits.outlines import outlines_of
+from ..selection import BOUNDARY, Item, link_key
+from ..theme import translucent
+from .colouring import Colouring, Stroke
+from .drawing import Sketch, pen
+from .labels import place_labels
+from .layers import SYMBOL_LAYERS, Layer
+from .scene import Scene, Symbol, in_metres
+
+FORBIDDEN = "#D1495B"
+COSTLY = "#D99A1C"
+SUBSTATION = "#C8372D"
+_MARKER_RADII_PX = np.array([5, 6, 11, 11])
+_LONGEST_LABEL = 24
+
+
+@dataclass
+class SitePainter:
+    """Made anew when the project changes. A drag only changes the positions in the scene that it is given."""
+
+    scene: Scene
+    colouring: Colouring
+    problems: Collection[Problem]
+    _labels: dict[int, tuple[float, float]] = field(default_factory=dict)
+    _labelled_for: tuple[float, frozenset[Layer]] | None = None
+
+    def paint(self, sketch: Sketch, scene: Scene, selected: Collection[Item], hidden: frozenset[Layer]) -> None:
+        theme = sketch.theme
+        if scene.project.boundary and Layer.BOUNDARY not in hidden:
+            edge = pen(theme.accent, 2.5) if BOUNDARY in selected else pen(theme.faint_ink, 1.5, (8, 3, 2, 3))
+            sketch.area(self._rings(scene, BOUNDARY), edge)
+        if Layer.ZONES not in hidden:
+            self._paint_zones(sketch, scene, selected)
+        clearance_px = scene.project.rules.clearance_m * sketch.camera.px_per_m
+        if Layer.CLEARANCE not in hidden and clearance_px > 4:
+            sketch.circles(scene.xy[scene.symbols == Symbol.TURBINE], clearance_px, pen(theme.faint_ink, 1))
+        if Layer.CABLES not in hidden:
+            self._paint_cables(sketch, scene, selected, hidden)
+        if Layer.LINK_RULES not in hidden:
+            self._paint_link_rules(sketch, scene)
+        self._paint_markers(sketch, scene, selected, hidden)
+        if Layer.PROBLEMS not in hidden:
+            markers, _, places = self._faults
+            sketch.circles(np.vstack([scene.xy[markers], places]), 9, pen(theme.error, 1.5))
+        if Layer.LABELS not in hidden:
+            self._paint_labels(sketch, scene, hidden)
+
+    def _rings(self, scene: Scene, item: Item) -> list[np.ndarray]:
+        return [scene.rings[outline] for outline in outlines_of(scene.project, item)]
+
+    def _paint_zones(self, sketch: Sketch, scene: Scene, selected: Collection[Item]) -> None:
+        for index, zone in enumerate(scene.project.zones):
+            item, colour = Item("zone", index), FORBIDDEN if zone.kind == "forbidden" else COSTLY
+            rings = self._rings(scene, item)
+            edge = pen(sketch.theme.accent, 2.5) if item in selected else pen(colour)
+            sketch.area(rings, edge, translucent(colour, 0.2))
+            if zone.buffer_m and rings[0] is self._rings(self.scene, item)[0]:
+                sketch.area(self._buffers[index], pen(colour, 1, (4, 3)), translucent(colour, 0.07))
+
+    @cached_property
+    def _buffers(self) -> dict[int, list[np.ndarray]]:
+        buffers = {}
+        for index, zone in enumerate(self.scene.project.zones):
+            if zone.buffer_m:
+                shape = shapely.make_valid(self.scene.shape(Item("zone", index))).buffer(zone.buffer_m)
+                buffers[index] = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))]
+        return buffers
+
+    @cached_property
+    def _stroke_groups(self) -> dict[Stroke, list[int]]:
+        groups = defaultdict(list)
+        for link, stroke in enumerate(self.colouring.strokes):
+            groups[stroke].append(link)
+        return groups
+
+    @cached_property
+    def _locked(self) -> list[int]:
+        locked = {Item("link", link_key(link)) for link in self.scene.project.rules.locked_links}
+        return self._link_numbers(locked)
+
+    def _link_numbers(self, items: Iterable[Item]) -> list[int]:
+        return [self.scene.link_index[item] for item in items if item in self.scene.link_index]
+
+    def _paint_cables(self, sketch: Sketch, scene: Scene, selected: Collection[Item], hidden: frozenset[Layer]) -> None:
+        theme, (segments, owners), size = sketch.theme, scene.segments(), self._symbol_size(sketch)
+        for links, colour, layer in (
+            (self._locked, translucent(theme.faint_ink, 0.35), Layer.LINK_RULES),
+            (self._faults[1], translucent(theme.error, 0.4), Layer.PROBLEMS),
+            (self._link_numbers(selected), translucent(theme.accent, 0.5), Layer.CABLES),
+        ):
+            if links and layer not in hidden:
+                sketch.lines(segments[np.isin(owners, links)], pen(colour, 11 * size))
+        for stroke, links in self._stroke_groups.items():
+            chosen = segments[np.isin(owners, links)]
+            if stroke.dashes:  # a thread through the gaps, so that a short cable never looks broken
+                sketch.lines(chosen, pen(stroke.colour, 1))
+            sketch.lines(chosen, pen(stroke.colour, stroke.width_px * size, stroke.dashes))
+        for number, link in self._special_links:
+            own = segments[owners == number]
+            longest = own[norm(own[:, 1] - own[:, 0]).argmax()]
+            if link.circuits > 1:
+                sketch.lines(own, pen(theme.paper, 1))
+            if link.normally_open:
+                sketch.squares(longest.mean(axis=0), 9 * size, pen(theme.ink, 1.5), QColor(theme.paper))
+
+    @cached_property
+    def _special_links(self) -> list[tuple[int, Link]]:
+        return [(n, link) for n, link in enumerate(self.scene.links) if link.normally_open or link.circuits > 1]
+
+    def _paint_link_rules(self, sketch: Sketch, scene: Scene) -> None:
+        rules, theme = scene.project.rules, sketch.theme
+        for pairs, colour in ((rules.forced_links, theme.good), (rules.banned_links, theme.error)):
+            ends = [[scene.marker_index.get(Item("node", name)) for name in pair] for pair in pairs]
+            if known := [pair for pair in ends if None not in pair]:
+                segments = scene.xy[np.array(known)]
+                sketch.lines(segments, pen(colour, 1.5, (3, 3)))
+                middles = segments.mean(axis=1)
+                sketch.circles(middles, 6, pen(colour, 1.5), QColor(theme.paper))
+                ticks = [[(-3, -3), (3, 3)], [(-3, 3), (3, -3)]]
+                if pairs is rules.forced_links:
+                    ticks = [[(-3, 0), (-1, -3)], [(-1, -3), (3, 3)]]
+                marks = middles[:, None, None] + np.array(ticks) / sketch.camera.px_per_m
+                sketch.lines(marks.reshape(-1, 2, 2), pen(colour, 1.5))
+        for group in rules.link_limits:
+            members = scene.xy[scene.marker_mask([Item("node", name) for name in group.turbines])]
+            if len(members):
+                hull = shapely.multipoints(members).convex_hull.buffer(13 / sketch.camera.px_per_m, quad_segs=4)
+                sketch.area([shapely.get_coordinates(hull)], pen(theme.faint_ink, 1, (2, 3)))
+
+    @cached_property
+    def _spacing_m(self) -> float:
+        """The usual distance between neighbours, from a sample."""
+        xy = self.scene.xy
+        if len(xy) < 2:
+            return np.inf
+        sample = xy[:: max(len(xy) // 20, 1)]
+        return float(np.median(np.partition(norm(sample[:, None] - xy), 1, axis=1)[:, 1]))
+
+    def _symbol_size(self, sketch: Sketch) -> float:
+        """Symbols and cables shrink in a crowd."""
+        return float(np.clip(self._spacing_m * sketch.camera.px_per_m / 22, 0.6, 1))
+
+    def _paint_markers(
+        self, sketch: Sketch, scene: Scene, selected: Collection[Item], hidden: frozenset[Layer]
+    ) -> None:
+        theme, chosen = sketch.theme, scene.marker_mask(selected)
+        # Candidate sites that the layout leaves unused are pale.
+        used = np.full(len(scene.xy), not scene.links) | (scene.symbols == Symbol.CONNECTION)
+        used[scene.ends.ravel()] = True
+        if scene.project.grid.connection and Layer.SUBSTATIONS not in hidden:
+            sources = scene.xy[used & (scene.symbols == Symbol.SUBSTATION)]
+            exports = np.stack([sources, np.broadcast_to(scene.xy[-1], sources.shape)], axis=1)
+            sketch.lines(exports, pen(theme.faint_ink, 1.5, (6, 4)))
+        for symbol in (symbol for symbol, layer in SYMBOL_LAYERS.items() if layer not in hidden):
+            large = symbol >= Symbol.SUBSTATION
+            size = 1 if large else self._symbol_size(sketch)
+            for in_use, colour in ((True, SUBSTATION if large else theme.ink), (False, theme.faint_ink)):
+                group = (scene.symbols == symbol) & (used == in_use)
+                sketch.symbols(scene.xy[group & ~chosen], symbol, colour, size)
+                sketch.symbols(scene.xy[group & chosen], symbol, colour, size, halo=theme.accent)
+
+    @cached_property
+    def _faults(self) -> tuple[np.ndarray, list[int], np.ndarray]:
+        scene = self.scene
+        items = [item for problem in self.problems for item in problem_items(scene.project, problem)]
+        places = in_metres(scene.plane, [problem.location for problem in self.problems if problem.location])
+        return scene.marker_mask(items), self._link_numbers(items), places
+
+    def _paint_labels(self, sketch: Sketch, scene: Scene, hidden: frozenset[Layer]) -> None:
+        painter, camera = sketch.painter, sketch.camera
+        painter.save()
+        font = QFont(painter.font())
+        font.setPointSizeF(max(font.pointSizeF() - 1, 7))
+        painter.setFont(font)
+        metrics = QFontMetricsF(font)
+        anchors = np.vstack([scene.xy, self._zone_middles])
+        texts = self._texts
+        if self._labelled_for != (camera.px_per_m, hidden):
+            self._labelled_for = (camera.px_per_m, hidden)
+            layers = [SYMBOL_LAYERS[symbol] for symbol in scene.symbols] + [Layer.ZONES] * len(self._zone_middles)
+            order = sorted(range(len(anchors)), key=lambda marker: layers[marker] is Layer.TURBINES)
+            self._labels = place_labels(
+                anchors * (camera.px_per_m, -camera.px_per_m),
+                np.r_[_MARKER_RADII_PX[scene.symbols], np.zeros(len(self._zone_middles))],
+                [marker for marker in order if layers[marker] not in hidden],
+                lambda marker: metrics.horizontalAdvance(texts[marker]),
+                metrics.ascent(),
+            )
+        screen = camera.to_screen(anchors)
+        seen, points, drop_px = camera.sees(screen, 60).tolist(), screen.tolist(), metrics.capHeight() + 1
+        for colour, prominent in ((sketch.theme.faint_ink, False), (sketch.theme.ink, True)):
+            painter.setPen(QColor(colour))
+            for marker, (left, top) in self._labels.items():
+                if seen[marker] and (marker >= len(scene.project.turbines)) == prominent:
+                    x, y = points[marker]
+                    painter.drawText(QPointF(x + left, y + top + drop_px), texts[marker])
+        painter.restore()
+
+    @cached_property
+    def _texts(self) -> list[str]:
+        names = [item.key or "Grid" for item in self.scene.markers] + [zone.name for zone in self.scene.project.zones]
+        return [name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…" for name in names]
+
+    @cached_property
+    def _zone_middles(self) -> np.ndarray:
+        rings = [ring for outline, ring in self.scene.rings.items() if outline.item.kind == "zone" and not outline.ring]
+        return np.array([ring.mean(axis=0) for ring in rings]).reshape(-1, 2)
+
+
+def problem_items(project: Project, problem: Problem) -> list[Item]:
+    """The things that a problem of this project is about."""
+    return [
+        *(Item("node", name) for name in problem.node_ids),
+        *(Item("link", link_key(project.links[index])) for index in problem.link_indices),
+        *(Item("zone", index) for index, zone in enumerate(project.zones) if zone.name in problem.zone_names),
+    ]

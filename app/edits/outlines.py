@@ -1,0 +1,84 @@
+"""The vertices of zones, their holes, the boundary and cable routes, all edited in the same way."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import shapely
+
+from wfdesigner.model import InputError, Point, Project, Zone
+
+from ..selection import Item, link_key
+from .layout import links_with, replace_links
+from .naming import numbered_names
+
+
+class Outline(NamedTuple):
+    """One chain of vertices. For a zone, `ring` 0 is its edge and the others are its holes."""
+
+    item: Item
+    ring: int = 0
+
+    @property
+    def is_closed(self) -> bool:
+        return self.item.kind != "link"
+
+
+def outlines_of(project: Project, item: Item) -> list[Outline]:
+    if item.kind == "zone":
+        return [Outline(item, ring) for ring in range(1 + len(project.zones[item.key].holes))]
+    return [Outline(item)] if item.kind in ("boundary", "link") else []
+
+
+def vertices(project: Project, outline: Outline) -> tuple[Point, ...]:
+    """A ring's corners, each once, or a route's bends without its two ends."""
+    item = outline.item
+    if item.kind == "link":
+        return next((link.route[1:-1] for link in links_with(project, [item.key])), ())
+    if item.kind == "boundary":
+        return open_ring(project.boundary or ())
+    zone = project.zones[item.key]
+    return open_ring((zone.polygon, *zone.holes)[outline.ring])
+
+
+def open_ring(ring: tuple[Point, ...]) -> tuple[Point, ...]:
+    """GIS files repeat a ring's first corner at its end."""
+    return ring[:-1] if len(ring) > 3 and ring[0] == ring[-1] else ring
+
+
+def set_vertices(project: Project, outline: Outline, points: Sequence[Point]) -> Project:
+    """A hole left with fewer than three corners is removed."""
+    item = outline.item
+    if item.kind == "link":
+        places = {node.id: (node.x, node.y) for node in project.nodes}
+        link = links_with(project, [item.key])[0]
+        return replace_links(
+            project, {link_key(link): link.changed(route=(places[link.from_id], *points, places[link.to_id]))}
+        )
+    if len(points) < 3 and outline.ring == 0:
+        raise InputError("An area needs at least three corners. To remove it, select the whole of it and delete that.")
+    if item.kind == "boundary":
+        return project.changed(boundary=points)
+    zone = project.zones[item.key]
+    rings: list[Sequence[Point]] = [zone.polygon, *zone.holes]
+    rings[outline.ring] = points
+    holes = [ring for ring in rings[1:] if len(ring) >= 3]
+    return replace_zone(project, item.key, zone.changed(polygon=rings[0], holes=holes))
+
+
+def replace_zone(project: Project, index: int, zone: Zone) -> Project:
+    return project.changed(zones=(*project.zones[:index], zone, *project.zones[index + 1 :]))
+
+
+def add_zone(project: Project, points: Sequence[Point], *, costly: bool = False) -> Project:
+    name = next(numbered_names("Zone ", (zone.name for zone in project.zones)))
+    zone = Zone(name=name, polygon=tuple(points))
+    return project.changed(zones=(*project.zones, zone.changed(kind="costly", cost_multiplier=2) if costly else zone))
+
+
+def add_hole(project: Project, points: Sequence[Point]) -> Project:
+    """Cut a hole in the topmost zone that surrounds it."""
+    hole = shapely.multipoints(points)
+    for index, zone in reversed(list(enumerate(project.zones))):
+        if shapely.make_valid(shapely.Polygon(zone.polygon)).covers(hole):
+            return replace_zone(project, index, zone.changed(holes=(*zone.holes, tuple(points))))
+    raise InputError("A hole must lie inside a zone. Draw all its corners within one.")

@@ -1,0 +1,30 @@
+"""How the window words numbers."""
+
+from wfdesigner.analysis.figures import LinkFigures
+from wfdesigner.analysis.wording import counted
+
+
+def money(amount: float, currency: str) -> str:
+    return f"{amount:,.0f} {currency}"
+
+
+def length(metres: float) -> str:
+    return f"{metres / 1e3:,.2f} km" if metres >= 10_000 else f"{metres:,.1f} m"
+
+
+def percent(fraction: float, decimals: int = 2) -> str:
+    return f"{100 * fraction:.{decimals}f} %"
+
+
+def link_facts(figures: LinkFigures, currency: str) -> list[tuple[str, str]]:
+    link = figures.link
+    circuits = f"{link.circuits} × " if link.circuits > 1 else ""
+    return [
+        ("Cable", circuits + link.cable + (", normally open" if link.normally_open else "")),
+        ("Feeder", figures.feeder or "reaches no substation"),
+        ("Length", length(figures.route_m)),
+        ("Load", f"{figures.load_mw:,.4g} MW, {counted(figures.turbine_count, 'turbine')}"),
+        ("Current", f"{figures.current_a:,.0f} A of {figures.ampacity_a:,.0f} A"),
+        ("Loading", percent(figures.loading, 0) + (" after a fault" * (figures.design_current_a > figures.current_a))),
+        ("Cost", money(figures.costs.total, currency)),
+    ]

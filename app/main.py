@@ -1,0 +1,47 @@
+"""Starting the application."""
+
+import gc
+import signal
+import sys
+from pathlib import Path
+
+from pyqtgraph.util.garbage_collector import GarbageCollector
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from .errors import ErrorReporter
+from .window.main_window import MainWindow
+
+
+def start_application() -> QApplication:
+    application = QApplication.instance() or QApplication(sys.argv[:1])
+    assert isinstance(application, QApplication)
+    application.setApplicationName("wfdesigner")
+    application.setDesktopFileName("wfdesigner")
+    return application
+
+
+def favour_the_window() -> object:
+    """Keep background threads from stalling or upsetting the window. The result must be kept alive."""
+    # A busy thread otherwise holds the interpreter for 5 ms each time that painting lets go of it.
+    sys.setswitchinterval(0.0005)
+    gc.freeze()
+    # Python would collect on whichever thread happens to allocate, and Qt objects must die on their own.
+    return GarbageCollector(interval=1.0)
+
+
+def run_window(project_path: Path | None) -> int:
+    application = start_application()
+    window = MainWindow()
+    _collector = favour_the_window()
+    # Ctrl+C in the terminal asks to close, as the close button does.
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
+
+    def begin() -> None:
+        if not window.autosave.offer_recovery(window) and project_path is not None:
+            window.files.open(project_path)
+
+    with ErrorReporter(window, window.autosave.save_now):
+        window.show()
+        QTimer.singleShot(0, window, begin)
+        return application.exec()

@@ -1,0 +1,177 @@
+"""The cable catalogue editor, with the plot of which cable is cheapest at each load."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QMenu, QMessageBox, QTabWidget, QToolButton
+
+from wfdesigner.analysis.cost_model import CableOption, best_option, cable_options
+from wfdesigner.io.atomic import write_text
+from wfdesigner.io.bundled import Catalogue, catalogue_names, load_catalogue
+from wfdesigner.io.cable_styles import cable_styles
+from wfdesigner.model import InputError, Project
+
+from ..document import Document
+from ..edits.catalogue import set_catalogue
+from ..file_dialogs import choose_file_to_open, choose_file_to_save
+from ..plain_text import Button, ask, menu_text, warn
+from ..results.charts import Chart
+from ..tables.cable_sheet import CableSheet, usual_rating_mw
+from ..tables.sheet_panel import SheetPanel, text_button
+from ..user_folders import user_folder
+
+CATALOGUE_FILTER = "Cable catalogue (*.json)"
+_MOST_BYTES = 2**20
+
+
+class CataloguePanel(QTabWidget):
+    import_wanted = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document, self.sheet = document, CableSheet()
+        self.setDocumentMode(True)
+        self.table, self.chart = SheetPanel(document, self.sheet), CostCurves(document)
+        self.addTab(self.table, "Cables")
+        self.addTab(self.chart, "Cost per metre")
+        # The two columns that a data sheet lacks come last for pasting, but are shown first.
+        header = self.table.view.horizontalHeader()
+        header.moveSection(header.count() - 1, 1)
+        header.moveSection(header.count() - 1, 0)
+        self.table.view.verticalHeader().hide()
+        self.library_menu, self.entry_menu = QMenu(self), QMenu(self)
+        self.library_menu.aboutToShow.connect(self.fill_library_menu)
+        for title, attribute in (("Inductance, not reactance", "by_inductance"), ("Price for each core", "by_core")):
+            action = self.entry_menu.addAction(title)
+            action.setCheckable(True)
+            action.toggled.connect(lambda on, name=attribute: self._enter_by(name, on))
+        for title, menu in (("Enter as ", self.entry_menu), ("Catalogue ", self.library_menu)):
+            button = text_button(title)
+            button.setMenu(menu)
+            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+            self.table.buttons.addWidget(button)
+
+    def fill_library_menu(self) -> None:
+        menu = self.library_menu
+        menu.clear()
+        for catalogue in map(load_catalogue, catalogue_names()):
+            menu.addAction(menu_text(catalogue.name), lambda chosen=catalogue: self.load(chosen))
+        menu.addSeparator()
+        for path in sorted(user_folder("catalogues").glob("*.json")):
+            menu.addAction(menu_text(path.stem), lambda chosen=path: self.load_file(chosen))
+        menu.addSeparator()
+        menu.addAction("Open…", self._open)
+        menu.addAction("Import from Excel or CSV…", self.import_wanted.emit)
+        menu.addAction("Save as my own…", self._save).setEnabled(bool(self.document.project.cables))
+
+    def load(self, catalogue: Catalogue) -> None:
+        """Prices and reactances are right only for the currency and frequency that the catalogue was made for."""
+        project = self.document.project
+        made_for = (catalogue.voltage_kv, catalogue.frequency_hz, catalogue.currency)
+        in_use = (project.grid.voltage_kv, project.grid.frequency_hz, project.economics.currency)
+        answer = Button.No
+        if made_for != in_use:
+            wording = "{:g} kV, {:g} Hz and {}".format
+            question = (
+                f"{catalogue.name} was made for {wording(*made_for)}; the project uses {wording(*in_use)}.\n\n"
+                "Change the project to match? No price is converted either way."
+            )
+            answer = ask(self, question, Button.Yes | Button.No | Button.Cancel, QMessageBox.Icon.Question)
+
+        def loaded(project: Project) -> Project:
+            project = set_catalogue(project, catalogue.cables)
+            if answer != Button.Yes:
+                return project
+            return project.changed(
+                grid=project.grid.changed(voltage_kv=catalogue.voltage_kv, frequency_hz=catalogue.frequency_hz),
+                economics=project.economics.changed(currency=catalogue.currency),
+            )
+
+        if answer != Button.Cancel and self.document.edit("Load catalogue", loaded):
+            self.table.view.fit_columns()
+
+    def load_file(self, path: Path) -> None:
+        try:
+            with path.open("rb") as file:
+                catalogue = Catalogue.from_data(json.loads(file.read(_MOST_BYTES)))
+        except (OSError, ValueError, RecursionError) as error:
+            warn(self, f"{path} cannot be read as a saved catalogue. For a table of cables, use Import.\n\n{error}")
+        else:
+            self.load(catalogue)
+
+    def save_file(self, path: Path) -> None:
+        project = self.document.project
+        catalogue = Catalogue(
+            name=path.stem,
+            source=project.name,
+            currency=project.economics.currency,
+            voltage_kv=project.grid.voltage_kv,
+            frequency_hz=project.grid.frequency_hz,
+            cables=project.cables,
+        )
+        try:
+            write_text(path, json.dumps(catalogue.to_data(), indent=1, ensure_ascii=False) + "\n")
+        except InputError as error:
+            warn(self, str(error))
+
+    def _open(self) -> None:
+        if path := choose_file_to_open(self, "Open a catalogue", CATALOGUE_FILTER):
+            self.load_file(path)
+
+    def _save(self) -> None:
+        folder = user_folder("catalogues")
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+        if path := choose_file_to_save(self, "Save the catalogue", CATALOGUE_FILTER, folder / "My cables.json"):
+            self.save_file(path)
+
+    def _enter_by(self, attribute: str, on: bool) -> None:
+        setattr(self.sheet, attribute, on)
+        self.table.view.sheet_model.refresh()
+
+
+class CostCurves(Chart):
+    """Each cable's cost up to the load that it carries. A dot marks the cheapest for each number of turbines."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__("", "")
+        self.document = document
+        document.changed.connect(self.redraw)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.redraw()
+
+    def redraw(self) -> None:
+        if not self.isVisible():
+            return
+        project = self.document.project
+        rating_mw, options, styles = usual_rating_mw(project), cable_options(project), cable_styles(project)
+        losses = " with losses" if project.rules.objective == "lifetime" else ""
+        self.clear()
+        self.set_titles(f"Turbines of {rating_mw:g} MW", f"{project.economics.currency}/m{losses}")
+        wins = winning_loads(options, rating_mw)
+        for option in options:
+            most = option.capacity_mw / rating_mw
+            turbines, colour = np.linspace(0, most, 30), styles[option.cable.name].colour
+            costs = [option.cost_per_m(count * rating_mw) for count in turbines]
+            self.line(turbines, costs, colour, width_px=1.8 if option in wins else 0.8)
+            if counts := wins.get(option):
+                costs = [option.cost_per_m(count * rating_mw) for count in counts]
+                self.dots(counts, costs, colour)
+                name = f"{option.circuits} × " * (option.circuits > 1) + option.cable.name
+                self.label(counts[-1], costs[-1], name, colour)
+
+
+def winning_loads(options: list[CableOption], rating_mw: float) -> dict[CableOption, list[int]]:
+    """The numbers of turbines for which each option is the cheapest."""
+    wins: dict[CableOption, list[int]] = {}
+    for count in range(1, 200):
+        if (best := best_option(options, count * rating_mw)) is None:
+            break
+        wins.setdefault(best, []).append(count)
+    return wins

@@ -1,0 +1,152 @@
+"""Small dialogs: an outline's coordinates, the power curve, and the solver's options."""
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QVBoxLayout, QWidget
+
+from wfdesigner.model import SolveOptions
+
+from ..document import Document
+from ..edits.outlines import Outline, outlines_of, set_vertices
+from ..notice import FaultLabel
+from ..plain_text import plain_label
+from ..results.charts import Chart
+from ..selection import Item
+from ..tables.field import Field
+from ..tables.rule_sheets import PowerCurveSheet
+from ..tables.sheet_panel import SheetPanel, text_button
+from ..tables.site_sheets import VertexSheet
+from ..theme import current_theme
+from .form import Form
+
+Buttons = QDialogButtonBox.StandardButton
+
+
+def run_dialog(dialog: QDialog) -> bool:
+    accepted = dialog.exec() == QDialog.DialogCode.Accepted
+    dialog.deleteLater()
+    return accepted
+
+
+class OkCancelDialog(QDialog):
+    def __init__(self, title: str, parent: QWidget | None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.buttons = QDialogButtonBox(Buttons.Ok | Buttons.Cancel)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.column = QVBoxLayout(self)
+        self.column.addWidget(self.buttons)
+
+    def add(self, widget: QWidget) -> None:
+        self.column.insertWidget(self.column.count() - 1, widget)
+
+
+class DraftDialog(OkCancelDialog):
+    """Edits a draft of the project. OK makes all its edits one undo step."""
+
+    def __init__(self, document: Document, title: str, parent: QWidget | None) -> None:
+        super().__init__(title, parent)
+        self._document = document
+        self._start = document.project
+        self.draft = Document(document.project, self)
+        self.fault = FaultLabel()
+        self.column.insertWidget(0, self.fault)
+        self.draft.refused.connect(self.fault.show_fault)
+        self.draft.changed.connect(self.fault.hide)
+
+    def accept(self) -> None:
+        # Only the parts edited here, since a solve may have ended meanwhile.
+        edited = {name: new for name, new in self.draft.project if new != getattr(self._start, name)}
+        self._document.edit(f"Edit {self.windowTitle().lower()}", lambda project: project.changed(**edited))
+        super().accept()
+
+
+class VerticesDialog(DraftDialog):
+    def __init__(self, document: Document, item: Item, parent: QWidget | None) -> None:
+        super().__init__(document, "Coordinates", parent)
+        self._item = item
+        self.tabs = QTabWidget()
+        self.tabs.setTabBarAutoHide(True)
+        self.add(self.tabs)
+        self._fill()
+        self.resize(380, 460)
+
+    def _fill(self) -> None:
+        for outline in outlines_of(self.draft.project, self._item):
+            panel = SheetPanel(self.draft, VertexSheet(outline))
+            panel.view.horizontalHeader().setSectionResizeMode(panel.view.horizontalHeader().ResizeMode.Stretch)
+            if outline.ring:
+                remove = text_button("Remove this hole")
+                remove.clicked.connect(lambda _=False, hole=outline: self._remove(hole))
+                panel.buttons.addWidget(remove)
+            self.tabs.addTab(panel, f"Hole {outline.ring}" if outline.ring else "Edge")
+
+    def _remove(self, hole: Outline) -> None:
+        while (panel := self.tabs.widget(0)) is not None:
+            assert isinstance(panel, SheetPanel)
+            self.draft.changed.disconnect(panel.view.sheet_model.refresh)
+            self.tabs.removeTab(0)
+            panel.deleteLater()
+        self.draft.edit("Remove hole", lambda project: set_vertices(project, hole, ()))
+        self._fill()
+
+
+class PowerCurveDialog(DraftDialog):
+    def __init__(self, document: Document, parent: QWidget | None) -> None:
+        super().__init__(document, "Power curve", parent)
+        self.table = SheetPanel(self.draft, PowerCurveSheet())
+        self.table.view.horizontalHeader().setSectionResizeMode(self.table.view.horizontalHeader().ResizeMode.Stretch)
+        self.chart = Chart("Wind speed (m/s)", "Output (%)")
+        self.chart.setFixedHeight(170)
+        self.add(plain_label("Output is linear between the points, and zero outside them.", wrap=True))
+        self.add(self.table)
+        self.add(self.chart)
+        self.draft.changed.connect(self._plot)
+        self._plot()
+        self.resize(420, 580)
+
+    def _plot(self) -> None:
+        points = self.table.view.sheet.rows(self.draft.project)
+        self.chart.clear()
+        self.chart.line([p.speed_m_s for p in points], [100 * p.output for p in points], current_theme().accent)
+
+
+class SolveOptionsDialog(OkCancelDialog):
+    def __init__(self, options: SolveOptions, parent: QWidget | None) -> None:
+        from wfdesigner.solver.methods import METHODS
+
+        super().__init__("Solve options", parent)
+        self.options = options
+        self._descriptions = {name: method.description for name, method in METHODS.items()}
+        self._descriptions["integrated"] = "Routes and cable sizes together, with a bound on the optimum."
+        methods = (("integrated", "Integrated (recommended)"), *((name, m.title) for name, m in METHODS.items()))
+        self.form = Form(
+            (
+                Field("method", "Method", "", "The others are the papers' methods, for comparison.", "choice", methods),
+                Field("time_limit_s", "Time limit", "s", "The best layout so far is kept when it runs out."),
+                Field("gap", "Gap", "%", "Stop once the cost is proven this near the optimum.", scale=100),
+                Field("seed", "Seed", "", "Another seed searches in another order.", "count", blank="0"),
+                Field("threads", "Processes", "", "How many cores to use.", "count", blank="all cores"),
+                Field("iterations", "Search rounds", "", "With a limit, a seed repeats.", "count", blank="no limit"),
+                Field("warm_start", "Start from the current layout", kind="flag"),
+            ),
+            self._commit,
+        )
+        self.description = plain_label(wrap=True)
+        self.description.setMinimumHeight(3 * self.fontMetrics().height())
+        self.add(self.form)
+        self.add(self.description)
+        self._show()
+        self.resize(440, self.sizeHint().height())
+
+    def accept(self) -> None:
+        self.buttons.setFocus()
+        if self.form.fault.isHidden():
+            super().accept()
+
+    def _commit(self, field: Field, text: str) -> None:
+        self.options = field.with_text(self.options, text)
+        self._show()
+
+    def _show(self) -> None:
+        self.form.show_records([self.options], "")
+        self.description.setText(self._descriptions.get(self.options.method, ""))

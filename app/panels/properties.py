@@ -1,0 +1,143 @@
+"""The properties of whatever is selected; with nothing selected, those of the project."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
+
+from wfdesigner.analysis.wording import counted, listed
+from wfdesigner.model import Junction, Project, Substation, Turbine
+
+from ..assessment import Assessor
+from ..canvas.describing import title_and_facts
+from ..document import Document
+from ..figures_text import length, money
+from ..plain_text import menu_text, plain_label
+from ..selection import CONNECTION, Item
+from ..tables.field import Field
+from ..tables.sheet import Sheet, with_cells
+from ..tables.site_sheets import LinkSheet, NodeSheet, ZoneSheet, coordinate_fields
+from . import sections
+from .form import Form, heading
+
+
+class _ProjectSheet(Sheet):
+    noun = "project"
+
+    def fields(self, project: Project) -> Sequence[Field]:
+        return sections.ABOUT
+
+    def rows(self, project: Project) -> Sequence[Project]:
+        return [project]
+
+    def with_rows(self, project: Project, rows: Sequence[Project]) -> Project:
+        return rows[0]
+
+
+class _ConnectionSheet(Sheet):
+    noun = "grid connection"
+
+    def fields(self, project: Project) -> Sequence[Field]:
+        return (*coordinate_fields(project), sections.CONNECTION_PRICE)
+
+    def rows(self, project: Project) -> Sequence[Any]:
+        return [project.grid.connection] if project.grid.connection else []
+
+    def with_rows(self, project: Project, rows: Sequence[Any]) -> Project:
+        return project.changed(grid=project.grid.changed(connection=rows[0]))
+
+    def item(self, index: int, row: Any) -> Item:
+        return CONNECTION
+
+
+_PROJECT = _ProjectSheet()
+_SHEETS = (NodeSheet(Turbine), NodeSheet(Substation), NodeSheet(Junction), ZoneSheet(), LinkSheet(), _ConnectionSheet())
+
+
+class PropertiesPanel(QWidget):
+    crs_wanted = Signal()
+    vertices_wanted = Signal()
+
+    def __init__(self, document: Document, assessor: Assessor) -> None:
+        super().__init__()
+        self.document, self.assessor = document, assessor
+        self.title, self.facts = heading(), plain_label(wrap=True)
+        self.facts.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.form = Form((), self._commit)
+        self.crs_button, self.vertices_button = QPushButton(), QPushButton("Coordinates…")
+        self.crs_button.setToolTip("The coordinate system of every position in the project")
+        self.crs_button.clicked.connect(self.crs_wanted)
+        self.vertices_button.clicked.connect(self.vertices_wanted)
+        self._sheet: Sheet = _PROJECT
+        self._positions: list[int] = []
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(8, 6, 8, 6)
+        self._column.setSpacing(4)
+        for widget in (self.title, self.form, self.facts, self.crs_button, self.vertices_button):
+            self._column.addWidget(widget)
+        self._column.addStretch()
+        document.changed.connect(self._refresh)
+        document.selection.changed.connect(self._refresh)
+        assessor.assessed.connect(self._show_facts)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        project, items = self.document.project, self.document.selection.items
+        found = {
+            sheet: positions
+            for sheet in (_SHEETS if items else ())
+            if (positions := [n for n, row in enumerate(sheet.rows(project)) if sheet.item(n, row) in items])
+        }
+        # Of a mixed selection, the form edits the first kind, and the title says so.
+        self._sheet, self._positions = next(iter(found.items()), (_PROJECT, [] if items else [0]))
+        fields = self._sheet.fields(project) if self._positions else ()
+        fields = tuple(field for field in fields if field.is_editable)
+        if fields != self.form.fields:
+            old, self.form = self.form, Form(fields, self._commit)
+            self._column.replaceWidget(old, self.form)
+            old.hide()
+            old.deleteLater()
+        rows = self._sheet.rows(project)
+        self.form.show_records([rows[position] for position in self._positions], project.economics.currency)
+        counts = [counted(len(positions), sheet.noun) for sheet, positions in found.items()]
+        if len(items) == 1 and self._positions:
+            self.title.setText(title_and_facts(next(iter(items)), project, self.assessor.latest)[0])
+        elif len(counts) > 1:
+            self.title.setText(f"{counts[0]} (selected with {listed(counts[1:])})")
+        else:
+            self.title.setText(counts[0] if counts else "Site boundary" if items else "Project")
+        self.crs_button.setText(menu_text(f"CRS: {(project.crs or 'local metres')[:24]}…"))
+        self.crs_button.setVisible(not items)
+        self.vertices_button.setVisible(len(items) == 1 and next(iter(items)).kind in ("zone", "boundary", "link"))
+        self._show_facts()
+
+    def _show_facts(self) -> None:
+        project, items, latest = self.document.project, self.document.selection.items, self.assessor.latest
+        facts = []
+        if not items:
+            rated_mw = sum(turbine.power_mw for turbine in project.turbines)
+            facts = [("Site", f"{counted(len(project.turbines), 'turbine')}, {rated_mw:,.6g} MW")]
+        elif len(items) == 1 and self._positions:
+            shown = {field.title for field in self.form.fields} | {"Cable"}
+            facts = [fact for fact in title_and_facts(next(iter(items)), project, latest)[1] if fact[0] not in shown]
+        elif latest.project is project:
+            if links := [latest.figures[i.key] for i in items if i.kind == "link" and i.key in latest.figures]:
+                cost = money(sum(link.costs.total for link in links), project.economics.currency)
+                facts = [("Length", length(sum(link.route_m for link in links))), ("Cost", cost)]
+        self.facts.setText("\n".join(f"{name}: {value}" for name, value in facts))
+        self.facts.setVisible(bool(facts))
+
+    def _commit(self, field: Field, text: str) -> None:
+        project = self.document.project
+        names = [other.name for other in self._sheet.fields(project)]
+        if not self._positions or field not in self.form.fields:
+            return  # the selection changed under the edit
+        sheet, positions = self._sheet, self._positions
+        cells = {(position, names.index(field.name)): text for position in positions}
+        edited = with_cells(sheet, project, cells)
+        self.document.apply(f"Set {field.title.lower()}", edited)
+        # A new id, or an opened link, is another item.
+        rows = sheet.rows(edited)
+        items = {item for position in positions if (item := sheet.item(position, rows[position]))}
+        self.document.selection.select(self.document.selection.items | items)

@@ -1,0 +1,177 @@
+"""Solving in the background: a thread that drives the solver, and what becomes of its result."""
+
+import threading
+import time
+
+from PySide6.QtCore import QObject, QThread, QTimer, Signal
+
+from wfdesigner.model import HistoryPoint, InputError, Link, Progress, Project, Result, Scenario, SolveOptions
+
+from .document import Document
+from .edits.naming import numbered_names
+
+# A burst of improvements is drawn at this pace, so that the window stays free to answer.
+REDRAW_MS = 100
+
+
+class SolveThread(QThread):
+    progressed = Signal(object)
+
+    def __init__(self, project: Project, options: SolveOptions, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.project, self.options = project, options
+        self.stop = threading.Event()
+        self.result: Result | None = None
+        self.error: Exception | None = None
+
+    def run(self) -> None:
+        try:
+            from wfdesigner.solver.coordinator import solve  # slow to load
+
+            self.result = solve(self.project, self.options, self.progressed.emit, self.stop)
+        except Exception as error:  # handled on the window's thread
+            self.error = error
+
+
+class SolveController(QObject):
+    """A solve works on the project as it was at the start. Its layouts are shown and stored only on those inputs."""
+
+    started = Signal()
+    progressed = Signal(object)
+    # Each better layout, as a tuple of links.
+    improved = Signal(object)
+    finished = Signal()
+    # After `finished`, if the inputs are bad or impossible.
+    failed = Signal()
+    # A message for the user, and whether it is a warning.
+    reported = Signal(str, bool)
+
+    def __init__(self, document: Document, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._document = document
+        self.options = SolveOptions()
+        self.progress: Progress | None = None
+        self.history: list[HistoryPoint] = []
+        # Whether the inputs are no longer those being solved.
+        self.is_outdated = False
+        self._thread: SolveThread | None = None
+        self._digest = ""
+        self._started_at = 0.0
+        self._links: tuple[Link, ...] = ()
+        self._redraw = QTimer(self, singleShot=True, interval=REDRAW_MS)
+        self._redraw.timeout.connect(self._show_best)
+        document.changed.connect(self._note_edit)
+        document.closing.connect(self.abandon)
+
+    @property
+    def is_running(self) -> bool:
+        return self._thread is not None
+
+    @property
+    def elapsed_s(self) -> float:
+        return time.monotonic() - self._started_at
+
+    @property
+    def running_limit_s(self) -> float:
+        return (self._thread.options if self._thread else self.options).time_limit_s
+
+    def start(self) -> None:
+        if self._thread is not None:
+            return
+        project = self._document.project
+        self._digest, self._started_at = project.inputs_digest, time.monotonic()
+        self.progress, self.history, self._links, self.is_outdated = None, [], (), False
+        self._thread = SolveThread(project, self.options, self)
+        self._thread.progressed.connect(self._note_progress)
+        self._thread.finished.connect(self._finish)
+        self._thread.start()
+        self.started.emit()
+
+    def stop(self) -> None:
+        """Ask the solver to end. The best layout so far is kept."""
+        if self._thread is not None:
+            self._thread.stop.set()
+
+    def stop_and_wait(self) -> None:
+        if self._thread is not None:
+            self.stop()
+            self._store(self._release())
+
+    def abandon(self) -> None:
+        """End the solve and forget it."""
+        if self._thread is not None:
+            self.stop()
+            self._release()
+            self._document.preview(None)
+            self.finished.emit()
+
+    def _release(self) -> SolveThread:
+        thread, self._thread = self._thread, None
+        assert thread is not None
+        thread.wait()
+        thread.deleteLater()
+        self._redraw.stop()
+        return thread
+
+    def _note_progress(self, progress: Progress) -> None:
+        if self._thread is None or self.sender() is not self._thread:
+            return  # queued before its solve was abandoned
+        last, self.progress = self.progress, progress
+        if last is None or (last.cost, last.bound) != (progress.cost, progress.bound):
+            self.history.append(HistoryPoint(seconds=progress.seconds, cost=progress.cost, bound=progress.bound))
+        if progress.links is not None:
+            first, self._links = not self._links, progress.links
+            if first:
+                self._show_best()
+            elif not self._redraw.isActive():
+                self._redraw.start()
+            self.improved.emit(progress.links)
+        self.progressed.emit(progress)
+
+    def _show_best(self) -> None:
+        if self._links and not self.is_outdated:
+            self._document.preview(Result(status="feasible", links=self._links, inputs_digest=self._digest))
+
+    def _note_edit(self) -> None:
+        if self._thread is None:
+            return
+        was_outdated, self.is_outdated = self.is_outdated, self._document.project.inputs_digest != self._digest
+        self._show_best()
+        if self.is_outdated and not was_outdated:
+            self.reported.emit(
+                "The running solve does not know of this edit. Its result will be kept as a scenario.", True
+            )
+
+    def _finish(self) -> None:
+        if self._thread is not None and self.sender() is self._thread:
+            self._store(self._release())
+
+    def _store(self, thread: SolveThread) -> None:
+        result = thread.result
+        if result is None and self._links:
+            result = Result(status="feasible", links=self._links, inputs_digest=self._digest)
+        if result is not None:
+            self._keep(thread, result)
+        if self._document.is_previewing:
+            self._document.preview(None)
+        self.finished.emit()
+        if isinstance(thread.error, InputError) or (result is not None and result.status == "infeasible"):
+            self.failed.emit()
+        if isinstance(thread.error, InputError):
+            self.reported.emit(str(thread.error), True)
+        elif thread.error is not None:
+            raise thread.error
+
+    def _keep(self, thread: SolveThread, result: Result) -> None:
+        document, message = self._document, result.message
+        if not result.links:
+            message = message or "No layout was found in the time given. Allow more time."
+        if self.is_outdated and result.links:
+            name = next(numbered_names("Solve before edit ", (s.name for s in document.project.scenarios)))
+            scenario = Scenario(name=name, project=thread.project.changed(result=result, scenarios=None))
+            if document.edit("Keep solve as scenario", lambda p: p.changed(scenarios=(*p.scenarios, scenario))):
+                message = f"The project was edited during the solve, so the result is kept as the scenario “{name}”."
+        elif not self.is_outdated and (result.links or not document.project.links):
+            document.apply("Solve", document.project.changed(result=result))
+        if message:
+            self.reported.emit(message, self.is_outdated or not result.links or not thread.stop.is_set())

@@ -1,0 +1,148 @@
+"""A sheet as a Qt table model."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor
+
+from wfdesigner.io.tables.text import DecimalMark
+from wfdesigner.model import InputError
+
+from ..document import Document
+from ..plain_text import tooltip
+from ..theme import current_theme
+from .field import Field
+from .sheet import BadCells, Cell, Sheet, with_cells
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+ROOT = QModelIndex()
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+# Looking an enum member up is slow, and a view asks for seven roles of every cell.
+DISPLAY, EDIT, CHECK = int(Role.DisplayRole), int(Role.EditRole), int(Role.CheckStateRole)
+ALIGN, TIP = int(Role.TextAlignmentRole), int(Role.ToolTipRole)
+INK, PAPER, FONT = int(Role.ForegroundRole), int(Role.BackgroundRole), int(Role.FontRole)
+
+
+def sort_key(value: Any) -> tuple[Any, ...]:
+    """Empty cells last, and T2 before T10."""
+    if value is None or not isinstance(value, str):
+        return (value is None, value or 0)
+    return (False, [int(part) if n % 2 else part for n, part in enumerate(re.split(r"(\d+)", value.casefold()))])
+
+
+class SheetModel(QAbstractTableModel):
+    """Rows are shown in `order`, which stays as it is during edits, as in a spreadsheet."""
+
+    # The reason that the last edit was refused, or nothing.
+    fault_changed = Signal(str)
+
+    def __init__(self, document: Document, sheet: Sheet, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.document, self.sheet = document, sheet
+        self.fields: Sequence[Field] = ()
+        self.records: Sequence[Any] = ()
+        self.order: list[int] = []
+        self.faults: dict[Cell, str] = {}
+        self._sorting: tuple[int, bool] | None = None
+        self._headings: list[str] = []
+        self.refresh()
+        document.changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        project = self.document.project
+        fields, records = self.sheet.fields(project), self.sheet.rows(project)
+        headings = [f"{f.title}\n{f.unit_in(project.economics.currency)}".strip() for f in fields]
+        reshaped = len(records) != len(self.records) or headings != self._headings
+        if reshaped:
+            self.beginResetModel()
+        self.fields, self.records, self._headings = fields, records, headings
+        if reshaped:
+            self._put_in_order()
+            self.endResetModel()
+        self._mark({}, "")
+
+    def set_cells(self, texts: Mapping[Cell, str], label: str, decimal: DecimalMark | None = None) -> bool:
+        """Cells are by row and column as shown; rows past the last are added. If one is bad, nothing changes."""
+        cells = {(self.position(row), column): text for (row, column), text in texts.items()}
+        try:
+            project = with_cells(self.sheet, self.document.project, cells, decimal)
+        except BadCells as error:
+            row = next(shown for shown, _ in texts if self.position(shown) == next(iter(error.reasons))[0])
+            more = f" ({len(error.reasons) - 1} more cells are marked.)" if len(set(error.reasons.values())) > 1 else ""
+            self._mark(error.reasons, f"Nothing was changed. Row {row + 1}, {error}{more}")
+            return False
+        except InputError as error:
+            self._mark({}, str(error))
+            return False
+        self._mark({}, "")
+        self.document.apply(label, project)
+        return True
+
+    def position(self, row: int) -> int:
+        """Where in the project the record of a shown row is."""
+        return self.order[row] if row < len(self.order) else row
+
+    def text(self, row: int, column: int) -> str:
+        return self.fields[column].text_of(self.records[self.order[row]])
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.records)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.fields)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
+        if role == DISPLAY:
+            return self._headings[section] if orientation == Qt.Orientation.Horizontal else section + 1
+        if role == TIP and orientation == Qt.Orientation.Horizontal:
+            return tooltip(self.fields[section].tip)
+        return None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags, field = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable, self.fields[index.column()]
+        if not index.isValid() or not field.is_editable:
+            return flags
+        return flags | (Qt.ItemFlag.ItemIsUserCheckable if field.kind == "flag" else Qt.ItemFlag.ItemIsEditable)
+
+    def data(self, index: Index, role: int = DISPLAY) -> Any:
+        position, column = self.order[index.row()], index.column()
+        field, record = self.fields[column], self.records[position]
+        if role == DISPLAY and field.kind != "flag":
+            return field.text_of(record, 9 if field.scale == 1 else 6) or field.blank
+        if role == EDIT:
+            return field.text_of(record)
+        if role == CHECK and field.kind == "flag":
+            return Qt.CheckState.Checked if field.value_of(record) else Qt.CheckState.Unchecked
+        if role == ALIGN and field.is_numeric:
+            return RIGHT
+        if role == INK and (field.value_of(record) is None or not getattr(record, "enabled", True)):
+            return QColor(current_theme().faint_ink)
+        if (position, column) in self.faults:
+            return {PAPER: QColor(current_theme().error_paper), TIP: tooltip(self.faults[position, column])}.get(role)
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = EDIT) -> bool:
+        if role == CHECK:
+            value = "yes" if Qt.CheckState(value) == Qt.CheckState.Checked else "no"
+        return self.set_cells({(index.row(), index.column()): str(value)}, f"Edit {self.sheet.noun}")
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self.beginResetModel()
+        self._sorting = None if column < 0 else (column, order == Qt.SortOrder.DescendingOrder)
+        self._put_in_order()
+        self.endResetModel()
+
+    def _put_in_order(self) -> None:
+        self.order = list(range(len(self.records)))
+        if self._sorting:
+            field = self.fields[self._sorting[0]]
+            self.order.sort(key=lambda row: sort_key(field.value_of(self.records[row])), reverse=self._sorting[1])
+
+    def _mark(self, faults: dict[Cell, str], message: str) -> None:
+        self.faults = faults
+        if self.records:
+            self.dataChanged.emit(self.index(0, 0), self.index(len(self.records) - 1, len(self.fields) - 1))
+        self.fault_changed.emit(message)

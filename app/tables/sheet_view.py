@@ -1,0 +1,163 @@
+"""An editable table: blocks to and from Excel, many rows at once, and a selection in step with the map."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractItemModel, QItemSelection, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent
+from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QMenu, QStyledItemDelegate, QWidget
+
+from wfdesigner.analysis.wording import counted
+from wfdesigner.io.tables.text import parse_clipboard
+from wfdesigner.model import InputError
+
+from ..document import Document
+from .field import block_decimal_mark
+from .sheet import Sheet
+from .sheet_model import Index, SheetModel
+from .table_view import Key, TableView, from_excel
+
+
+class SheetView(TableView):
+    own_keys = (Key.Copy, Key.Cut, Key.Paste, Key.Delete, Key.SelectAll)
+    zoom_wanted = Signal()
+
+    def __init__(self, document: Document, sheet: Sheet, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.document, self.sheet, self.invitation = document, sheet, sheet.invitation
+        self.sheet_model = SheetModel(document, sheet, self)
+        self._following = False
+        self.setModel(self.sheet_model)
+        self.setItemDelegate(_CellEditor(self))
+        self.setSortingEnabled(sheet.is_sortable)
+        self.setAccessibleName(f"Table of each {sheet.noun}")
+        self.sheet_model.modelReset.connect(self.fit_columns)
+        self.sheet_model.modelReset.connect(self._follow_selection)
+        self.verticalHeader().sectionDoubleClicked.connect(self.zoom_wanted)
+        document.selection.changed.connect(self._follow_selection)
+        document.opened.connect(self.fit_columns)
+        self.fit_columns()
+
+    def cell_text(self, row: int, column: int) -> tuple[str, bool]:
+        return self.sheet_model.text(row, column), self.sheet_model.fields[column].is_numeric
+
+    def set_text(self, row: int, column: int, text: str) -> None:
+        """Set a cell, and with it the other selected cells of its column."""
+        rows, selected = {row}, self.selected_cells()
+        if (row, column) in selected and not self.sheet_model.fields[column].unique:
+            rows |= {other for other, place in selected if place == column}
+        if self.sheet_model.set_cells({(row, column): text for row in sorted(rows)}, self._label("Edit", len(rows))):
+            needed_px = self.fontMetrics().horizontalAdvance(text) + 14
+            self.setColumnWidth(column, max(self.columnWidth(column), min(needed_px, 200)))
+
+    def paste(self, append: bool = False) -> None:
+        """At the selection's first cell; with nothing selected, as new rows."""
+        model, selected = self.sheet_model, [] if append else self.selected_cells()
+        top, left = selected[0] if selected else (model.rowCount(), 0)
+        try:
+            block = parse_clipboard(QApplication.clipboard().text())
+            width = len(block[0]) if block else 0
+            if left + width > model.columnCount():
+                raise InputError(
+                    f"The block has {width} columns, more than fit here. Try File ▸ Import from clipboard."
+                )
+        except InputError as error:
+            model.fault_changed.emit(str(error))
+            return
+        if block and block[0] == self.headings(range(left, left + width)):
+            del block[0]
+        texts = {(top + r, left + c): from_excel(text) for r, line in enumerate(block) for c, text in enumerate(line)}
+        if len(texts) == 1 and selected:
+            texts = dict.fromkeys(selected, texts[top, left])
+        if texts:
+            numbers = (text for (_, column), text in texts.items() if model.fields[column].is_numeric)
+            model.set_cells(texts, "Paste", block_decimal_mark(numbers))
+
+    def add_row(self) -> None:
+        sheet = self.sheet
+        before = set(self.sheet_model.records)
+        if self.document.edit(f"Add {sheet.noun}", lambda p: sheet.store(p, {}, sheet.blanks(p, 1))):
+            model = self.sheet_model
+            new = (row for row, position in enumerate(model.order) if model.records[position] not in before)
+            self.setCurrentIndex(model.index(next(new, model.rowCount() - 1), 0))
+            self.setFocus()
+
+    def remove_rows(self) -> None:
+        if positions := {self.sheet_model.position(row) for row in self.selected_rows()}:
+            self.document.edit(self._label("Delete", len(positions)), lambda p: self.sheet.remove(p, positions))
+
+    def delete(self) -> None:
+        """Whole rows go; other cells are emptied."""
+        cells = self.selected_cells()
+        if len(cells) == len(self.selected_rows()) * self.sheet_model.columnCount():
+            self.remove_rows()
+        else:
+            self.sheet_model.set_cells(dict.fromkeys(cells, ""), "Clear cells")
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(Key.Paste):
+            self.paste()
+        elif event.matches(Key.Cut):
+            self.copy()
+            self.delete()
+        elif event.matches(Key.Delete):
+            self.delete()
+        elif event.key() == Qt.Key.Key_Escape and self.selected_rows():
+            self.clearSelection()
+        else:
+            super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu, rows, model = QMenu(self), self.selected_rows(), self.sheet_model
+        on_map = bool(rows) and self.sheet.item(0, model.records[0]) is not None
+        for title, command, enabled in (
+            ("Copy", self.copy, bool(rows)),
+            ("Copy with headings", lambda: self.copy(with_headings=True), bool(rows)),
+            ("Paste", self.paste, True),
+            ("Paste as new rows", lambda: self.paste(append=True), self.sheet.can_add),
+            (f"Add {self.sheet.noun}", self.add_row, self.sheet.can_add),
+            (self._label("Delete", len(rows) or 1), self.remove_rows, bool(rows)),
+            *([("Zoom to", self.zoom_wanted.emit, True)] if on_map else []),
+        ):
+            menu.addAction(title, lambda run=command: run()).setEnabled(enabled)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.popup(event.globalPos())
+
+    def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
+        super().selectionChanged(selected, deselected)
+        model = self.sheet_model
+        if not self._following and model.records and self.sheet.item(0, model.records[0]):
+            positions = map(model.position, self.selected_rows())
+            self.document.selection.select(filter(None, (self.sheet.item(p, model.records[p]) for p in positions)))
+
+    def _follow_selection(self) -> None:
+        model, items = self.sheet_model, self.document.selection.items
+        if model.records and self.sheet.item(0, model.records[0]):
+            self._following = True
+            self.select_rows(
+                [row for row, p in enumerate(model.order) if self.sheet.item(p, model.records[p]) in items]
+            )
+            self._following = False
+
+    def _label(self, verb: str, count: int) -> str:
+        return f"{verb} {self.sheet.noun if count == 1 else counted(count, self.sheet.noun).replace('vertexs', 'vertices')}"
+
+
+class _CellEditor(QStyledItemDelegate):
+    def __init__(self, view: SheetView) -> None:
+        super().__init__(view)
+        self._view = view
+
+    def createEditor(self, parent: QWidget, _option: Any, index: Index) -> QWidget:
+        field = self._view.sheet_model.fields[index.column()]
+        if field.kind != "choice":
+            return QLineEdit(parent)
+        box = QComboBox(parent)
+        box.addItems([label for _, label in field.choices])
+        box.activated.connect(lambda: (self.commitData.emit(box), self.closeEditor.emit(box)))
+        return box
+
+    def setModelData(self, editor: QWidget, _model: QAbstractItemModel, index: Index) -> None:
+        assert isinstance(editor, QComboBox | QLineEdit)
+        text = editor.currentText() if isinstance(editor, QComboBox) else editor.text()
+        if text != index.data(Qt.ItemDataRole.EditRole) or (isinstance(editor, QLineEdit) and editor.isModified()):
+            self._view.set_text(index.row(), index.column(), text)

@@ -1,0 +1,176 @@
+"""The tables of what stands on the site."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from wfdesigner.geometry.projection import Plane, is_geographic
+from wfdesigner.model import InputError, Junction, Link, Node, Point, Project, Substation, Turbine, Zone
+from wfdesigner.model.base import Coordinate, Record
+
+from ..edits.layout import replace_links
+from ..edits.nodes import LISTS, add_nodes, delete_nodes, new_nodes, replace_nodes
+from ..edits.outlines import Outline, set_vertices, vertices
+from ..edits.stored_layout import keep_standing
+from ..selection import Item, link_key
+from .field import Field
+from .sheet import Sheet
+
+_NEW_NODE_STEP_M = 500
+_NODE_FIELDS: dict[type[Node], tuple[Field, ...]] = {
+    Turbine: (
+        Field("power_mw", "Rating", "MW", "The turbine's rated power."),
+        Field(
+            "value",
+            "Site value",
+            "{money}",
+            "What building here is worth. It counts only when the solver chooses among turbine sites.",
+            blank="0",
+        ),
+    ),
+    Substation: (
+        Field("max_feeders", "Most feeders", "", "The most cables that may end here.", "count", blank="any"),
+        Field("capacity_mw", "Capacity", "MW", "The most power that it takes.", blank="any"),
+        Field("fixed_cost", "Fixed cost", "{money}", "Paid only if it gets a feeder.", blank="0"),
+    ),
+    Junction: (),
+}
+
+
+def in_degrees(project: Project) -> bool:
+    try:
+        return is_geographic(project.crs)
+    except InputError:
+        return False
+
+
+def coordinate_fields(project: Project) -> tuple[Field, Field]:
+    if in_degrees(project):
+        return Field("x", "Longitude", "°", "East is positive."), Field("y", "Latitude", "°", "North is positive.")
+    tip = f"In the units of {project.crs}." if project.crs else "In metres."
+    unit = "" if project.crs else "m"
+    return Field("x", "Easting", unit, tip), Field("y", "Northing", unit, tip)
+
+
+def _east_of(project: Project, point: Point, count: int) -> list[Point]:
+    steps = np.arange(1, count + 1)[:, None] * (_NEW_NODE_STEP_M, 0)
+    return [(x, y) for x, y in Plane(project.crs, point).to_project(steps).round(7).tolist()]
+
+
+class NodeSheet(Sheet):
+    def __init__(self, kind: type[Node]) -> None:
+        self.kind, self.noun = kind, kind.__name__.lower()
+        self.invitation = (
+            "A junction is a place where cables may merge. Add one with its tool above the map."
+            if kind is Junction
+            else f"No {self.noun}s yet. Place them on the map, import a file, or paste rows from Excel."
+        )
+
+    def fields(self, project: Project) -> Sequence[Field]:
+        name = Field("id", "ID", tip="Different for every turbine, substation and junction.", kind="text", unique=True)
+        return (name, *coordinate_fields(project), *_NODE_FIELDS[self.kind])
+
+    def rows(self, project: Project) -> Sequence[Node]:
+        rows: Sequence[Node] = getattr(project, LISTS[self.kind])
+        return rows
+
+    def blanks(self, project: Project, count: int) -> Sequence[Node]:
+        """Each a step east of the last node."""
+        others = self.rows(project) or project.nodes
+        start = (others[-1].x, others[-1].y) if others else (0, 0)
+        return new_nodes(project, self.kind, _east_of(project, start, count))
+
+    def store(self, project: Project, changed: Mapping[int, Any], added: Sequence[Any]) -> Project:
+        rows = self.rows(project)
+        return add_nodes(replace_nodes(project, {rows[index].id: node for index, node in changed.items()}), added)
+
+    def remove(self, project: Project, indices: Collection[int]) -> Project:
+        return delete_nodes(project, [self.rows(project)[index].id for index in indices])
+
+    def item(self, index: int, row: Node) -> Item:
+        return Item("node", row.id)
+
+
+class ZoneSheet(Sheet):
+    noun = "zone"
+    invitation = "No zones yet. Draw one on the map, or import a GIS or DXF file."
+    can_add = False
+
+    def fields(self, project: Project) -> Sequence[Field]:
+        kinds = (("forbidden", "Forbidden"), ("costly", "Costly"))
+        return (
+            Field("name", "Name", kind="text", unique=True),
+            Field("kind", "Kind", "", "Cables keep out of a forbidden zone, and pay in a costly one.", "choice", kinds),
+            Field("buffer_m", "Buffer", "m", "Widens the zone on every side.", blank="0"),
+            Field("cost_multiplier", "Trench factor", "×", "Costly zones: multiplies the trench price.", blank="1"),
+            Field("crossing_cost", "Crossing price", "{money}", "Costly zones: each passage through.", blank="0"),
+            Field("holes", "Holes", kind="count", read=lambda zone: len(zone.holes)),
+        )
+
+    def rows(self, project: Project) -> Sequence[Zone]:
+        return project.zones
+
+    def with_rows(self, project: Project, rows: Sequence[Zone]) -> Project:
+        edited = project.changed(zones=rows)
+        nameless = [[{**dict(zone), "name": ""} for zone in zones] for zones in (rows, project.zones)]
+        return keep_standing(project, edited) if nameless[0] == nameless[1] else edited
+
+    def item(self, index: int, row: Zone) -> Item:
+        return Item("zone", index)
+
+
+class LinkSheet(Sheet):
+    noun = "cable"
+    can_add = False
+
+    def fields(self, project: Project) -> Sequence[Field]:
+        return (
+            Field("cable", "Cable type", kind="choice", choices=tuple((c.name, c.name) for c in project.cables)),
+            Field("circuits", "Circuits", "", "Parallel circuits in the one trench.", "count", blank="1"),
+            Field("normally_open", "Normally open", "", "Closes a ring; carries power only after a fault.", "flag"),
+        )
+
+    def rows(self, project: Project) -> Sequence[Link]:
+        return project.links
+
+    def store(self, project: Project, changed: Mapping[int, Any], added: Sequence[Any]) -> Project:
+        return replace_links(project, {link_key(project.links[index]): link for index, link in changed.items()})
+
+    def item(self, index: int, row: Link) -> Item:
+        return Item("link", link_key(row))
+
+
+class Corner(Record):
+    x: Coordinate
+    y: Coordinate
+
+
+class VertexSheet(Sheet):
+    noun = "vertex"
+    invitation = "The route is straight."
+    is_sortable = False
+
+    def __init__(self, outline: Outline) -> None:
+        self.outline = outline
+
+    def fields(self, project: Project) -> Sequence[Field]:
+        return coordinate_fields(project)
+
+    def rows(self, project: Project) -> Sequence[Corner]:
+        return [Corner(x=x, y=y) for x, y in vertices(project, self.outline)]
+
+    def with_rows(self, project: Project, rows: Sequence[Corner]) -> Project:
+        if self.outline.is_closed and len(rows) < 3:
+            raise InputError("An area needs at least three corners.")
+        return set_vertices(project, self.outline, [(row.x, row.y) for row in rows])
+
+    def blanks(self, project: Project, count: int) -> Sequence[Corner]:
+        """Along the last edge, so that the shape stays as it is."""
+        points, item = vertices(project, self.outline), self.outline.item
+        if self.outline.is_closed:
+            start, end = points[-1], points[0]
+        else:
+            places = {node.id: (node.x, node.y) for node in project.nodes}
+            start, end = (places[item.key[0]], *points)[-1], places[item.key[1]]
+        return [Corner(x=x, y=y) for x, y in np.linspace(start, end, count + 2)[1:-1].tolist()]

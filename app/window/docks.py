@@ -1,0 +1,79 @@
+"""The panels around the map, and where they are remembered to be."""
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+
+from ..user_folders import settings
+
+Area = Qt.DockWidgetArea
+# Raise it when the docks change, so that an arrangement of the old ones is ignored.
+_STATE_VERSION = 1
+
+
+class Docks:
+    """They stay hidden until there is a project."""
+
+    def __init__(
+        self,
+        window: QMainWindow,
+        *,
+        site: QWidget,
+        catalogue: QWidget,
+        properties: QWidget,
+        layers: QWidget,
+        design: QWidget,
+        results: QWidget,
+    ) -> None:
+        self._window = window
+        self.all: list[QDockWidget] = []
+        self.site = self._dock("Site", site)
+        self.catalogue = self._dock("Cable catalogue", catalogue)
+        self.properties = self._dock("Properties", properties)
+        self.layers = self._dock("Layers", layers)
+        self.design = self._dock("Design basis", design)
+        self.results = self._dock("Results", results)
+        window.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
+        window.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
+        window.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.South)
+
+    def reveal(self) -> None:
+        self.reset()
+        state = settings().value("docks")
+        if isinstance(state, QByteArray):
+            self._window.restoreState(state, _STATE_VERSION)
+
+    def remember(self) -> None:
+        settings().setValue("docks", self._window.saveState(_STATE_VERSION))
+
+    def reset(self) -> None:
+        window = self._window
+        for area, docks in (
+            (Area.LeftDockWidgetArea, (self.site, self.catalogue)),
+            (Area.RightDockWidgetArea, (self.properties, self.layers, self.design)),
+            (Area.BottomDockWidgetArea, (self.results,)),
+        ):
+            for dock in docks:
+                dock.setFloating(False)
+                window.addDockWidget(area, dock)
+                dock.toggleViewAction().setEnabled(True)
+                dock.show()
+        window.tabifyDockWidget(self.properties, self.layers)
+        self.properties.raise_()
+        em, width, height = window.fontMetrics().horizontalAdvance("0"), window.width(), window.height()
+        widths = [max(round(0.23 * width), 44 * em), max(round(0.17 * width), 39 * em)]
+        window.resizeDocks([self.site, self.design], widths, Qt.Orientation.Horizontal)
+        shares = {self.site: 0.43, self.catalogue: 0.47, self.properties: 0.33, self.design: 0.57, self.results: 0.25}
+        window.resizeDocks(list(shares), [round(share * height) for share in shares.values()], Qt.Orientation.Vertical)
+
+    def bring_up(self, dock: QDockWidget) -> None:
+        dock.show()
+        dock.raise_()
+
+    def _dock(self, title: str, content: QWidget) -> QDockWidget:
+        dock = QDockWidget(title, self._window)
+        dock.setObjectName(title)
+        dock.setWidget(content)
+        dock.hide()
+        dock.toggleViewAction().setEnabled(False)
+        self.all.append(dock)
+        return dock

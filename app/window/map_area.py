@@ -1,0 +1,82 @@
+"""The middle of the window: the tool strip, the map, and the notices that float over it."""
+
+from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from ..canvas.canvas import Canvas
+from ..notice import Notice
+from ..solving import SolveController
+from .toolbox import Toolbox
+
+_INFO_MS = 7000
+_GAP_PX = 6
+
+
+class MapArea(QWidget):
+    def __init__(self, canvas: Canvas, solver: SolveController) -> None:
+        super().__init__()
+        self.canvas, self._solver = canvas, solver
+        self.toolbox = Toolbox(canvas)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.toolbox)
+        layout.addWidget(canvas)
+        self.message = Notice(self, "Close", lambda: self.say(""))
+        self.standing = Notice(self, "Solve again", solver.start)
+        self.overlay = Notice(self, "Clear", lambda: canvas.show_overlay(None))
+        self._notices = (self.standing, self.overlay, self.message)
+        self._fade = QTimer(self, singleShot=True, interval=_INFO_MS)
+        self._fade.timeout.connect(self.message.button.click)
+        document = canvas.document
+        document.refused.connect(self.warn)
+        document.undo_stack.indexChanged.connect(self._drop_refusal)
+        document.closing.connect(self.message.button.click)
+        solver.started.connect(self.message.button.click)
+        solver.reported.connect(self.say)
+        for signal in (canvas.assessor.assessed, canvas.appearance_changed, solver.started, solver.finished):
+            signal.connect(self._refresh)
+        canvas.view_changed.connect(self._arrange)
+        self._is_refusal = False
+
+    def say(self, text: str, is_warning: bool = False) -> None:
+        """A warning stays until it is closed; other messages fade."""
+        self._is_refusal = False
+        self.message.say(text, is_warning)
+        if text and not is_warning:
+            self._fade.start()
+        else:
+            self._fade.stop()
+        self._arrange()
+
+    def warn(self, text: str) -> None:
+        """Say why an edit was not made, until the next one is."""
+        self.say(text, True)
+        self._is_refusal = True
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            for notice in self._notices:
+                notice.restyle()
+        super().changeEvent(event)
+
+    def _drop_refusal(self) -> None:
+        if self._is_refusal:
+            self.say("")
+
+    def _refresh(self) -> None:
+        standing, overlay = self.canvas.assessor.latest.standing, self.canvas.overlay
+        self.standing.say(standing.warning if standing and not self._solver.is_running else "", True)
+        self.overlay.say(overlay.title if overlay else "")
+        self._arrange()
+
+    def _arrange(self) -> None:
+        """Upwards from the foot of the map, clear of the scale bar."""
+        area = self.canvas.geometry()
+        bottom = area.bottom() - 34
+        for notice in self._notices:
+            if notice.text:
+                notice.fit_within(min(area.width() - 4 * _GAP_PX, 760))
+                notice.move(area.center().x() - notice.width() // 2, bottom - notice.height())
+                notice.raise_()
+                bottom -= notice.height() + _GAP_PX

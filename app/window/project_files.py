@@ -1,0 +1,153 @@
+"""New, Open, Save and Import, with a prompt before any work is lost."""
+
+import json
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from wfdesigner.io.bundled import load_example, new_project
+from wfdesigner.io.project_file import PROJECT_SUFFIX, load_project, save_project
+from wfdesigner.io.workbook import is_project_workbook, read_project_workbook
+from wfdesigner.model import InputError, Project
+
+from ..canvas.references import layer_path
+from ..document import Document
+from ..file_dialogs import choose_file_to_open, choose_file_to_save, choose_files_to_open
+from ..plain_text import Button, ask, warn
+from ..solving import SolveController
+from ..user_folders import settings
+
+PROJECT_FILTER = f"wfdesigner project (*{PROJECT_SUFFIX})"
+_OPEN_FILTER = f"Projects and project workbooks (*{PROJECT_SUFFIX} *.json *.xlsx);;All files (*)"
+MOST_RECENT_FILES = 8
+
+
+def recent_files() -> list[Path]:
+    try:
+        return [Path(name) for name in json.loads(str(settings().value("recent", "[]")))]
+    except (ValueError, TypeError):
+        return []
+
+
+def file_stem(document: Document) -> str:
+    """A name for the project's files that every system accepts."""
+    return (
+        document.path.stem
+        if document.path
+        else re.sub(r'[<>:"/\\|?*\0-\x1f]', "_", document.project.name)[:80] or "Farm"
+    )
+
+
+class ProjectFiles(QObject):
+    saved = Signal()
+    imported = Signal()
+
+    def __init__(self, window: QWidget, document: Document, solver: SolveController) -> None:
+        super().__init__(window)
+        self._window, self._document, self._solver = window, document, solver
+
+    def may_discard(self) -> bool:
+        """Ask what to do with unsaved work and a running solve. False means that the user would rather stay."""
+        if not self._document.is_modified and not self._solver.is_running:
+            return True
+        running = "A solve is running, and will be stopped. " * self._solver.is_running
+        question = f"{running}Save the changes to “{file_stem(self._document)}”?"
+        answer = ask(self._window, question, Button.Save | Button.Discard | Button.Cancel, QMessageBox.Icon.Warning)
+        if answer == Button.Save:
+            self._solver.stop_and_wait()
+            return self.save()
+        return answer == Button.Discard
+
+    def new(self) -> None:
+        if self.may_discard():
+            self._document.reset(new_project())
+
+    def open_example(self, name: str) -> bool:
+        if allowed := self.may_discard():
+            self._document.reset(load_example(name))
+        return allowed
+
+    def choose_and_open(self) -> None:
+        if path := choose_file_to_open(self._window, "Open a project", _OPEN_FILTER):
+            self.open(path)
+
+    def open(self, path: Path) -> None:
+        """A project file or a project workbook. Any other workbook is imported."""
+        path, is_workbook = path.absolute(), path.suffix.lower() == ".xlsx"
+        if is_workbook and path.exists() and not is_project_workbook(path):
+            self.import_files([path])
+            return
+        if not self.may_discard():
+            return
+        try:
+            project = read_project_workbook(path) if is_workbook else load_project(path)
+        except InputError as error:
+            warn(self._window, str(error))
+            return
+        # Save must never write a project file over a workbook.
+        self._document.reset(
+            _with_absolute_layers(project, path) if is_workbook else project, None if is_workbook else path
+        )
+        _remember(path)
+
+    def save(self) -> bool:
+        return self.save_to(self._document.path) if self._document.path else self.save_as()
+
+    def save_as(self) -> bool:
+        document = self._document
+        suggestion = Path(document.path.parent if document.path else "", file_stem(document) + PROJECT_SUFFIX)
+        path = choose_file_to_save(self._window, "Save the project", PROJECT_FILTER, suggestion)
+        return path is not None and self.save_to(path)
+
+    def save_to(self, path: Path) -> bool:
+        document = self._document
+        project = document.project
+        if document.path and document.path.parent != path.parent:
+            project = _with_absolute_layers(project, document.path)
+        if project.name == Project.model_fields["name"].default:
+            project = project.changed(name=path.stem)
+        try:
+            save_project(project, path)
+        except InputError as error:
+            warn(self._window, str(error))
+            return False
+        document.path = path
+        document.apply("Save under a new name", project)
+        document.undo_stack.setClean()
+        _remember(path)
+        self.saved.emit()
+        return True
+
+    def choose_and_import(self) -> None:
+        from ..importing.dialog import IMPORT_FILTER
+
+        if paths := choose_files_to_open(self._window, "Import", IMPORT_FILTER):
+            self.import_files(paths)
+
+    def import_files(self, paths: Sequence[Path]) -> None:
+        from ..importing.dialog import run_import
+
+        self._take(run_import(self._window, self._document.project, list(paths)))
+
+    def import_clipboard(self) -> None:
+        from ..importing.dialog import run_clipboard_import
+
+        self._take(run_clipboard_import(self._window, self._document.project))
+
+    def _take(self, project: Project | None) -> None:
+        if project is not None:
+            self._document.apply("Import", project)
+            self.imported.emit()
+
+
+def _with_absolute_layers(project: Project, path: Path) -> Project:
+    layers = [layer.changed(path=str(layer_path(layer, path))) for layer in project.reference_layers]
+    return project.changed(reference_layers=layers)
+
+
+def _remember(path: Path) -> None:
+    paths = [path, *(other for other in recent_files() if other != path)][:MOST_RECENT_FILES]
+    settings().setValue("recent", json.dumps(list(map(str, paths))))
