@@ -62,13 +62,22 @@ def metres_per_unit(crs: str | None) -> float:
 @lru_cache(maxsize=32)
 def _transformer(source: str, target: str) -> "pyproj.Transformer":
     import pyproj
-    from pyproj.network import set_network_enabled
 
-    set_network_enabled(False)  # PROJ_NETWORK=ON would let a file's CRS download datum grids
+    # PROJ_NETWORK=ON would let a file's CRS download datum grids.
+    pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
     try:
         return pyproj.Transformer.from_crs(parse_crs(source), parse_crs(target), always_xy=True)
     except pyproj.exceptions.ProjError:
         raise InputError(f"There is no way to convert {source} to {target}. Choose another CRS.") from None
+
+
+def datum_error_m(source: str, target: str) -> float:
+    """How far off a conversion may put a point, at best. Infinite if PROJ knows no shift between the datums."""
+    from pyproj.transformer import TransformerGroup
+
+    with warnings.catch_warnings(action="ignore"):  # that a better grid could be downloaded
+        ways = TransformerGroup(parse_crs(source), parse_crs(target), allow_ballpark=False).transformers
+    return min((max(way.accuracy, 0) for way in ways), default=np.inf)
 
 
 def transform(points: np.ndarray, source: str, target: str) -> np.ndarray:

@@ -6,6 +6,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterator
 from itertools import islice
 from typing import Literal
 
@@ -109,7 +110,7 @@ def _has_decimal_commas(cells: list[str]) -> bool:
     return bool(inner) and all(re.fullmatch(r"\d+( +[-−+]?\d+)+", cell) for cell in inner) and cells[-1][:1].isdigit()
 
 
-def _reader(text: str, separator: str) -> "csv._reader":
+def _reader(text: str, separator: str) -> Iterator[list[str]]:
     if separator == " ":
         text = "\n".join(line.strip().replace("\t", " ") for line in text.splitlines())
     return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
@@ -118,7 +119,7 @@ def _reader(text: str, separator: str) -> "csv._reader":
 def split_rows(text: str, separator: str, place: str) -> list[list[str]]:
     limits.refuse_larger(len(text), limits.MAX_TEXT_TABLE_BYTES, f"{place} is")
     reader = _reader(text.replace("\0", "").rstrip("\x1a"), separator)
-    rows, cells = [], 0
+    rows, cells = list[list[str]](), 0
     try:
         for row in islice(reader, 2**20 + 1):  # Excel may save every empty row of a sheet
             while row and not row[-1].strip():

@@ -70,7 +70,7 @@ def write_windio(project: Project, path: Path) -> None:
     state = standing(project, evaluation)
     comments = [
         f"# Layout: {state.title}. {state.warning}".strip(),
-        "# An edge is [from, to, cable]. Turbines and cables count from 0; -1 is the last substation. Bends are left out.",
+        "# An edge is [from, to, cable]. Both count from 0, and -1 is the last substation. Bends are left out.",
         printable(UNITS_COMMENT.format(voltage_kv=project.grid.voltage_kv, currency=project.economics.currency)),
     ]
     if len(ratings := {turbine.power_mw for turbine in project.turbines}) == 1:

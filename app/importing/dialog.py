@@ -1,0 +1,242 @@
+"""The import dialog: what the files were taken to mean, with the means to correct it before anything changes."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QFrame,
+    QGroupBox,
+    QHBoxLayout,
+    QListWidget,
+    QScrollArea,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
+
+from wfdesigner.io.importing import Pasted, Question, Source
+from wfdesigner.io.importing.assembly import MODES
+from wfdesigner.io.reading.interview import Setting
+from wfdesigner.io.reproject import has_site
+from wfdesigner.model import Project
+
+from ..plain_text import plain_label, warn
+from ..theme import current_theme
+from .attempt import Attempt
+from .editors import ChoiceBox, editor_for
+from .map_preview import MapPreview
+from .table_preview import TablePreview
+
+_FILE_KINDS = {
+    "Spreadsheets and text": "*.xlsx *.xlsm *.csv *.tsv *.txt",
+    "GIS and CAD": "*.geojson *.json *.kml *.kmz *.shp *.zip *.gpkg *.dxf",
+    "windIO and ORBIT": "*.yaml *.yml",
+    "wfdesigner projects": "*.wfd",
+}
+IMPORT_FILTER = ";;".join(
+    f"{title} ({patterns})"
+    for title, patterns in {
+        "All that can be imported": " ".join(_FILE_KINDS.values()),
+        **_FILE_KINDS,
+        "All files": "*",
+    }.items()
+)
+_MOST_SETTINGS = 200
+
+
+class ImportDialog(QDialog):
+    """`project` is what pressing Import would give: None while reading, or while something is unanswered."""
+
+    def __init__(self, parent: QWidget | None, base: Project, sources: Sequence[Source]) -> None:
+        super().__init__(parent)
+        self.base, self.sources = base, sources
+        self.project: Project | None = None
+        self.answers: dict[str, str] = {}
+        self._attempt: Attempt | None = None
+        self._timer = QTimer(self, interval=20)
+        self._timer.timeout.connect(self._poll)
+        names = [source.name if isinstance(source, Pasted) else Path(source).name for source in sources]
+        self.setWindowTitle(f"Import {', '.join(names)[:100]}")
+        self.setWindowFlag(Qt.WindowType.WindowMaximizeButtonHint)
+        room = self.screen().availableGeometry()
+        self.resize(min(1240, room.width() - 40), min(780, room.height() - 80))
+        self._build()
+        self._read()
+
+    def _build(self) -> None:
+        self.banner = QFrame(objectName="banner")
+        self.message = plain_label(wrap=True)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._banner_row = QHBoxLayout(self.banner)
+        self._banner_row.addWidget(self.message, 1)
+        self.question_editor: QWidget | None = None
+
+        self.tables, self.map = TablePreview(), MapPreview()
+        self.tables.answered.connect(self.answer)
+        self.settings = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self.notes = QListWidget(wordWrap=True, spacing=2, frameShape=QFrame.Shape.NoFrame)
+        self.notes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.notes.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.notes.setTextElideMode(Qt.TextElideMode.ElideNone)
+        upper = _split(Qt.Orientation.Horizontal, (self.tables, 720), (self.map, 500))
+        boxes = _boxed("How it is read", self.settings), _boxed("Assumed, converted or left out", self.notes)
+        lower = _split(Qt.Orientation.Horizontal, (boxes[0], 520), (boxes[1], 700))
+
+        self.mode = ChoiceBox(MODES, "add")
+        self.mode.setSizeAdjustPolicy(ChoiceBox.SizeAdjustPolicy.AdjustToContents)
+        self.mode.setAccessibleName("Add or replace")
+        self.mode.chosen.connect(self._read)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.import_button.setDefault(True)
+        self.reset_button = buttons.addButton("Undo my corrections", QDialogButtonBox.ButtonRole.ActionRole)
+        self.reset_button.clicked.connect(self._reset)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        foot = QHBoxLayout()
+        foot.addWidget(self.mode)
+        foot.addWidget(buttons, 1)
+
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.banner)
+        layout.addWidget(_split(Qt.Orientation.Vertical, (upper, 340), (lower, 260)), 1)
+        layout.addLayout(foot)
+        self.mode.setVisible(has_site(self.base))
+
+    @property
+    def is_reading(self) -> bool:
+        return self._attempt is not None
+
+    def answer(self, answers: dict[str, str]) -> None:
+        self.answers |= answers
+        self._read()
+
+    def _answer_one(self, key: str, value: str) -> None:
+        self.answer({key: value})
+
+    def _reset(self) -> None:
+        self.answers = {}
+        self._read()
+
+    def _read(self) -> None:
+        """One run at a time: if the answers change meanwhile, `_poll` starts another."""
+        self.project = None
+        self.import_button.setEnabled(False)
+        self.reset_button.setEnabled(bool(self.answers))
+        self.setCursor(Qt.CursorShape.BusyCursor)
+        self._say("Reading…", current_theme().info_paper, None)
+        if self._attempt is None:
+            self._attempt = Attempt(self.sources, self.base, self.mode.currentData(), self.answers)
+            self._attempt.start()
+            self._timer.start()
+
+    def _poll(self) -> None:
+        attempt = self._attempt
+        # The controls are rebuilt, so wait while one of them has the CRS picker open.
+        if attempt is None or attempt.is_alive() or any(child.isVisible() for child in self.findChildren(QDialog)):
+            return
+        self._attempt = None
+        self._timer.stop()
+        if (attempt.interview.answers, attempt.mode) != (self.answers, self.mode.currentData()):
+            self._read()
+        else:
+            self._show(attempt)
+
+    def _show(self, attempt: Attempt) -> None:
+        self.unsetCursor()
+        theme, interview = current_theme(), attempt.interview
+        asked = attempt.error.setting if isinstance(attempt.error, Question) else None
+        self.project = attempt.project
+        self.import_button.setEnabled(self.project is not None)
+        if self.project is not None:
+            self._say(attempt.summary, theme.info_paper, None)
+            self.map.show_project(self.project, self.base)
+        else:
+            self._say(str(attempt.error), theme.warning_paper if asked else theme.error_paper, asked)
+            self.map.show_message(
+                "The map follows once the question is answered." if asked else "Nothing can be shown."
+            )
+        self.tables.show_tables(interview.tables, asked.scope if asked else None)
+        self.tables.setVisible(bool(interview.tables))
+        self._show_settings([setting for setting in interview.settings.values() if setting is not asked])
+        self.notes.clear()
+        only = f"{interview.tables[0].subject.title}: " if len(self.sources) == len(interview.tables) == 1 else ""
+        notes = [note.removeprefix(only) for note in interview.notes]
+        self.notes.addItems([f"• {note[0].upper()}{note[1:]}" if only else f"• {note}" for note in notes])
+
+    def _say(self, text: str, colour: str, asked: Setting | None) -> None:
+        self.message.setText(text[:1000])
+        self.banner.setStyleSheet(f"#banner {{ background: {colour}; border-radius: 4px; }}")
+        if self.question_editor is not None:
+            self.question_editor.hide()
+            self.question_editor.deleteLater()
+        self.question_editor = self._editor(asked) if asked else None
+        if asked and self.question_editor is not None:
+            self.question_editor.setMinimumWidth(260)
+            self._banner_row.addWidget(self.question_editor)
+            self.question_editor.setFocus()
+
+    def _editor(self, setting: Setting) -> QWidget:
+        editor = editor_for(setting, self.base.crs)
+        editor.chosen.connect(partial(self._answer_one, setting.key))
+        return editor
+
+    def _show_settings(self, settings: list[Setting]) -> None:
+        page, position = QWidget(), self.settings.verticalScrollBar().value()
+        form = QFormLayout(page)
+        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        form.setVerticalSpacing(3)
+        form.setContentsMargins(2, 0, 6, 0)
+        # The CRS and the unit first: they are the likeliest to need correcting.
+        settings = sorted(settings[:_MOST_SETTINGS], key=lambda setting: setting.topic not in ("crs", "units", "axes"))
+        for scope in sorted(dict.fromkeys(setting.scope for setting in settings), key=lambda scope: not scope):
+            heading = plain_label(scope.replace("/", " / ")[-60:] or "Project")
+            heading.setStyleSheet("font-weight: bold")
+            form.addRow(heading)
+            for setting in settings:
+                if setting.scope == scope:
+                    form.addRow(plain_label(setting.label), self._editor(setting))
+        if old := self.settings.takeWidget():
+            old.deleteLater()
+        self.settings.setWidget(page)
+        self.settings.verticalScrollBar().setValue(position)
+
+
+def _split(orientation: Qt.Orientation, *parts: tuple[QWidget, int]) -> QSplitter:
+    splitter = QSplitter(orientation, childrenCollapsible=False)
+    for widget, _ in parts:
+        splitter.addWidget(widget)
+    splitter.setSizes([size for _, size in parts])
+    return splitter
+
+
+def _boxed(title: str, widget: QWidget) -> QGroupBox:
+    box = QGroupBox(title)
+    QVBoxLayout(box).addWidget(widget)
+    return box
+
+
+def run_import(parent: QWidget | None, project: Project, paths: Iterable[Source]) -> Project | None:
+    """The project with the files imported, or None if the user cancels."""
+    dialog = ImportDialog(parent, project, list(paths))
+    imported = dialog.project if dialog.exec() else None
+    dialog.deleteLater()
+    return imported
+
+
+def run_clipboard_import(parent: QWidget | None, project: Project) -> Project | None:
+    """The same for cells, text or files that were copied."""
+    clipboard = QGuiApplication.clipboard()
+    data = clipboard.mimeData()
+    if files := [Path(url.toLocalFile()) for url in (data.urls() if data else []) if url.isLocalFile()]:
+        return run_import(parent, project, files)
+    if not clipboard.text().strip():
+        warn(parent, "The clipboard holds no table. Copy some cells in Excel, with their headers, and try again.")
+        return None
+    return run_import(parent, project, [Pasted(clipboard.text())])

@@ -1,0 +1,151 @@
+"""A small map of the site as it would be after the import."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from wfdesigner.geometry.projection import Plane
+from wfdesigner.io.cable_styles import cable_styles
+from wfdesigner.io.crs import WGS84, transform
+from wfdesigner.io.importing.plausibility import place_words
+from wfdesigner.model import Node, Project, Substation
+
+from ..theme import current_theme, translucent
+
+_MARGIN = 34
+
+
+class MapPreview(QWidget):
+    """North is up. The wheel zooms, dragging pans, and a double click fits."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setMinimumSize(300, 200)
+        self.project: Project | None = None
+        self._message = self._caption = ""
+        self._old: set[Node] = set()
+        self._plane = Plane(None, (0, 0))
+        self._bounds = np.zeros((2, 2))
+        self._zoom, self._shift, self._grabbed = 1.0, QPointF(), QPointF()
+
+    def show_message(self, text: str) -> None:
+        self.project, self._message = None, text
+        self.update()
+
+    def show_project(self, project: Project, before: Project) -> None:
+        """What `before` already had is drawn faintly."""
+        rings = [*(project.boundary or ()), *(point for zone in project.zones for point in zone.polygon)]
+        points = [*((node.x, node.y) for node in project.nodes), *(project.boundary or ())] or rings
+        if not points:
+            self.show_message("There are no places to show.")
+            return
+        self.project, self._old, self._plane = project, set(before.nodes), Plane.of(project)
+        metres = self._plane.to_metres(points)
+        self._bounds = np.array([metres.min(axis=0), metres.max(axis=0)])
+        self._caption = "Local coordinates"
+        if project.crs:
+            self._caption = place_words(transform(np.array([self._plane.origin]), project.crs, WGS84)[0])
+        self._fit()
+
+    def _fit(self) -> None:
+        self._zoom, self._shift = 1.0, QPointF()
+        self.update()
+
+    @property
+    def _pixels_per_m(self) -> float:
+        room = np.array([self.width(), self.height()]) - 2 * _MARGIN
+        return self._zoom * float((room / np.maximum(np.ptp(self._bounds, axis=0), 100)).min())
+
+    def _pixels(self, points: ArrayLike) -> list[QPointF]:
+        offsets = (self._plane.to_metres(points) - self._bounds.mean(axis=0)) * self._pixels_per_m
+        centre = QRectF(self.rect()).center() + self._shift
+        return [centre + QPointF(east, -north) for east, north in offsets.tolist()]
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = current_theme()
+        with QPainter(self) as painter:
+            painter.setPen(QColor(theme.line))
+            painter.setBrush(QColor(theme.paper))
+            painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self.project is None:
+                painter.setPen(QColor(theme.faint_ink))
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self._message)
+                return
+            self._draw_areas_and_cables(painter, self.project)
+            self._draw_nodes(painter, self.project)
+            self._draw_scale(painter)
+
+    def _draw_areas_and_cables(self, painter: QPainter, project: Project) -> None:
+        theme = current_theme()
+        for zone in project.zones:
+            colour, outline = theme.error if zone.kind == "forbidden" else theme.warning, QPainterPath()
+            for ring in (zone.polygon, *zone.holes):
+                outline.addPolygon(QPolygonF(self._pixels([*ring, ring[0]])))
+            painter.setPen(QColor(colour))
+            painter.setBrush(translucent(colour, 0.2))
+            painter.drawPath(outline)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        if project.boundary:
+            painter.setPen(QPen(QColor(theme.faint_ink), 1, Qt.PenStyle.DashLine))
+            painter.drawPolygon(QPolygonF(self._pixels(project.boundary)))
+        styles, places = cable_styles(project), {node.id: (node.x, node.y) for node in project.nodes}
+        for link in project.links:
+            if link.cable in styles and {link.from_id, link.to_id} <= places.keys():
+                painter.setPen(QPen(QColor(styles[link.cable].colour), 1.2 + 1.5 * styles[link.cable].weight))
+                painter.drawPolyline(QPolygonF(self._pixels(link.route or [places[link.from_id], places[link.to_id]])))
+
+    def _draw_nodes(self, painter: QPainter, project: Project) -> None:
+        theme = current_theme()
+        placed = list(zip(project.nodes, self._pixels([(node.x, node.y) for node in project.nodes]), strict=True))
+        painter.setPen(QColor(theme.paper))
+        for node, point in placed:
+            is_substation = isinstance(node, Substation)
+            painter.setBrush(
+                QColor(theme.faint_ink if node in self._old else theme.error if is_substation else theme.accent)
+            )
+            if is_substation:
+                painter.drawRect(QRectF(point.x() - 5, point.y() - 5, 10, 10))
+            else:
+                painter.drawEllipse(point, 4, 4)
+        seen = [(node, point) for node, point in placed if self.rect().contains(point.toPoint())]
+        taken = [QRectF(point.x() - 4, point.y() - 4, 8, 8) for _, point in seen]
+        painter.setPen(QColor(theme.ink))
+        # In a crowd only the substations are named, and then only where there is room.
+        for node, point in reversed(seen):
+            if len(seen) <= 40 or isinstance(node, Substation):
+                box = QRectF(self.fontMetrics().boundingRect(node.id[:24])).translated(point + QPointF(7, -7))
+                if not any(box.intersects(other) for other in taken):
+                    taken.append(box)
+                    painter.drawText(point + QPointF(7, -7), node.id[:24])
+
+    def _draw_scale(self, painter: QPainter) -> None:
+        most_m = 120 / self._pixels_per_m
+        power = 10 ** math.floor(math.log10(most_m))
+        length_m = max(step * power for step in (1, 2, 5) if step * power <= most_m * 1.001)
+        start = QPointF(10, self.height() - 10)
+        painter.setPen(QPen(QColor(current_theme().ink), 2))
+        painter.drawLine(start, start + QPointF(length_m * self._pixels_per_m, 0))
+        painter.drawText(start - QPointF(0, 6), f"{length_m / 1e3:g} km" if length_m >= 1e3 else f"{length_m:g} m")
+        corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
+        painter.drawText(self.rect().adjusted(0, 0, -8, -6), corner, self._caption)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        zoom = min(max(self._zoom * 1.25 ** (event.angleDelta().y() / 120), 0.2), 500)
+        about = event.position() - QRectF(self.rect()).center()
+        self._shift, self._zoom = about + (self._shift - about) * (zoom / self._zoom), zoom
+        self.update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._grabbed = event.position() - self._shift
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._shift = event.position() - self._grabbed
+        self.update()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._fit()

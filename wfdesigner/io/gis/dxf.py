@@ -1,0 +1,168 @@
+"""Reading the model space of a DXF drawing. External references are not followed."""
+
+import io
+import json
+import logging
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import shapely
+from ezdxf import path as curves
+from ezdxf import recover
+from ezdxf.document import Drawing
+from ezdxf.lldxf.const import DXFError
+from ezdxf.lldxf.encoding import decode_dxf_unicode
+from ezdxf.lldxf.tagger import binary_tags_loader
+from ezdxf.math import Matrix44
+
+from wfdesigner.analysis.wording import listed
+from wfdesigner.io.gis.dxf_writer import APPLICATION
+from wfdesigner.io.gis.features import FeatureSet
+from wfdesigner.io.reading import limits
+from wfdesigner.io.reading.source import reading_as
+from wfdesigner.io.reading.words import node_role_named
+
+BINARY_DXF_MAGIC = b"AutoCAD Binary DXF"
+# By $INSUNITS. Inches and millimetres are what CAD programs start with, so on a map they say nothing.
+_UNITS = {2: "ft", 5: "cm", 6: "m", 7: "km", 21: "us-ft"}
+_CURVES = {"LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE"}
+_DECORATION = {"ATTDEF", "DIMENSION", "LEADER", "MULTILEADER", "VIEWPORT", "WIPEOUT"}
+
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())
+
+
+def read_dxf(content: bytes, name: str, *, as_drawn: bool = False) -> FeatureSet:
+    """A block is a point, unless it holds a whole layout or `as_drawn` asks for its lines."""
+    limits.refuse_over(
+        content.count(b"\nAcDbEntity") - content.count(b"\nAcDbVertex"), 2 * limits.MAX_FEATURES, "entities", name
+    )
+    limits.refuse_over(
+        content.count(b"\n 10\n") + content.count(b"\n 10\r"), limits.MAX_FILE_VERTICES, "vertices", name
+    )
+    with reading_as("a DXF drawing", name):
+        if content.startswith(BINARY_DXF_MAGIC):
+            drawing = Drawing.load(binary_tags_loader(content))
+        elif b"EOF" not in content[-200:]:
+            raise DXFError("it is cut short")
+        else:
+            drawing, _ = recover.read(io.BytesIO(content))
+        reader = _Reader(FeatureSet(name, _stated_crs(drawing), _UNITS.get(drawing.units)), as_drawn)
+        reader.add_all(drawing.modelspace(), Matrix44(), "0", 0)
+        reader.name_points()
+    if reader.unread:
+        reader.found.notes.append(f"not read: {listed(f'{count} {kind}' for kind, count in reader.unread.items())}.")
+    return reader.found
+
+
+def _stated_crs(drawing: Drawing) -> str | None:
+    geodata = drawing.modelspace().get_geodata()
+    # Where the two points differ, the drawing is on a local grid that is only pinned to the map.
+    if geodata and geodata.dxf.design_point.isclose(geodata.dxf.reference_point):
+        with suppress(DXFError):
+            return f"EPSG:{geodata.get_crs()[0]}"
+    return drawing.header.custom_vars.get(f"{APPLICATION}_CRS") or None
+
+
+class _Reader:
+    def __init__(self, found: FeatureSet, as_drawn: bool) -> None:
+        self.found, self.as_drawn = found, as_drawn
+        self.unread = Counter[str]()
+        self.texts: list[tuple[str, float, float]] = []
+        self.entities = 0
+
+    def add_all(self, entities: Iterable[Any], matrix: Matrix44, outer_layer: str, depth: int) -> None:
+        limits.refuse_over(depth, limits.MAX_NESTING, "levels of blocks", self.found.name)
+        for entity in entities:
+            self._count(1)
+            kind = entity.dxftype()
+            layer = decode_dxf_unicode(entity.dxf.layer) if entity.dxf.is_supported("layer") else "0"
+            layer = outer_layer if layer == "0" else layer
+            if kind == "INSERT":
+                self._add_block(entity, matrix, layer, depth)
+            elif kind == "POINT":
+                self.found.add(layer, shapely.Point(matrix.transform(entity.dxf.location).vec2), _attributes(entity))
+            elif kind in ("TEXT", "MTEXT"):
+                place = entity.dxf.insert if kind == "MTEXT" else entity.ocs().to_wcs(entity.get_placement()[1])
+                x, y, _ = matrix.transform(place)
+                self.texts.append((decode_dxf_unicode(entity.plain_text()).strip().partition("\n")[0], x, y))
+            elif kind in _CURVES and not (kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh)):
+                self._add_curve(entity, matrix, layer)
+            elif kind in ("HATCH", "MPOLYGON"):
+                rings = [_flattened(path.transform(matrix)) for path in curves.from_hatch(entity)]
+                outlines = shapely.MultiLineString([[*ring, ring[0]] for ring in rings if len(ring) > 2])
+                if np.isfinite(shapely.get_coordinates(outlines)).all():
+                    self.found.add(layer, shapely.build_area(outlines), {"hatch": True})
+            elif kind not in _DECORATION:
+                self.unread[kind] += 1
+
+    def _count(self, more: int) -> None:
+        self.entities += more
+        limits.refuse_over(self.entities, 2 * limits.MAX_FEATURES, "entities", self.found.name)
+
+    def _add_block(self, insert: Any, matrix: Matrix44, layer: str, depth: int) -> None:
+        block = insert.block()
+        if block is None or block.block_record.is_xref:
+            self.unread["external reference"] += 1
+            return
+        self._count(insert.mcount - 1)
+        marks = len(block.query("INSERT POINT CIRCLE"))
+        holds_layout = marks > (8 if node_role_named(insert.dxf.name) else 4)
+        for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
+            if self.as_drawn or holds_layout:
+                self.add_all(block, copy.matrix44() @ matrix, layer, depth + 1)
+            else:
+                properties = {item.dxf.tag: decode_dxf_unicode(item.dxf.text) for item in copy.attribs}
+                place = matrix.transform(copy.ocs().to_wcs(copy.dxf.insert)).vec2
+                self.found.add(
+                    layer, shapely.Point(place), {"block": insert.dxf.name, **properties, **_attributes(insert)}
+                )
+
+    def _add_curve(self, entity: Any, matrix: Matrix44, layer: str) -> None:
+        path = curves.make_path(entity).transform(matrix)
+        points, properties = _flattened(path), _attributes(entity)
+        if len(points) < 4 or not path.is_closed:
+            self.found.add(layer, shapely.LineString(points) if len(points) > 1 else None, properties)
+        elif properties.get("hole") and self.found.features and self.found.features[-1].geometry.geom_type == "Polygon":
+            outer = self.found.features.pop()
+            self.found.add(
+                layer, shapely.Polygon(outer.geometry.exterior, [*outer.geometry.interiors, points]), outer.properties
+            )
+        else:
+            self.found.add(
+                layer, shapely.Polygon(points), properties | ({"circle": True} if entity.dxftype() == "CIRCLE" else {})
+            )
+
+    def name_points(self) -> None:
+        """A symbol and a text that are each other's nearest belong together."""
+        texts = [(text, x, y) for text, x, y in self.texts if 0 < len(text) <= 30 and abs(x) + abs(y) < 1e12]
+        marks = [f for f in self.found.features if f.geometry.geom_type == "Point" or f.properties.get("circle")]
+        if not texts or not marks:
+            return
+        places = shapely.points([(x, y) for _, x, y in texts])
+        centres = shapely.centroid([mark.geometry for mark in marks])
+        nearest_texts, nearest_marks = (
+            shapely.STRtree(places).nearest(centres),
+            shapely.STRtree(centres).nearest(places),
+        )
+        for mark, centre, text in zip(marks, centres, nearest_texts, strict=True):
+            if shapely.distance(centre, centres[nearest_marks[text]]) < 1e-3:
+                mark.properties["drawn name"] = texts[text][0]
+
+
+def _flattened(path: curves.Path) -> list[tuple[float, float]]:
+    corners = np.array([(vertex.x, vertex.y) for vertex in path.control_vertices()]).reshape(-1, 2)
+    if not path.has_curves or not (np.abs(corners) < 1e12).all():
+        return [(x, y) for x, y in corners.tolist()]
+    tolerance = max(float(np.ptp(corners, axis=0).max()) / 2000, float(np.abs(corners).max()) * 1e-12, 1e-9)
+    return [(vertex.x, vertex.y) for vertex in path.flattening(tolerance)]
+
+
+def _attributes(entity: Any) -> dict[str, Any]:
+    """What our own writer attached."""
+    if entity.has_xdata(APPLICATION):
+        with suppress(ValueError, TypeError):
+            return dict(json.loads("".join(tag.value for tag in entity.get_xdata(APPLICATION))))
+    return {}

@@ -1,0 +1,84 @@
+"""Importing sites, catalogues and layouts from the files that engineers have."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from wfdesigner.io.bundled import new_project
+from wfdesigner.io.crs import checked_crs
+from wfdesigner.io.importing.assembly import MODES, assemble
+from wfdesigner.io.importing.sources import Pasted, project_findings, read_source, without_sidecars
+from wfdesigner.io.reading.findings import Findings
+from wfdesigner.io.reading.interview import Interview, Question
+from wfdesigner.io.reproject import has_site, reproject
+from wfdesigner.model import InputError, Project
+
+__all__ = ["Imported", "Pasted", "Question", "import_files"]
+
+Source = Path | str | Pasted
+
+
+@dataclass(frozen=True)
+class Imported:
+    project: Project
+    # Every default, assumption and conversion, and all that was left out. Show them to the user.
+    notes: tuple[str, ...]
+
+
+def import_files(
+    paths: Source | Iterable[Source],
+    project: Project | None = None,
+    *,
+    mode: Literal["add", "update", "replace"] = "add",
+    crs: str | None = None,
+    units: str | None = None,
+    answers: Mapping[str, str] | None = None,
+) -> Imported:
+    """Read files into a copy of `project`, or into a new project with defaults for what they lack.
+
+    `crs` and `units` are for files that state none. Where a file can be read in two ways, Question is raised: call
+    again with one of its `setting.choices` in `answers`, under its `setting.key`. Other bad input raises InputError.
+    """
+    given = {topic: value for topic, value in (("crs", crs), ("units", units)) if value is not None}
+    interview = Interview({**given, **(answers or {})})
+    result = run_interview([paths] if isinstance(paths, Source) else paths, project, mode, interview)
+    for key in interview.answers:
+        if key not in interview.consulted:
+            interview.notes.append(f'The answer for "{key}" was not needed, and is not used.')
+    return Imported(result, tuple(interview.notes))
+
+
+def run_interview(paths: Iterable[Source], project: Project | None, mode: str, interview: Interview) -> Project:
+    """The import itself. The interview holds what was found and decided, even after an error."""
+    if mode not in MODES:
+        raise InputError(f'There is no import mode "{mode}". Choose one of {", ".join(MODES)}.')
+    sources = without_sidecars([path if isinstance(path, Pasted) else Path(path) for path in paths])
+    base, findings = project or new_project(), list[Findings]()
+    takes_project = mode == "replace" or not has_site(base)
+    for source in sources:
+        subject = interview.about(source.name)
+        content = read_source(source, subject)
+        if not isinstance(content, Project):
+            findings += content
+        elif takes_project:
+            base, mode, takes_project = _with_whole_paths(content, source), "add", False
+            subject.note("it holds a whole project, which is read with its grid, economics and rules.")
+            if len(sources) == 1:
+                crs = interview.about().answer("crs")
+                return base if crs is None else reproject(base, crs) if base.crs else base.changed(crs=checked_crs(crs))
+        else:
+            findings.append(project_findings(content, subject))
+    result = assemble(base, findings, mode, interview)
+    if result.name == new_project().name:
+        names = [found.name for found in findings if found.name]
+        names += [found.subject.path[0].rpartition(".")[0] for found in findings if found.nodes]
+        result = result.changed(name=next(filter(None, names), None))
+    return result
+
+
+def _with_whole_paths(project: Project, source: Path | Pasted) -> Project:
+    """Reference layers are relative to their project's file, which the imported copy does not share."""
+    folder = source.absolute().parent if isinstance(source, Path) else Path()
+    layers = [layer.changed(path=str(folder / layer.path)) for layer in project.reference_layers]
+    return project.changed(reference_layers=layers)

@@ -1,0 +1,131 @@
+"""Joining zones and boundaries to a project."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import shapely
+
+from wfdesigner.analysis.wording import counted
+from wfdesigner.geometry.projection import Plane
+from wfdesigner.io.gis.features import paths_of, single_parts
+from wfdesigner.io.gis.roles import ROLES, group_title
+from wfdesigner.io.importing.nodes import built
+from wfdesigner.io.reading.findings import Findings, Shape
+from wfdesigner.io.reading.interview import Subject
+from wfdesigner.model import Project, Zone, limits
+
+# With more unexplained layers than this, the file is a general drawing, and asking about each would be a chore.
+_MOST_GROUPS_ASKED = 3
+
+
+def settle_unknown_areas(project: Project, findings: list[Findings]) -> None:
+    """The one outline around the turbines is the boundary. About any other, ask."""
+    turbines = np.array([(turbine.x, turbine.y) for turbine in project.turbines]).reshape(-1, 2)
+    has_boundary = any(shape.role == "boundary" for found in findings for shape in found.shapes)
+    for found in findings:
+        groups: dict[str, list[Shape]] = defaultdict(list)
+        for shape in found.shapes:
+            if shape.role == "area":
+                groups[shape.group].append(shape)
+        around = [group for group, shapes in groups.items() if len(shapes) == 1 and _surrounds(shapes[0], turbines)]
+        for group, shapes in groups.items():
+            topic, title = f"role:{group}", group_title(group, "areas", len(shapes))
+            subject = found.subject.file
+            if around == [group] and not has_boundary:
+                role, has_boundary = "boundary", True
+                subject.note(f"read as the site boundary, since it surrounds the turbines: {title}.")
+            elif len(groups) > _MOST_GROUPS_ASKED:
+                role = "ignore"
+                subject.note(f"left out, since nothing says what it is: {title}.")
+            else:
+                raise subject.question(topic, title, f"nothing says what this is: {title}. What is it?", ROLES["areas"])
+            subject.show(topic, title, role, ROLES["areas"])
+            for shape in shapes:
+                shape.role = role
+
+
+def _surrounds(shape: Shape, points: np.ndarray) -> bool:
+    outline = shapely.make_valid(shapely.Polygon(shape.paths[0]))
+    near = shapely.dwithin(outline, shapely.points(points), np.ptp(shape.paths[0], axis=0).max() / 200)
+    return len(points) > 0 and bool(near.mean() >= 0.9)
+
+
+def add_areas(project: Project, findings: list[Findings], whole: Subject) -> Project:
+    shapes = [shape for found in findings for shape in found.shapes if shape.role in ("zone", "costly", "boundary")]
+    if not shapes:
+        return project
+    vertices = sum(len(path) - 1 for shape in shapes for path in shape.paths)
+    if len(shapes) > limits.MAX_ZONES + 1 or vertices > limits.MAX_VERTICES:
+        raise whole.error(
+            f"there are {counted(len(shapes), 'area')} with {vertices:,} vertices, and a project holds at most "
+            f"{limits.MAX_ZONES} with {limits.MAX_VERTICES:,}. Clip them to the site, or simplify them."
+        )
+    boundary, gaps = _boundary([shape for shape in shapes if shape.role == "boundary"], project, whole)
+    if boundary and project.boundary:
+        whole.note("the project's boundary is replaced, since it can have only one.")
+    plane = Plane.of(project) if project.nodes else Plane(project.crs, tuple(shapes[0].paths[0][0]))
+    zones, names = list(project.zones), {zone.name for zone in project.zones}
+    for shape in [shape for shape in shapes if shape.role != "boundary"] + gaps:
+        fields = _thickened(shape, plane, whole)
+        stem = name = (shape.name or (shape.group if shape.group not in ROLES else "") or "Zone")[:190]
+        for number in range(2, len(names) + 2):
+            name = f"{stem} {number}" if name in names else name
+        names.add(name)
+        polygon, *holes = map(_ring, shape.paths)
+        kind = "costly" if shape.role == "costly" else "forbidden"
+        zones.append(built(Zone, shape.place, name=name, kind=kind, polygon=polygon, holes=holes, **fields))
+        if kind == "costly" and zones[-1].cost_multiplier == 1 and not zones[-1].crossing_cost:
+            whole.note("costly zones came without a price, so they cost nothing yet. Give each one.")
+    return project.changed(zones=zones, boundary=boundary or project.boundary)
+
+
+def _ring(path: np.ndarray) -> list[tuple[float, float]]:
+    points = [(x, y) for x, y in path.tolist()]
+    return [point for point, following in zip(points, [*points[1:], points[0]], strict=True) if point != following]
+
+
+def _is_ring(path: np.ndarray) -> bool:
+    return len(path) > 3 and bool((path[0] == path[-1]).all())
+
+
+def _thickened(shape: Shape, plane: Plane, whole: Subject) -> dict[str, Any]:
+    """A wreck or a pipeline becomes a sliver with a buffer. Returns the zone's fields."""
+    if _is_ring(shape.paths[0]):
+        return shape.fields
+    question = f"{shape.place} is a point or a line to keep clear of. By how many metres?"
+    buffer_m = shape.fields.get("buffer_m") or whole.number("buffer-m", "Keep clear by (m)", None, question)
+    metres = plane.to_metres(shape.paths[0])
+    if not np.isfinite(metres).all():
+        raise whole.error(f"{shape.place} lies far from the site. Clip the file to the site.")
+    sliver = (shapely.LineString(metres) if len(metres) > 1 else shapely.Point(metres[0])).buffer(0.1, quad_segs=1)
+    shape.paths = [plane.to_project(ring) for ring in paths_of(next(single_parts(sliver)))]
+    return shape.fields | {"buffer_m": buffer_m}
+
+
+def _boundary(shapes: list[Shape], project: Project, whole: Subject) -> tuple[list[tuple[float, float]], list[Shape]]:
+    """A project's boundary is one ring, so holes in it become forbidden zones."""
+    if not shapes:
+        return [], []
+    for shape in shapes:
+        if not _is_ring(shape.paths[0]) or len(_ring(shape.paths[0])) < 3:
+            raise whole.error(f"{shape.place} does not enclose an area, so it cannot be a boundary. Close it.")
+    paths = shapes[0].paths
+    if len(shapes) > 1:
+        polygons = [
+            shapely.make_valid(shapely.Polygon(shape.paths[0], shape.paths[1:]), method="structure") for shape in shapes
+        ]
+        parts = [part for part in single_parts(shapely.union_all(polygons)) if part.geom_type == "Polygon"]
+        nodes = shapely.MultiPoint([(node.x, node.y) for node in project.nodes])
+        used = [part for part in parts if part.intersects(nodes)] or parts
+        if len(used) == 1:
+            whole.note(f"of {len(shapes)} boundary outlines, those that join up around the site are used.")
+        else:
+            text = f"the boundary is in {len(used)} separate parts, and a project has one. What should be done?"
+            choices = {"hull": "Use one outline around them all", "ignore": "Leave the boundary out"}
+            if whole.ask("boundary-parts", "Boundary parts", text, choices) == "ignore" or not used:
+                return [], []
+        paths = paths_of(used[0] if len(used) == 1 else shapely.MultiPolygon(used).convex_hull)
+    if paths[1:]:
+        whole.note("holes in the boundary become forbidden zones.")
+    return _ring(paths[0]), [Shape("zone", [hole], shapes[0].place, "Boundary hole") for hole in paths[1:]]

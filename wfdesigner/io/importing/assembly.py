@@ -1,0 +1,138 @@
+"""Putting what the files hold into a project."""
+
+from statistics import mode as commonest
+
+from wfdesigner.analysis.problems import coordinate_problems
+from wfdesigner.analysis.wording import counted
+from wfdesigner.io.bundled import new_project
+from wfdesigner.io.importing.areas import add_areas, settle_unknown_areas
+from wfdesigner.io.importing.catalogue import add_cables, has_default_catalogue
+from wfdesigner.io.importing.common_crs import to_common_crs
+from wfdesigner.io.importing.layout import imported_links
+from wfdesigner.io.importing.nodes import add_nodes
+from wfdesigner.io.importing.routes import connect_lines
+from wfdesigner.io.reading.findings import NODE_ROLES, Findings
+from wfdesigner.io.reading.interview import Interview, Subject
+from wfdesigner.io.reproject import has_site, reproject
+from wfdesigner.model import InputError, Link, Project, Result
+
+MODES = {
+    "add": "Add to the site",
+    "update": "Replace the kinds of object that the files hold",
+    "replace": "Replace the whole site",
+}
+
+
+def assemble(base: Project, findings: list[Findings], mode: str, interview: Interview) -> Project:
+    whole = interview.about()
+    roles = {shape.role for found in findings for shape in found.shapes}
+    if not roles and not any(found.cables or found.connections for found in findings):
+        raise whole.error(" ".join(["nothing was found to import.", *interview.notes[:5]]))
+    blank = new_project()
+    is_new = (
+        not has_site(base)
+        and has_default_catalogue(base)
+        and (base.grid, base.economics) == (blank.grid, blank.economics)
+    )
+    project = _cleared(base, roles, mode)
+    project = to_common_crs(findings, project, interview)
+    usual_mw = commonest(turbine.power_mw for turbine in base.turbines) if base.turbines else None
+    project = add_nodes(project, findings, usual_mw, whole)
+    settle_unknown_areas(project, findings)
+    if mode == "update" and any(shape.role == "boundary" for found in findings for shape in found.shapes):
+        project = project.changed(boundary=None)
+    project = _without_dangling_rules(add_areas(project, findings, whole), whole)
+    project = add_cables(project, findings, is_new, whole)
+    for problem in coordinate_problems(project):
+        if problem.severity == "error":
+            raise InputError(problem.message)
+        whole.note(problem.message)
+    connect_lines(project, findings)
+    if links := imported_links(project, findings, whole):
+        fed = {link.from_id for link in links}
+        covers_site = all(turbine.id in fed for turbine in project.turbines)
+        kept = [link for link in project.links if link.from_id not in fed and mode == "add" and not covers_site]
+        result = Result(
+            status="feasible", method="imported", links=[*kept, *links], inputs_digest=project.inputs_digest
+        )
+        project = project.changed(result=result)
+    if is_new:
+        _tell_of_defaults(project, findings, whole)
+    return project
+
+
+def _cleared(project: Project, roles: set[str], mode: str) -> Project:
+    if mode == "update":
+        emptied = {f"{role}s": None for role in NODE_ROLES if role in roles}
+        project = project.changed(**emptied, zones=None if roles & {"zone", "costly"} else project.zones)
+        # With nothing left of the old site, its CRS need not bind the new one.
+        return project if has_site(project) or not roles else _without_crs(project)
+    if mode == "add" or not roles - {"cable", "line"}:
+        return project
+    rules = project.rules.changed(link_limits=None, forced_links=None, banned_links=None, locked_links=None)
+    emptied = dict.fromkeys(("turbines", "substations", "junctions", "boundary", "zones", "result"))
+    cleared = project.changed(**emptied, rules=rules, grid=project.grid.changed(connection=None))
+    return _without_crs(cleared) if has_site(project) else project
+
+
+def _without_crs(project: Project) -> Project:
+    return project if project.grid.connection or project.rules.locked_links else reproject(project, None)
+
+
+def _without_dangling_rules(project: Project, whole: Subject) -> Project:
+    """Drop the links and rules that speak of nodes that are gone."""
+    ids, rules = {node.id for node in project.nodes}, project.rules
+
+    def whole_links(links: tuple[Link, ...]) -> list[Link]:
+        return [link for link in links if {link.from_id, link.to_id} <= ids]
+
+    kept = rules.changed(
+        link_limits=[
+            limit.changed(turbines=[t for t in limit.turbines if t in ids])
+            for limit in rules.link_limits
+            if ids & set(limit.turbines)
+        ],
+        forced_links=[pair for pair in rules.forced_links if set(pair) <= ids],
+        banned_links=[pair for pair in rules.banned_links if set(pair) <= ids],
+        locked_links=whole_links(rules.locked_links),
+    )
+    if kept != rules:
+        whole.note("rules that named turbines or substations no longer on the site are removed.")
+    links = whole_links(project.links)
+    result = (
+        project.result
+        if len(links) == len(project.links) or not project.result
+        else project.result.changed(links=links)
+        if links
+        else None
+    )
+    return project.changed(rules=kept, result=result)
+
+
+def _tell_of_defaults(project: Project, findings: list[Findings], whole: Subject) -> None:
+    economics = project.economics
+    if not any(found.cables for found in findings):
+        whole.note("no cable catalogue was found, so the default is used: illustrative 66 kV cables and prices.")
+    whole.note(
+        f"the economics are defaults: trench {economics.trench_cost_per_m:g} {economics.currency}/m, energy "
+        f"{economics.active_price_per_mwh:g} {economics.currency}/MWh, load factor {economics.load_factor:g}, "
+        f"{economics.lifetime_years:g} years at {economics.discount_rate:.0%}. "
+        f"The clearance is {project.rules.clearance_m:g} m."
+    )
+    if project.turbines and not project.substations:
+        whole.note("no substation was found. Add one before solving.")
+
+
+def contents(project: Project) -> str:
+    """ "74 turbines, 1 substation and 3 cable types"."""
+    amounts = {
+        "turbine": project.turbines,
+        "substation": project.substations,
+        "junction": project.junctions,
+        "zone": project.zones,
+        "cable type": project.cables,
+    }
+    parts = [counted(len(items), noun) for noun, items in amounts.items() if items]
+    parts += ["a boundary"] * bool(project.boundary)
+    parts += [f"a layout of {counted(len(project.links), 'link')}"] * bool(project.links)
+    return ", ".join(parts) or "nothing"

@@ -1,0 +1,134 @@
+"""How a reader tells what it took a file to mean, and asks when it cannot tell.
+
+An import is a pure function of the files and some answers. The command line and the dialog both run it again with
+one more answer each time that it raises a Question.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from wfdesigner.io.tables.text import parse_number
+from wfdesigner.model import InputError
+
+if TYPE_CHECKING:
+    from wfdesigner.io.tables.table import Table
+
+# Each value, with its words. With none, any text may be given.
+Choices = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Something that an answer under `key` decides."""
+
+    topic: str
+    scope: str
+    label: str
+    choices: Choices
+    value: str | None = None
+
+    @property
+    def key(self) -> str:
+        return f"{self.topic}@{self.scope}" if self.scope else self.topic
+
+
+class Question(InputError):
+    """An import cannot go on without an answer under `setting.key`."""
+
+    def __init__(self, message: str, setting: Setting) -> None:
+        super().__init__(message)
+        self.setting = setting
+
+
+@dataclass
+class Interview:
+    """The answers given, and the record of one run, which is kept even if the run fails."""
+
+    answers: Mapping[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    settings: dict[str, Setting] = field(default_factory=dict)
+    tables: list["Table"] = field(default_factory=list)
+    consulted: set[str] = field(default_factory=set)
+
+    def about(self, name: str = "") -> "Subject":
+        """A file, or the import as a whole."""
+        return Subject(self, (name,) if name else (), name)
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A file or a part of one. An answer for a file holds for its parts, and one without a scope for all files."""
+
+    interview: Interview
+    path: tuple[str, ...]
+    title: str
+
+    @property
+    def scope(self) -> str:
+        return "/".join(self.path)
+
+    @property
+    def file(self) -> "Subject":
+        return Subject(self.interview, self.path[:1], self.title)
+
+    def part(self, name: str, title: str) -> "Subject":
+        return Subject(self.interview, (*self.path, name), title)
+
+    def says(self, text: str) -> str:
+        return f"{self.title}: {text}" if self.title else text[:1].upper() + text[1:]
+
+    def note(self, text: str) -> None:
+        if (note := self.says(text)) not in self.interview.notes:
+            self.interview.notes.append(note)
+
+    def error(self, text: str) -> InputError:
+        return InputError(self.says(text))
+
+    def answer(self, topic: str, choices: Choices | None = None, *, general: bool = True) -> str | None:
+        """The most specific answer given. With `general` off, one given for all files does not count."""
+        keys = [f"{topic}@{'/'.join(self.path[:depth])}" for depth in range(len(self.path), 0, -1)] + [topic] * general
+        self.interview.consulted.update(keys)
+        given = next((self.interview.answers[key] for key in keys if key in self.interview.answers), None)
+        if given is None or not choices:
+            return given
+        for value in sorted(choices, key=lambda value: value != given):
+            if value.casefold() == given.strip().casefold():
+                return value
+        raise self.question(topic, topic, f'"{given}" is no answer for {topic}.', choices)
+
+    def show(self, topic: str, label: str, value: str | None, choices: Choices) -> None:
+        setting = Setting(topic, self.scope, label, choices, value)
+        self.interview.settings[setting.key] = setting
+
+    def choose(self, topic: str, label: str, default: str, choices: Choices) -> str:
+        """The answer or, without one, the default. The dialog offers it for correction."""
+        value = self.answer(topic, choices) or default
+        self.show(topic, label, value, choices)
+        return value
+
+    def question(self, topic: str, label: str, text: str, choices: Choices) -> Question:
+        setting = Setting(topic, self.scope, label, choices)
+        self.interview.settings[setting.key] = setting
+        return Question(self.says(text), setting)
+
+    def ask(self, topic: str, label: str, text: str, choices: Choices) -> str:
+        """The answer; without one, Question is raised."""
+        if (value := self.answer(topic, choices)) is None:
+            raise self.question(topic, label, text, choices)
+        self.show(topic, label, value, choices)
+        return value
+
+    def number(self, topic: str, label: str, default: float | None, question: str = "") -> float:
+        """A figure above zero: the answer, or else the default. With neither, the question is asked."""
+        given = self.answer(topic)
+        if given is None and default is None:
+            raise self.question(topic, label, question, {})
+        try:
+            value = parse_number(given) if given is not None else default or 0
+        except InputError as error:
+            raise self.question(topic, label, f"{label}: {error}", {}) from None
+        if not 0 < value <= 1e6:
+            raise self.question(topic, label, f"{label} must be above 0 and at most 1,000,000, not {value:g}.", {})
+        self.show(topic, label, f"{value:.10g}", {})
+        return value

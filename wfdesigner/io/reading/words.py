@@ -1,0 +1,65 @@
+"""The words by which files name things, reduced to one spelling."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_SYMBOLS = str.maketrans(
+    {
+        **dict.fromkeys("ωΩ", " ohm "),
+        **dict.fromkeys("°º", " deg "),
+        "μ": "u",
+        "µ": "u",
+        "€": " eur ",
+        "$": " usd ",
+        "£": " gbp ",
+        "/": " per ",
+        "#": " no ",
+        "%": " percent ",
+        "ł": "l",
+        "ø": "o",
+        "æ": "ae",
+        "đ": "d",
+        "ı": "i",
+    }
+)
+
+# The first that matches wins: an "export cable" is no cable of ours, and a "turbine exclusion zone" no turbine.
+_ROLES = {
+    "ignore": r"export|landfall|met ?masts?|masts?|lidar|labels?|notes|annotations?|defpoints|buoys?|dwellings?"
+    r"|(grid )?connection point|onshore cables?",
+    "costly": r"costly",
+    "zone": r"forbidden|exclusions?|excluded|no ?go|keep ?out|obstacles?|constraints?|restricted|avoid\w*|wrecks?"
+    r"|protected|sperr\w+|ausschluss\w*",
+    "cable": r"cables?|cabling|kabel\w*|feeders?|iac|inter ?array|circuits?",
+    "boundary": r"boundary|boundaries|border|lease|perimeter|outline|(site|project|farm|array) area|red ?line|grenze",
+    "junction": r"junctions?|joints?|splices?",
+    "substation": r"sub ?stations?|subs?|oss|osp|ohvs|ss|sst|esp|pcc|poi|transformer|umspannwerk\w*|uw|subestacion\w*"
+    r"|subestac(ao|oes)|sous station|postes?|sottostazion[ei]|gpz|onderstation|collector station|switchyard",
+    "turbine": r"(wind ?)?turbin\w*|wtgs?|wts?|weas?|wecs?|wka|windenergieanlage\w*|aerogenerador\w*|aerogerador\w*"
+    r"|eoliennes?|aerogenerator[ei]|generators?|vindmolle\w*",
+}
+
+
+@lru_cache(maxsize=20_000)
+def plain_words(text: str) -> str:
+    """ "Résistance (Ω/km)" gives "resistance ohm per km", and "ratedPower_kW" gives "rated power kw"."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:300]).translate(_SYMBOLS)
+    text = "".join(c for c in unicodedata.normalize("NFKD", text) if unicodedata.category(c) not in ("Mn", "Cf"))
+    return " ".join(re.findall(r"[^\W_]+", text.casefold().translate(_SYMBOLS)))
+
+
+def has_word(pattern: str, words: str) -> bool:
+    return re.search(rf"\b(?:{pattern})\b", words) is not None
+
+
+@lru_cache(maxsize=20_000)
+def roles_named(text: str) -> tuple[str, ...]:
+    words = re.sub(r"\d+", " ", plain_words(text))
+    return tuple(role for role, pattern in _ROLES.items() if has_word(pattern, words))
+
+
+def node_role_named(text: str) -> str | None:
+    """The one kind of node that a title or an id speaks of, if it speaks of just one."""
+    roles = [role for role in roles_named(text) if role in ("turbine", "substation", "junction")]
+    return roles[0] if len(roles) == 1 else None

@@ -1,0 +1,190 @@
+"""A cable catalogue from a table."""
+
+import re
+from typing import Any
+
+from wfdesigner.analysis.wording import listed
+from wfdesigner.io.reading import units
+from wfdesigner.io.reading.findings import CableEntry, Findings
+from wfdesigner.io.reading.limits import refuse_over
+from wfdesigner.io.reading.words import has_word, plain_words
+from wfdesigner.io.tables.coordinates import figure_columns
+from wfdesigner.io.tables.headers import CABLE_FIELDS
+from wfdesigner.io.tables.table import Table
+from wfdesigner.model.limits import MAX_CABLES
+
+_MODEL_NAMES = {
+    "ampacity": "ampacity_a",
+    "price": "price_per_m",
+    "resistance": "resistance_ohm_per_km",
+    "reactance": "reactance_ohm_per_km",
+    "inductance": "inductance_mh_per_km",
+    "capacitance": "capacitance_nf_per_km",
+    "short_circuit": "short_circuit_ka",
+    "drum_length": "drum_length_m",
+}
+# In the model's units. Outside these, the unit is more likely wrong than the cable odd.
+_PLAUSIBLE = {
+    "ampacity": (10, 10_000),
+    "price": (0.1, 20_000),
+    "resistance": (0.002, 20),
+    "reactance": (0.01, 2),
+    "inductance": (0.03, 6),
+}
+_PRICE_BASES = {"circuit": "The circuit (all three phases)", "core": "One core (times 3)"}
+_PER_CORE = r"(per|each|je|pro|por|par|a|one|1) (single )?(core|phase|conductor|ader|fase)|core (k?m|ft|met\w+|price)"
+_PER_CIRCUIT = r"circuit|(three|3) ?(phases?|cores?)|system|trefoil"
+_SINGLE_CORE = r"(?i)(?<![\dx×])1 ?[x×] ?\d|single.core|\b1[ -]?core|\b1/?c\b"
+
+
+def read_catalogue(table: Table) -> Findings:
+    for name in CABLE_FIELDS:
+        table.take(name, ask_if_tied=name in ("ampacity", "price", "resistance", "reactance", "inductance"))
+    table.require("ampacity")
+    if "reactance" in table.columns:
+        table.columns.pop("inductance", None)
+    if "name" not in table.columns and table.subject.answer("column:name") is None:
+        worded = [c for c in table.headers if c not in {*figure_columns(table), *table.columns.values()}]
+        if worded and any(table.sheet.cell(row, worded[0]) for row in table.rows):
+            table.columns["name"] = worded[0]
+    if "price" not in table.columns and table.subject.answer("column:price") is None:
+        text = "no column was recognised as the price. Which one is it? With none, illustrative prices are used."
+        raise table.column_question("price", text, optional=True)
+    rows = table.records([name for name in ("ampacity", "price") if name in table.columns], "name")
+    refuse_over(len(rows), MAX_CABLES, "cables", table.subject.title)
+    figures = {name: _figures(table, name, rows) for name in _MODEL_NAMES if name in table.columns and rows}
+    found = Findings(table.subject, currency=_currency(table, rows))
+    for index, row in enumerate(rows):
+        fields: dict[str, Any] = {_MODEL_NAMES[name]: values[index] for name, values in figures.items()}
+        fields |= {
+            "name": table.label(row, "name") or _name_by_size(table, row),
+            "section_mm2": _section_mm2(table, row),
+            "conductor": _conductor(table, row),
+            "cables_per_circuit": table.count(row, "cables_per_circuit") or _cables_per_circuit(table, row),
+            "enabled": table.flag(row, "enabled"),
+        }
+        found.cables.append(CableEntry(table.place(row), fields))
+    _tell_apart(found.cables)
+    if unread := [table.column_title(c) for c in figure_columns(table) if c not in table.columns.values()]:
+        table.subject.note(f"not read: {listed(unread)}.")
+    return found
+
+
+def _figures(table: Table, name: str, rows: list[int]) -> list[float | None]:
+    if all(table.is_blank(row, name) for row in rows):
+        return [None] * len(rows)
+    # A legacy code page turns Ω into "?".
+    lost_ohm = re.search(r"(m?)[?Ù] ?/ ?(km|kft|m|ft)\b", table.headers[table.columns[name]])
+    is_impedance = CABLE_FIELDS[name].quantity is units.IMPEDANCE
+    unit = table.unit(name, f"{lost_ohm[1]}ohm/{lost_ohm[2]}" if lost_ohm and is_impedance else None)
+    factor = _price_factor(table, rows) if name == "price" else 1
+    values = [
+        None if (value := table.number(row, name, unit)) is None else float(f"{value * factor:.15g}") for row in rows
+    ]
+    low, high = _PLAUSIBLE.get(name, (0, float("inf")))
+    for row, value in zip(rows, values, strict=True):
+        if value is None and name in _PLAUSIBLE:
+            table.subject.note(f"row {row + 1} has no {name}, so it counts as 0, and that cable's losses as too low.")
+        elif value is not None and value < 0:
+            raise table.fault(row, name, "is negative. Correct it")
+        # Some currencies have very small units, so a high price proves little.
+        elif value and (
+            value < low or (value > high and (name != "price" or _currency(table, rows) in ("EUR", "USD", "GBP")))
+        ):
+            column, quantity = table.column_title(table.columns[name]), CABLE_FIELDS[name].quantity
+            text = f'"{table.text(row, name)}" in row {row + 1}, {column} is implausible in {unit}. Which unit is it?'
+            table.subject.ask(
+                f"unit:{name}",
+                f"{name.capitalize()} unit",
+                text,
+                {unit: unit for unit in quantity.units} if quantity else {},
+            )
+    return values
+
+
+def _price_factor(table: Table, rows: list[int]) -> float:
+    basis = None
+    for words in (table.header_words("price"), plain_words(table.caption)):
+        if has_word(_PER_CORE, words) or (
+            words == table.header_words("price") and has_word("(?<!3 )(?<!three )core", words)
+        ):
+            basis = basis or "core"
+        elif has_word(_PER_CIRCUIT if words == table.header_words("price") else "per circuit", words):
+            basis = basis or "circuit"
+    texts = [table.caption, *(table.text(row, name) for row in rows for name in ("name", "section"))]
+    if basis is None and any(re.search(_SINGLE_CORE, text) for text in texts):
+        text = "these are single-core cables. Is the price for one core, or for a circuit of three?"
+        basis = table.subject.ask("price-for", "Price is for", text, _PRICE_BASES)
+    elif basis is None and table.subject.answer("price-for") is None:
+        table.subject.note("it does not say what a price covers. Each is read as for the circuit, all three phases.")
+    basis = table.subject.choose("price-for", "Price is for", basis or "circuit", _PRICE_BASES)
+    if basis == "core":
+        table.subject.note("prices are for one core, and are multiplied by 3.")
+    scale = units.money_scale_in(table.header_words("price") + " " + plain_words(table.affix(rows[0], "price")))
+    if scale != "units":
+        table.subject.note(f"prices are in {scale}.")
+    return (3 if basis == "core" else 1) * units.MONEY_SCALES[scale]
+
+
+def _currency(table: Table, rows: list[int]) -> str | None:
+    if "price" not in table.columns:
+        return None
+    header = units.currency_in(table.headers[table.columns["price"]])
+    named = {header, *(units.currency_in(table.affix(row, "price")) for row in rows)} - {None}
+    if header and header != "USD" and header.endswith("D"):
+        named -= {"USD"}  # "$" under a header in other dollars
+    if len(named) > 1:
+        raise table.subject.error(f"its prices are in {listed(sorted(map(str, named)))}. Convert them to one currency.")
+    return named.pop() if named else units.currency_in(table.caption)
+
+
+def _section_mm2(table: Table, row: int) -> float | None:
+    """Also from 3x240, 1x95/35 and the gauges 1/0 to 4/0."""
+    if table.is_blank(row, "section"):
+        return None
+    text = table.text(row, "section")
+    says_gauge = has_word("awg", f"{table.header_words('section')} {text.casefold()}")
+    if gauge := re.fullmatch(r"(?i)#?([1-4])/0( AWG)?", text) or (
+        says_gauge and re.fullmatch(r"(?i)#?(\d\d?)( AWG)?", text)
+    ):
+        number = 1 - int(gauge[1]) if "/" in text else int(gauge[1])
+        return float(round(0.012668 * 92 ** ((36 - number) / 19.5), 1))
+    if cores := re.match(r"(?:[13] ?[x×X] ?)+(\d+)", text):
+        return float(cores[1])
+    return table.number(row, "section", table.unit("section")) or None
+
+
+def _name_by_size(table: Table, row: int) -> str:
+    if table.is_blank(row, "section"):
+        return f"{table.text(row, 'ampacity')} A"
+    size = table.text(row, "section")
+    return f"{size} {table.unit('section').replace('2', '²')}" if size.isdigit() else size
+
+
+def _conductor(table: Table, row: int) -> str | None:
+    for name in ("conductor", "name"):
+        words = re.sub(r"\d+", " ", plain_words(table.text(row, name)))
+        if has_word("al|alu|alumin\\w+", words):
+            return "aluminium"
+        if has_word("cu|copper|kupfer|cobre|cuivre", words):
+            return "copper"
+    return None
+
+
+def _cables_per_circuit(table: Table, row: int) -> int | None:
+    text = f"{table.text(row, 'name')} {table.text(row, 'section')}"
+    return 1 if re.search(r"(?i)(?<!\d)3 ?[x×] ?\d\d|(three|3).core", text) else None
+
+
+def _tell_apart(cables: list[CableEntry]) -> None:
+    """Where one family name covers several sizes, add the size to it."""
+    names = [cable.fields["name"] for cable in cables]
+    for cable in cables:
+        if names.count(cable.fields["name"]) > 1 and cable.fields["section_mm2"]:
+            sizes = {
+                other.fields["section_mm2"]
+                for other, name in zip(cables, names, strict=True)
+                if name == cable.fields["name"]
+            }
+            if len(sizes) > 1:
+                cable.fields["name"] += f" {cable.fields['section_mm2']:g}"

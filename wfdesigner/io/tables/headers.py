@@ -1,0 +1,217 @@
+"""The usual names of columns, in English and the main European languages."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from wfdesigner.io.reading import units
+from wfdesigner.io.reading.words import has_word, plain_words
+
+
+@dataclass(frozen=True)
+class Field:
+    title: str
+    # Patterns for a header's plain words, the surest first. ^ and $ anchor one to the whole header.
+    names: tuple[str, ...]
+    unless: str = ""
+    quantity: units.Quantity | None = None
+
+
+_NODE = (
+    r"(?:wind )?turbines?|wtg|wt|wea|wec|sub ?stations?|oss|node|point|anlage|aerogenerador|eolienne|asset|structure"
+)
+_LABEL = r"id|name|no|nr|num|number|label|tag|code|ref"
+_NOT_A_PLACE = r"ohms?|size|error|offset|speed|deviation|delta|section|term"
+
+SITE_FIELDS = {
+    "position": Field(
+        "Both coordinates",
+        (
+            r"lat(itude)? ?(per |and )?(lon|long|lng|longitude)|(lon|long|lng|longitude) ?(per |and )?lat(itude)?",
+            r"^(wkt|geom|geometry|coordinates|coords|gps|x y|xy)( wgs ?84)?$",
+        ),
+    ),
+    "utm_zone": Field("UTM zone", (r"^((utm|mga|grid) ?)?(zone|zona|huso|fuso)( utm| no| number)?$",)),
+    "crs": Field("CRS", (r"^(epsg|crs|srid|srs|coordinate system)( code)?$",)),
+    "latitude": Field(
+        "Latitude",
+        (
+            r"lat(itud[ei]?n?e?)?\d*|y ?lat|breite(ngrad)?|breedtegraad|breddegrad|"
+            r"szerokosc|纬度|緯度|широта",
+        ),
+    ),
+    "longitude": Field(
+        "Longitude",
+        (
+            r"(lon|long|lng|longitud[ei]?n?e?)\d*|x ?long|lae?nge(ngrad)?|lengtegraad|laengdegrad|dlugosc|经度|経度|долгота",
+        ),
+        r"name|term",
+    ),
+    "x": Field(
+        "X (east)",
+        (
+            r"eastings?|east|rechtswert|ostwert|ost|este|utm ?[ex]",
+            r"x\d?|xcoord\w*|xpos|coordx|posx",
+            r"^e( m| km| ft)?$",
+        ),
+        _NOT_A_PLACE,
+    ),
+    "y": Field(
+        "Y (north)",
+        (
+            r"northings?|north|hochwert|nordwert|nord|norte|utm ?[ny]",
+            r"y\d?|ycoord\w*|ypos|coordy|posy",
+            r"^n( m| km| ft)?$",
+        ),
+        _NOT_A_PLACE + r"|y (per )?n",
+    ),
+    "max_feeders": Field(
+        "Most feeders",
+        (
+            r"(max|maximum|most|no of|number of) (feeders|bays)|feeder (limit|bays)|"
+            r"^(feeders|bays)$|max feeder",
+        ),
+    ),
+    "fixed_cost": Field("Fixed cost", (r"fixed cost|substation cost",)),
+    "power": Field(
+        "Rating",
+        (
+            r"(rated|nominal|nameplate|installed) (power|capacity|output)|power [mk]w|nennleistung|p ?(nom|rated)|t cap",
+            r"power|rating|leistung|potencia|puissance|potenza|moc|vermogen|effekt|功率|мощность",
+            r"^(p |size |output )?[mk]w$",
+        ),
+        r"factor|curve|[mkg]wh|density|total|reactive|mvar|specific|mean|average|net|loss|current|cable",
+        units.POWER,
+    ),
+    "capacity": Field(
+        "Capacity", (r"capacity|capacidade?",), r"factor|[mkg]wh|total|cable|current|bearing", units.POWER
+    ),
+    "substation_id": Field("Its substation", (r"^substation id$",)),
+    "string": Field("String", (r"^string( id| no| number)?$",)),
+    "order": Field("Place in string", (r"^(order|position in string)$",)),
+    "kind": Field(
+        "Kind",
+        (
+            r"^(kind|role)$",
+            r"^((node|object|asset|point|structure|feature|my) )?(type|typ|tipo|category|class|art|layer)$",
+        ),
+    ),
+    "id": Field(
+        "Id",
+        (
+            rf"^(id|({_NODE}) ?(id|name|label))$",
+            rf"^(name|label|title|tag|({_NODE})( ?({_LABEL}))?|bezeichnung|nombre|nome|nom|nazwa|naam|navn|名称|编号)$",
+            rf"^({_LABEL}|n deg|identifier|identity|designation|position|location|site|pad|item)$",
+            r"id|name|title",
+        ),
+        r"farm|project|park|model|feature id|manufacturer",
+    ),
+}
+
+CABLE_FIELDS = {
+    "cables_per_circuit": Field("Cables a circuit", (r"cables per circuit",)),
+    "short_circuit": Field(
+        "1 s fault rating",
+        (r"(short circuit|fault|withstand|isc|ik|ith|kurzschluss\w*)",),
+        r"screen|sheath|temp\w*|[2-9] ?s|0 \d+ ?s",
+        units.FAULT_CURRENT,
+    ),
+    "price": Field(
+        "Price",
+        (
+            r"prices?|costs?|preis|kosten|precio|coste|preco|custo|prix|cout|prezzo|cena|pris|prijs|价格|цена",
+            r"(eur|usd|gbp) per",
+        ),
+        r"install\w*|laying|trench\w*|switchgear|terminations?|joints?|loss\w*|date",
+        units.PRICE,
+    ),
+    "reactance": Field(
+        "Reactance",
+        (r"reactance|reaktanz|reactancia|reatancia|reaktancja", r"^x[l1]?( .*)? m?ohms?|^xl?$"),
+        r"zero|capacitive|x0",
+        units.IMPEDANCE,
+    ),
+    "resistance": Field(
+        "Resistance",
+        (
+            r"(ac|a c)( \w+)? resistance|resistance( \w+){0,3} (ac|90 ?c?)|r ?ac|r ?90",
+            r"resistance|\w*widerstand|resistencia|resistenza|rezystancja|weerstand",
+            r"^r(1|dc|20)?( .*)? m?ohms?|^r$",
+        ),
+        r"zero|r0|thermal|insulation|screen|sheath",
+        units.IMPEDANCE,
+    ),
+    "inductance": Field(
+        "Inductance",
+        (r"inductance|induktivitat|inductancia|indutancia|indukcyjnosc", r"[mu]h per"),
+        "",
+        units.INDUCTANCE,
+    ),
+    "capacitance": Field("Capacitance", (r"capacitance|capacitancia|pojemnosc", r"[nu]f per"), "", units.CAPACITANCE),
+    "ampacity": Field(
+        "Ampacity",
+        (
+            r"ampacity|current|\w*belastbarkeit|\w*strom|intensidad|corriente|corrente|courant|intensite|obciazalnosc|载流量",
+            r"i ?(max|z|n|nom|rated)|amps|(rating|capacity|i) a|^(rating|capacity)$",
+        ),
+        r"charging|capacitive|mva|mw|alternating|direct current",
+        units.CURRENT,
+    ),
+    "section": Field(
+        "Cross-section",
+        (r"section|\w*querschnitt|seccion|seccao|sezione|przekroj|csa|size|area|mm2|kcmil",),
+        r"screen|sheath|drum",
+        units.SECTION,
+    ),
+    "drum_length": Field("Drum length", (r"(drum|reel) length",), "", units.LENGTH),
+    "conductor": Field("Conductor", (r"^(conductor )?(material|metal)$|^conductor$",)),
+    "enabled": Field("Enabled", (r"^(enabled|in use|use|on)$",)),
+    "name": Field(
+        "Name",
+        (
+            r"^(cable )?(name|designation)$|^(cable|kabel|cabo)( ?(type|typ|id))?$",
+            r"^(type|typ|tipo|id|code|model|description|bezeichnung|nombre|nome|nom|nazwa|label|no|k)$",
+            r"name",
+        ),
+    ),
+}
+
+LINK_FIELDS = {
+    "from": Field(
+        "From", (r"^(from|start|source|von|desde)( (node|turbine|id|wtg))?$|^(node|end) ?[1a]$", r"^turbine$")
+    ),
+    "to": Field("To", (r"^(to|end|target|nach|hasta|parent)( (node|turbine|id|wtg))?$|^(node|end) ?[2b]$|^towards",)),
+    "cable": Field(
+        "Cable", (r"^(cable|kabel)( ?(type|typ|name))?$", r"^(cable )?(type|size|section|cross section)( mm2)?$")
+    ),
+    "circuits": Field("Circuits", (r"^(parallel )?circuits$",)),
+    "normally_open": Field("Normally open", (r"normally( o\w*)?",)),
+}
+
+FIELDS = {"site": SITE_FIELDS, "cables": CABLE_FIELDS, "layout": LINK_FIELDS}
+
+
+@lru_cache(maxsize=20_000)
+def field_named(kind: str, header: str) -> tuple[str, int] | None:
+    """The field of this kind of table that a header names, and how unsure that is, from 0."""
+    words = re.sub(r" \d$", "", plain_words(header)) if re.search(r"\.\d$", header) else plain_words(header)
+    for name, field in FIELDS[kind].items():
+        if not (field.unless and has_word(field.unless, words)):
+            for rank, pattern in enumerate(field.names):
+                if has_word(pattern, words):
+                    return name, rank
+    return None
+
+
+def kind_of(headers: list[str]) -> str | None:
+    """The kind of table that has these headers."""
+    site, cables, layout = ({found[0] for h in headers if h and (found := field_named(kind, h))} for kind in FIELDS)
+    if {"x", "y"} <= site or {"latitude", "longitude"} <= site or {"position", "id"} <= site:
+        return "site"
+    if {"from", "to"} <= layout:
+        return "layout"
+    if ("ampacity" in cables and len(cables) > 1) or len(cables & {"price", "resistance", "section"}) > 1:
+        return "cables"
+    if "position" in site or (site & {"x", "y", "latitude", "longitude"} and site & {"id", "kind"}):
+        return "site"
+    return None

@@ -1,0 +1,102 @@
+"""From sheets to findings: which table holds what."""
+
+from wfdesigner.analysis.wording import listed
+from wfdesigner.io.reading.findings import Connection, Findings
+from wfdesigner.io.reading.interview import Subject
+from wfdesigner.io.reading.words import node_role_named
+from wfdesigner.io.tables.catalogues import read_catalogue
+from wfdesigner.io.tables.coordinates import figure_columns
+from wfdesigner.io.tables.finder import TABLE_KINDS, find_tables, whole_sheet
+from wfdesigner.io.tables.headers import LINK_FIELDS
+from wfdesigner.io.tables.sheet import Sheet, cell_text
+from wfdesigner.io.tables.sites import read_site
+from wfdesigner.io.tables.table import Table
+from wfdesigner.io.tables.text import decimal_marks, parse_number
+
+
+def read_tables(sheets: list[Sheet], subject: Subject) -> list[Findings]:
+    sheets = [sheet for sheet in sheets if any(sheet.rows)]
+    if not sheets:
+        raise subject.error("it is empty.")
+    if len(sheets) > 1 and (only := subject.answer("sheet", {sheet.name: sheet.name for sheet in sheets})):
+        subject.show("sheet", "Sheet", only, {sheet.name: sheet.name for sheet in sheets})
+        sheets = [sheet for sheet in sheets if sheet.name == only]
+    tables = [table for sheet in sheets for table in find_tables(sheet) or [whole_sheet(sheet)]]
+    subject.interview.tables += tables
+    _settle_kinds(tables)
+    findings = []
+    for table in tables:
+        if table.kind != "ignore":
+            table.take_given_columns()
+            findings.append({"site": read_site, "cables": read_catalogue, "layout": read_layout}[table.kind](table))
+    if unread := [f'"{table.sheet.name}"' for table in tables if table.kind == "ignore" and table.sheet.name]:
+        subject.note(f"nothing is read from sheet {listed(unread)}.")
+    _refuse_rival_sheets(findings, {table.subject.path: table.sheet.name for table in tables})
+    return findings
+
+
+def _settle_kinds(tables: list[Table]) -> None:
+    if any(table.kind != "ignore" and not table.sheet.hidden for table in tables):
+        for table in tables:
+            table.kind = "ignore" if table.sheet.hidden else table.kind
+    recognised = any(table.kind != "ignore" for table in tables)
+    unknown = [table for table in tables if table.kind == "ignore" and not table.sheet.hidden]
+    likeliest = max(unknown, key=lambda table: len(figure_columns(table)) * len(table.rows), default=None)
+    for table in tables:
+        default = table.kind
+        is_wanted = table is likeliest and not recognised
+        if is_wanted or (table in unknown and node_role_named(table.sheet.name) and not any(table.headers.values())):
+            if _holds_bare_points(table):
+                default = "site"
+            elif is_wanted:
+                text = (
+                    "no header names coordinates (x and y, or latitude and longitude) or cable data. What does it hold?"
+                )
+                table.subject.ask("table", "Table holds", text, TABLE_KINDS)
+        table.kind = table.subject.choose("table", "Table holds", default, TABLE_KINDS)
+
+
+def _holds_bare_points(table: Table) -> bool:
+    """Two to four columns of figures under no header. Those that all rise may be a catalogue, or a power curve."""
+    columns = figure_columns(table)
+    if any(table.headers[column] for column in columns) or not 2 <= len(columns) <= 4:
+        return False
+    for column in columns:
+        texts = [cell_text(table.sheet.cell(row, column)) for row in table.rows]
+        values = [parse_number(text, ".") for text in texts if decimal_marks(text) and "e" not in text.lower()]
+        if (
+            len(values) < 2
+            or values not in (sorted(set(values)), sorted(set(values), reverse=True))
+            or min(values) <= 0
+        ):
+            return True
+    return False
+
+
+def _refuse_rival_sheets(findings: list[Findings], names: dict[tuple[str, ...], str]) -> None:
+    """Two sheets with the same turbines are two versions of the site, of which one is wanted."""
+    seen: dict[str | None, str] = {}
+    for found in findings:
+        sheet = names[found.subject.path]
+        for name in dict.fromkeys(shape.name for shape in found.shapes if shape.role == "turbine"):
+            if seen.setdefault(name, sheet) != sheet and (name or found.subject.answer("table") is None):
+                text = f'sheet "{seen[name]}" lists {name or "turbines"} too. Leave one of the two out.'
+                raise found.subject.question("table", "Table holds", text, TABLE_KINDS)
+
+
+def read_layout(table: Table) -> Findings:
+    for name in LINK_FIELDS:
+        table.take(name)
+    table.require("from")
+    table.require("to")
+    connections = [
+        Connection(
+            (table.label(row, "from"), table.label(row, "to")),
+            table.place(row),
+            table.label(row, "cable") or None,
+            table.count(row, "circuits") or 1,
+            bool(table.flag(row, "normally_open")),
+        )
+        for row in table.records(["from", "to"], "from")
+    ]
+    return Findings(table.subject, connections=connections)

@@ -1,0 +1,67 @@
+"""A grid of cells, from a worksheet or from text."""
+
+import re
+from dataclasses import dataclass, field
+
+from wfdesigner.io.reading.interview import Subject
+from wfdesigner.io.tables.text import SEPARATORS, find_separator, split_rows, tidy
+
+# An empty cell is "".
+Cell = str | float
+
+
+class Unusable(str):
+    """A cell that shows this text but has no value to give."""
+
+    reason = ""
+
+    @classmethod
+    def because(cls, text: str, reason: str) -> "Unusable":
+        cell = cls(text)
+        cell.reason = reason
+        return cell
+
+
+@dataclass
+class Sheet:
+    subject: Subject
+    name: str
+    rows: list[list[Cell]]
+    # Of delimited text; None for a worksheet.
+    separator: str | None = None
+    hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    # What one row is called in messages.
+    row_word: str = "row"
+
+    def cell(self, row: int, column: int) -> Cell:
+        cells = self.rows[row] if 0 <= row < len(self.rows) else []
+        return cells[column] if column < len(cells) else ""
+
+
+def cell_text(cell: Cell) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else tidy(cell)
+
+
+def column_letter(column: int) -> str:
+    return (column_letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def text_sheet(text: str, subject: Subject) -> Sheet:
+    names = {separator: name for name, separator in SEPARATORS.items()}
+    separator = find_separator(text)
+    if separator in names:
+        choices = {name: name.capitalize() for name in SEPARATORS}
+        separator = SEPARATORS[subject.choose("separator", "Separator", names[separator], choices)]
+    if separator == " ":
+        # "Easting (m)" is one header, and 52° 24' 2" N one value.
+        text = re.sub(r"(?<=\S) +(?=[(\[])|(?<=[°º'′]) (?=\d[\d.,]*['′\"″])|(?<=[°º'′\"″]) (?=[NSEW]\b)", "\xa0", text)
+    rows: list[list[Cell]] = [list(map(_unwrapped, row)) for row in split_rows(text, separator, subject.title)]
+    return Sheet(subject, "", rows, separator)
+
+
+def _unwrapped(cell: str) -> Cell:
+    """Without the ="007" or the apostrophe that keeps Excel from reading a cell as a number or a formula."""
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    return cell[1:] if re.match(r"'+[=+\-@]", cell) else cell
