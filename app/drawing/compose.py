@@ -12,7 +12,7 @@ from .legend import Entry
 from .options import PAPER_MM, DrawingOptions
 from .plan import Plan
 from .sheet import Sheet
-from .single_line import SingleLine, single_line_sections
+from .single_line import SingleLine, single_line_panes
 from .symbols import Palette
 
 # A5, less rounding.
@@ -45,8 +45,8 @@ def compose_sheets(
         plan.draw(sheet, area, options.scale if substation_id is None else None)
         drawn.append((sheet, plan.entries, plan.notes))
 
-    for sections in single_line_sections(evaluation, area) if options.single_line else ():
-        sheet, diagram = Sheet("Single-line diagram", size_mm), SingleLine(evaluation, palette, sections)
+    for panes in single_line_panes(evaluation, area) if options.single_line else ():
+        sheet, diagram = Sheet("Single-line diagram", size_mm), SingleLine(evaluation, palette, panes)
         diagram.draw(sheet, area)
         drawn.append((sheet, diagram.entries, diagram.notes))
 

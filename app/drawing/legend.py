@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from wfdesigner.analysis.figures import LinkFigures
+from wfdesigner.analysis.quantities import cable_title
 from wfdesigner.analysis.wording import counted
 
 from . import symbols
@@ -38,7 +39,7 @@ def cable_entries(palette: symbols.Palette, links: Sequence[LinkFigures]) -> Ite
     for cable in sorted({link.cable for link in links}, key=lambda cable: (cable.ampacity_a, cable.name)):
         own = [link for link in links if link.cable.name == cable.name]
         quantity = f"{counted(len(own), 'link')}, {length_text(sum(link.circuit_m for link in own))}"
-        yield line_entry(f"Cable {cable.name}", palette.cable(cable.name), quantity)
+        yield line_entry(cable_title(cable.name), palette.cable(cable.name), quantity)
     if links:
         yield Entry("All cable, in circuit length", length_text(sum(link.circuit_m for link in links)))
         yield Entry("Trench", length_text(sum(link.route_m for link in links)))

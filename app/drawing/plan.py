@@ -120,7 +120,7 @@ class Plan:
             self._cable_shapes.append(line.buffer(stroke.width / 2 + 0.1, quad_segs=1))
         for link, line in zip(self.links, lines, strict=True):
             if link.link.normally_open:
-                self._symbol_shapes.append(line.interpolate(0.5, normalized=True).buffer(1.4))
+                self._symbol_shapes.append(line.interpolate(0.5, normalized=True).buffer(1.9))
                 symbols.open_point(self._sheet, *point_along(line, 0.5))
             if link.link.circuits > 1:
                 share = 0.3 if link.link.normally_open else 0.5

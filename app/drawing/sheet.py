@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
 from . import lettering
 
@@ -148,7 +148,7 @@ class Sheet:
             size *= max(room / width, 0.75)
             words = lettering.shortened(words, size, room, text.bold)
         if words:
-            self.shapes.append(Text(**vars(text) | {"text": words, "size": size}))
+            self.shapes.append(replace(text, text=words, size=size))
 
     def paragraph(self, text: str, box: Box, size: float = TEXT_SIZE, bold: bool = False) -> None:
         """Wrapped text from the top of the box, set smaller to fit, and past a point cut short."""
@@ -160,6 +160,17 @@ class Sheet:
             lines[most - 1 :] = [f"{lines[most - 1]} …"]
         for number, line in enumerate(lines):
             self.text(Text(line, box.left, box.top + (number + 0.5) * pitch, shrunk, bold=bold), box.width)
+
+    def enlarge(self, factor: float, centre: tuple[float, float], to: tuple[float, float]) -> None:
+        """Enlarge all that is drawn so far about a point, and move that point."""
+        change = QTransform(factor, 0, 0, factor, to[0] - factor * centre[0], to[1] - factor * centre[1])
+        for index, shape in enumerate(self.shapes):
+            if isinstance(shape, Text):
+                place = change.map(QPointF(shape.x, shape.y))
+                self.shapes[index] = replace(shape, x=place.x(), y=place.y(), size=factor * shape.size)
+            else:
+                stroke = shape.stroke and replace(shape.stroke, width=factor * shape.stroke.width)
+                self.shapes[index] = Outline(change.map(shape.path), stroke, shape.fill)
 
     def paint(self, painter: QPainter, dots_per_mm: float) -> None:
         """The painter's origin is the paper's top left corner."""

@@ -9,29 +9,40 @@ from . import legend, lettering, symbols
 from .sheet import BLACK, GREY, MEDIUM, Box, Sheet, Stroke, Text
 from .single_line_layout import HEADING_ROWS, Block, Section, Step, arrange
 
-_MARGIN, _BAY_WIDTH = 8, 30
-_ROW_PITCH, _COLUMN_PITCH = (10.5, 17), (15, 34)
+_MARGIN, _BAY_WIDTH, _PANE_GAP = 7, 30, 6
+# The least and the most.
+_ROW_PITCH, _COLUMN_PITCH = (10.5, 15), (15, 34)
+_ROOMY_PITCH, _MOST_ZOOM = 26, 1.5
 _NAME_SIZE, _FIGURE_SIZE, _SYMBOL_SCALE = 2.4, 2, 1.5
 # Of a column, what the link's figures leave free for the symbols at its ends.
 _SYMBOL_ROOM = 5
 _BUSBAR = Stroke(1.2)
 _RIGHT = np.array([1.0, 0.0])
 
+# Busbars, one above the other.
+Pane = list[Section]
 
-def single_line_sections(evaluation: Evaluation, area: Box) -> list[list[Section]]:
-    """What goes on each sheet."""
-    room = area.inset(_MARGIN)
-    widths = [lettering.width_mm(_cable_text(link), _FIGURE_SIZE) + _SYMBOL_ROOM for link in evaluation.links]
-    widths += [lettering.width_mm(link.link.from_id, _NAME_SIZE) + 2 for link in evaluation.links]
-    pitch = float(np.clip(max(widths, default=0), *_COLUMN_PITCH))
-    return arrange(evaluation, int((room.width - _BAY_WIDTH) / pitch - 0.5), room.height / _ROW_PITCH[0])
+
+def single_line_panes(evaluation: Evaluation, area: Box) -> list[list[Pane]]:
+    """The panes of each sheet, which stand side by side where feeders are short enough."""
+    room, pitch = area.inset(_MARGIN), _least_pitch(evaluation)
+    panes = arrange(evaluation, int((room.width - _BAY_WIDTH) / pitch - 0.5), room.height / _ROW_PITCH[0])
+    sheets: list[list[Pane]] = []
+    for pane in panes:
+        if sheets and sum(_width(one, pitch) + _PANE_GAP for one in sheets[-1]) + _width(pane, pitch) <= room.width:
+            sheets[-1].append(pane)
+        else:
+            sheets.append([pane])
+    return sheets
 
 
 class SingleLine:
     """One sheet of the diagram."""
 
-    def __init__(self, evaluation: Evaluation, palette: symbols.Palette, sections: list[Section]) -> None:
-        self.project, self.palette, self.sections = palette.project, palette, sections
+    def __init__(self, evaluation: Evaluation, palette: symbols.Palette, panes: list[Pane]) -> None:
+        self.project, self.palette, self.panes = palette.project, palette, panes
+        self._column_pitch = _least_pitch(evaluation)
+        sections = [section for pane in panes for section in pane]
         self._junction_ids = {junction.id for junction in self.project.junctions}
         self._steps = [step for section in sections for block in section.blocks for step in block.steps]
         # An open link is drawn at both its ends, and counted at the one that it comes from.
@@ -54,17 +65,29 @@ class SingleLine:
             self.notes.append(f"Not shown: {counted(left_out, 'link')} with no path to a substation.")
 
     def draw(self, sheet: Sheet, area: Box) -> None:
-        room, columns = area.inset(_MARGIN), 1 + max(step.column for step in self._steps)
-        self._sheet, self._room = sheet, room
-        self._column_pitch = min((room.width - _BAY_WIDTH) / (columns + 0.5), _COLUMN_PITCH[1])
-        self._row_pitch = min(room.height / sum(section.rows for section in self.sections), _ROW_PITCH[1])
-        top = room.top
-        for section in self.sections:
-            self._draw_section(section, top)
-            top += section.rows * self._row_pitch
+        """The diagram is enlarged, and then spread out, as far as there is room."""
+        room, gaps = area.inset(_MARGIN), _PANE_GAP * (len(self.panes) - 1)
+        rows, columns = (
+            max(sum(section.rows for section in pane) for pane in self.panes),
+            sum(map(_columns, self.panes)),
+        )
+        fixed = gaps + _BAY_WIDTH * len(self.panes)
+        least_size = fixed + columns * self._column_pitch, rows * _ROW_PITCH[0]
+        zoom = min(room.width / least_size[0], room.height / least_size[1], _MOST_ZOOM)
+        self._sheet = sheet
+        self._column_pitch = min((room.width / zoom - fixed) / columns, max(self._column_pitch, _ROOMY_PITCH))
+        self._row_pitch = min(room.height / zoom / rows, _ROW_PITCH[1])
+        left = 0.0
+        for pane in self.panes:
+            top, width = 0.0, _width(pane, self._column_pitch)
+            for section in pane:
+                self._draw_section(section, left + 2, top, width)
+                top += section.rows * self._row_pitch
+            left += width + _PANE_GAP
+        sheet.enlarge(zoom, ((left - _PANE_GAP) / 2, rows * self._row_pitch / 2), room.centre)
 
-    def _draw_section(self, section: Section, top: float) -> None:
-        sheet, used, x = self._sheet, section.substation, self._room.left + 2
+    def _draw_section(self, section: Section, x: float, top: float, width: float) -> None:
+        sheet, used = self._sheet, section.substation
         y = first_y = top + (HEADING_ROWS + 0.5) * self._row_pitch
         for block in section.blocks:
             self._draw_block(block, x, y)
@@ -76,8 +99,8 @@ class SingleLine:
         title = f"Substation {used.id}" + " (continued)" * section.is_continued
         figures = [counted(used.feeder_bays, "feeder bay"), counted(used.turbine_count, "turbine")]
         details = " · ".join([f"{self.project.grid.voltage_kv:g} kV", *figures, f"{used.load_mw:,.6g} MW"])
-        sheet.text(Text(title, x + 4.5, heading_y - 1.8, 3.4, bold=True), self._room.width - 8)
-        sheet.text(Text(details, x + 4.5, heading_y + 2.2, colour=GREY))
+        sheet.text(Text(title, x + 4.5, heading_y - 1.8, 3.4, bold=True), width - 7)
+        sheet.text(Text(details, x + 4.5, heading_y + 2.2, colour=GREY), width - 7)
 
     def _draw_block(self, block: Block, busbar_x: float, y: float) -> None:
         sheet, feeder, start = self._sheet, block.feeder, busbar_x + _BAY_WIDTH - 2
@@ -111,7 +134,7 @@ class SingleLine:
         for text, below in ((_cable_text(link), 2.5), (f"{link.cable_m:,.0f} m", 4.7)):
             sheet.text(Text(text, middle, y + below, _FIGURE_SIZE, anchor=0.5, colour=GREY), room)
         if link.link.circuits > 1:
-            symbols.circuit_ticks(sheet, np.array([middle - 3 * (step.kind == "open"), y]), _RIGHT, link.link.circuits)
+            symbols.circuit_ticks(sheet, np.array([middle - 4 * (step.kind == "open"), y]), _RIGHT, link.link.circuits)
         if step.kind == "open":
             symbols.open_point(sheet, np.array([middle, y]), _RIGHT)
 
@@ -127,6 +150,21 @@ class SingleLine:
 
     def _arrow(self, tip_x: float, y: float) -> None:
         self._sheet.polygon([[(tip_x, y), (tip_x - 2.4, y - 1), (tip_x - 2.4, y + 1)]], None, BLACK)
+
+
+def _least_pitch(evaluation: Evaluation) -> float:
+    widths = [lettering.width_mm(_cable_text(link), _FIGURE_SIZE) + _SYMBOL_ROOM for link in evaluation.links]
+    widths += [lettering.width_mm(link.link.from_id, _NAME_SIZE) + 2 for link in evaluation.links]
+    return float(np.clip(max(widths, default=0), *_COLUMN_PITCH))
+
+
+def _columns(pane: Pane) -> float:
+    """With half of one more, for the last name, and enough for the substation's heading."""
+    return max(1.5 + max(step.column for section in pane for block in section.blocks for step in block.steps), 2.5)
+
+
+def _width(pane: Pane, column_pitch: float) -> float:
+    return _BAY_WIDTH + _columns(pane) * column_pitch
 
 
 def _cable_text(link: LinkFigures) -> str:

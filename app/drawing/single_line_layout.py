@@ -1,4 +1,4 @@
-"""Arranging feeders in the rows and columns of a single-line diagram, and sharing them out among sheets."""
+"""Arranging feeders in the rows and columns of a single-line diagram, and in panes that fit a sheet."""
 
 from collections import defaultdict, deque
 from collections.abc import Iterator
@@ -41,7 +41,7 @@ class Block:
 
 @dataclass
 class Section:
-    """A substation's busbar, or as much of it as fits on one sheet."""
+    """A substation's busbar, or as much of it as fits on one pane."""
 
     substation: SubstationFigures
     is_continued: bool
@@ -53,25 +53,25 @@ class Section:
 
 
 def arrange(evaluation: Evaluation, columns: int, rows: float) -> list[list[Section]]:
-    """The sections of each sheet, given how many columns and rows fit on one."""
-    trees, sheets = _Trees(evaluation, max(columns, 2), max(int(rows - HEADING_ROWS), 2)), [list[Section]()]
+    """The sections of each pane, given how many columns and rows fit on one."""
+    trees, panes = _Trees(evaluation, max(columns, 2), max(int(rows - HEADING_ROWS), 2)), [list[Section]()]
 
     def free_rows() -> float:
-        return rows - sum(section.rows for section in sheets[-1])
+        return rows - sum(section.rows for section in panes[-1])
 
     for substation in evaluation.substations:
         whole = Section(substation, False, list(trees.blocks(substation.id)))
-        # A busbar is split only if no one sheet could hold it.
-        if sheets[-1] and free_rows() < whole.rows <= rows:
-            sheets.append([])
+        # A busbar is split only if no one pane could hold it.
+        if panes[-1] and free_rows() < whole.rows <= rows:
+            panes.append([])
         section = None
         for block in whole.blocks:
-            if sheets[-1] and block.rows + HEADING_ROWS * (section is None) > free_rows():
-                sheets.append([])
-            if section is None or not sheets[-1]:
-                sheets[-1].append(section := Section(substation, section is not None))
+            if panes[-1] and block.rows + HEADING_ROWS * (section is None) > free_rows():
+                panes.append([])
+            if section is None or not panes[-1]:
+                panes[-1].append(section := Section(substation, section is not None))
             section.blocks.append(block)
-    return [sheet for sheet in sheets if sheet]
+    return [pane for pane in panes if pane]
 
 
 class _Trees:

@@ -70,11 +70,11 @@ def node(sheet: Sheet, kind: str, x: float, y: float, *, faded: bool = False, sh
 
 
 def open_point(sheet: Sheet, at: np.ndarray, along: np.ndarray) -> None:
-    """A break in a cable, between two bars."""
-    across = 1.2 * np.array([-along[1], along[0]])
-    bars = [[at + side * along - across, at + side * along + across] for side in (-0.7, 0.7)]
-    sheet.polygon([[*bars[0], *bars[1][::-1]]], None, WHITE)
-    sheet.lines(bars, Stroke(0.4))
+    """An open switch."""
+    hinge, contact, across = at - 1.4 * along, at + 1.4 * along, np.array([along[1], -along[0]])
+    sheet.line([hinge, contact], Stroke(1.3, WHITE))
+    sheet.lines([[hinge, at + along + 1.5 * across], [contact - 0.6 * across, contact + 0.6 * across]], Stroke(0.35))
+    sheet.circle(hinge[0], hinge[1], 0.35, None, BLACK)
 
 
 def circuit_ticks(sheet: Sheet, at: np.ndarray, along: np.ndarray, circuits: int) -> None:

@@ -16,7 +16,7 @@ from .symbols import line_parts
 # Around the map for the grid's figures, below it for the scale bar, and inside it for labels at the edge.
 _GRID_MARGIN, _FOOT_HEIGHT, _LABEL_MARGIN = 6, 11, 8
 _LEAST_GRID_PITCH, _LONGEST_BAR = 30, 90
-_GRID = Stroke(0.08, "#B8B8B8")
+_GRID = Stroke(0.08, "#C4C4C4")
 
 
 @dataclass(frozen=True)
@@ -94,13 +94,15 @@ def draw_scale_bar(sheet: Sheet, view: View) -> None:
         x = left + number * step
         if number < 4:
             sheet.box(Box(x, top, x + step, top + 1.6), THIN, WHITE if number % 2 else BLACK)
-        sheet.text(Text(f"{number * step_m / per_unit:,g}", x, top - 2, anchor=0.5))
-    sheet.text(Text(f"{unit} · Scale 1:{sheet.scale:,}", left + 4 * step + 2, top + 0.8))
+        figure = Text(f"{number * step_m / per_unit:,g}", x, top - 2, anchor=0.5)
+        sheet.text(figure)
+    sheet.text(Text(unit, figure.x + figure.width / 2 + 0.8, figure.y))
+    sheet.text(Text(f"1:{sheet.scale:,}", left + 4 * step + 3, top + 1.1, bold=True))
 
 
 def draw_north_arrow(sheet: Sheet, view: View, plane: Plane) -> None:
     """Below the map, on the right."""
-    north = _true_north(plane, view.centre_m)
+    north = true_north(plane, view.centre_m)
     up = np.array([0.0, -1.0]) if north is None else north * (1, -1)
     middle, side = np.array([view.box.right - 5, view.box.bottom + _GRID_MARGIN + 4.6]), np.array([-up[1], up[0]])
     tip, notch = middle + 4.5 * up, middle - 2.2 * up
@@ -109,7 +111,7 @@ def draw_north_arrow(sheet: Sheet, view: View, plane: Plane) -> None:
     sheet.text(Text("Grid north" if north is None else "True north", middle[0] - 5.5, middle[1] + 0.7, anchor=1))
 
 
-def _true_north(plane: Plane, centre_m: np.ndarray) -> np.ndarray | None:
+def true_north(plane: Plane, centre_m: np.ndarray) -> np.ndarray | None:
     """A unit vector in the plane, or None where the coordinates do not tell."""
     if plane.crs is None:
         return None
@@ -121,7 +123,7 @@ def _true_north(plane: Plane, centre_m: np.ndarray) -> np.ndarray | None:
     else:
         try:
             projection = pyproj.Proj(parse_crs(plane.crs))
-            longitude, latitude = projection(*here.tolist(), inverse=True)
+            longitude, latitude = projection(float(here[0]), float(here[1]), inverse=True)
             ahead = np.array(projection(longitude, latitude + 1e-4))
         except (pyproj.exceptions.ProjError, pyproj.exceptions.CRSError):
             return None

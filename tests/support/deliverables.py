@@ -4,9 +4,21 @@ import shutil
 import subprocess
 
 import pytest
+from hypothesis import strategies as st
 
 from support.farms import THICK, THIN, farm, links
-from wfdesigner.model import Grid, GridConnection, Junction, Link, Reliability, Result, Substation, Turbine, Zone
+from wfdesigner.model import (
+    Grid,
+    GridConnection,
+    Junction,
+    Link,
+    Project,
+    Reliability,
+    Result,
+    Substation,
+    Turbine,
+    Zone,
+)
 
 OFFICE = shutil.which("soffice") or shutil.which("libreoffice")
 needs_office = pytest.mark.skipif(OFFICE is None, reason="LibreOffice is not installed")
@@ -89,3 +101,79 @@ def convert_with_office(paths, folder):
     command = [OFFICE, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder, *paths]
     subprocess.run(command, check=True, capture_output=True, timeout=300)
     return [folder / path.name for path in paths]
+
+
+def random_layouts():
+    """A strategy for priced farms with any links at all, valid or not."""
+
+    @st.composite
+    def build(draw):
+        cells = st.tuples(st.integers(-6, 6), st.integers(-6, 6)).filter(lambda cell: cell not in ((0, 0), (6, 0)))
+        places = [(300.0 * x, 310.0 * y) for x, y in draw(st.lists(cells, min_size=1, max_size=12, unique=True))]
+        every = farm_with_every_cost()
+        project = every.changed(
+            turbines=[Turbine(id=f"T{n}", x=x, y=y, power_mw=2, value=n) for n, (x, y) in enumerate(places, 1)],
+            rules=every.rules.changed(
+                topology=draw(st.sampled_from(["branched", "ring"])),
+                objective=draw(st.sampled_from(["lifetime", "investment"])),
+            ),
+        )
+        ids = [node.id for node in project.nodes]
+        layout = [
+            Link(
+                from_id=tail,
+                to_id=draw(st.sampled_from([head for head in ids if head != tail])),
+                cable=draw(st.sampled_from(["thin", "thick"])),
+                circuits=draw(st.integers(1, 3)),
+                normally_open=draw(st.integers(0, 5)) == 5,
+            )
+            for tail in ids[:-2] + draw(st.lists(st.sampled_from(ids[:-2]), max_size=2))
+        ]
+        return with_layout(project, layout)
+
+    return build()
+
+
+def renamed(project, names):
+    """The project with some ids and cable names replaced, and its layout still current."""
+
+    def swap(data):
+        if isinstance(data, dict):
+            return {key: swap(value) for key, value in data.items()}
+        if isinstance(data, list):
+            return [swap(value) for value in data]
+        return names.get(data, data) if isinstance(data, str) else data
+
+    changed = Project.from_data(swap(project.to_data()))
+    return with_layout(changed, changed.links)
+
+
+# Names that a spreadsheet would take for formulas, patterns, numbers, markup or each other.
+AWKWARD_NAMES = {
+    "T1": "=1+1",
+    "T2": "<r><t>x</t></r>",
+    "T3": "007",
+    "T4": "7",
+    "T5": '@a"b&c',
+    "S1": "S*",
+    "S2": "s*",
+    "thin": ">5",
+    "thick": "Ω 3×95 'Al'",
+    "Marsh": "=A1!",
+}
+
+
+def rows_of(sheet):
+    return [list(row) for row in sheet.iter_rows(values_only=True)]
+
+
+def cell_at(sheet, row_key, heading):
+    """The cell in the first row that holds `row_key`, under the nearest `heading` above it."""
+    rows = rows_of(sheet)
+    row = next(number for number, values in enumerate(rows) if row_key in values and number > 3)
+    header = next(values for values in reversed(rows[:row]) if heading in values)
+    return sheet.cell(row + 1, header.index(heading) + 1)
+
+
+def summary_value(book, title):
+    return next(row[1] for row in rows_of(book["Summary"]) if row[0] == title)

@@ -50,6 +50,11 @@ def bill_of_materials(project: Project, evaluation: Evaluation) -> BillOfMateria
     return BillOfMaterials(tuple(item for item in items if item.quantity), tuple(_notes(project, evaluation)))
 
 
+def cable_title(name: str) -> str:
+    """A cable's name with the word "Cable" before it, since many names are bare numbers."""
+    return name if "cable" in name.casefold() else f"Cable {name}"
+
+
 def joints_and_drums(runs_m: Iterable[float], drum_length_m: float) -> tuple[int, int]:
     """The fewest joints in some runs of cable, and a number of drums from which they can all be cut.
 
@@ -69,10 +74,10 @@ def joints_and_drums(runs_m: Iterable[float], drum_length_m: float) -> tuple[int
 
 
 def _cable_items(used: CableTypeFigures, evaluation: Evaluation) -> Iterator[BillItem]:
-    cable, group = used.cable, "Cables"
+    cable, title, group = used.cable, cable_title(used.cable.name), "Cables"
     kind = "single-core" if cable.cables_per_circuit == 3 else "three-core"
-    yield BillItem(group, f"Cable {cable.name}", used.circuit_m, "circuit m", cable.price_per_m, "cables", cable.name)
-    yield BillItem(group, f"Cable {cable.name}: core length, {kind}", used.core_m, "core m", subject=cable.name)
+    yield BillItem(group, title, used.circuit_m, "circuit m", cable.price_per_m, "cables", cable.name)
+    yield BillItem(group, f"{title}: core length, {kind}", used.core_m, "core m", subject=cable.name)
     if cable.drum_length_m:
         runs_m = [
             link.cable_m
@@ -82,8 +87,8 @@ def _cable_items(used: CableTypeFigures, evaluation: Evaluation) -> Iterator[Bil
         ]
         joints, drums = joints_and_drums(runs_m, cable.drum_length_m)
         drum = f"drums of {cable.drum_length_m:,g} m"
-        yield BillItem(group, f"Cable {cable.name}: {drum}", drums, "drums", subject=cable.name)
-        yield BillItem(group, f"Cable {cable.name}: straight joints, {kind}", joints, "joints", subject=cable.name)
+        yield BillItem(group, f"{title}: {drum}", drums, "drums", subject=cable.name)
+        yield BillItem(group, f"{title}: straight joints, {kind}", joints, "joints", subject=cable.name)
 
 
 def _civil_items(project: Project, evaluation: Evaluation) -> Iterator[BillItem]:
@@ -104,7 +109,7 @@ def _connection_items(project: Project, evaluation: Evaluation) -> Iterator[Bill
     economics, group = project.economics, "Connections"
     for name in (used.cable.name for used in evaluation.cable_types):
         ends = sum(2 * link.link.circuits for link in evaluation.links if link.cable.name == name)
-        description = f"Terminations for cable {name}, three-phase"
+        description = f"{cable_title(name)}: terminations, three-phase"
         yield BillItem(group, description, ends, "sets", economics.termination_cost, "terminations", name)
     branches, junctions = evaluation.extra_branches, len(evaluation.junction_ids)
     yield BillItem(group, "Extra branches at turbines", branches, "each", economics.branch_cost, "branches")

@@ -17,6 +17,7 @@ def write_report(
 ) -> None:
     """Write the workbook of the project's layout, with a sheet for each study.
 
+    Without a layout, the workbook holds only the studies given and the inputs.
     `checks` adds the studies that need no solve, such as the power flow, unless one of that title is given.
     """
     from wfdesigner.io.workbook.report import report_book
@@ -26,11 +27,17 @@ def write_report(
 
 def write_project_workbook(project: Project, path: Path | str) -> None:
     """Write every field of the project, with its layout and scenarios, for `read_project_workbook`."""
+    from wfdesigner.io.reading.limits import MAX_CELLS
     from wfdesigner.io.workbook.book import Book
     from wfdesigner.io.workbook.project_writer import add_project_sheets
 
     book = Book(project.name)
     add_project_sheets(book, project, with_empty=True)
+    if book.cell_count > MAX_CELLS:
+        raise InputError(
+            f"The project needs more than the {MAX_CELLS:,} cells that can be read back. "
+            "Remove some scenarios, or save a project file instead."
+        )
     book.save(path)
 
 
@@ -58,8 +65,8 @@ def read_project_workbook(path: Path | str) -> Project:
     from wfdesigner.io.workbook.cells import open_sheets
     from wfdesigner.io.workbook.project_reader import read_project
 
-    try:
-        with open_sheets(Path(path)) as sheets:
+    with open_sheets(Path(path)) as sheets:
+        try:
             return read_project(sheets)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None

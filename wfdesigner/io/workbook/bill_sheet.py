@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from wfdesigner.analysis.quantities import BillItem, BillOfMaterials
-from wfdesigner.io.workbook.book import BAND, MONEY, QUIET, RULED, Heading, Page, Table, decimals, pinned
+from wfdesigner.io.workbook.book import BAND, MONEY, QUIET, RULED, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula
 from wfdesigner.io.workbook.prices import Prices
 from wfdesigner.io.workbook.schedule_sheet import Schedule
+from wfdesigner.io.workbook.table import Table, pinned
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,16 @@
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import xlsxwriter
-from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
+import xlsxwriter  # type: ignore[import-untyped, unused-ignore]
+from xlsxwriter.utility import xl_rowcol_to_cell  # type: ignore[import-untyped, unused-ignore]
 
 from wfdesigner.io.atomic import replacing
-from wfdesigner.io.workbook.formulas import Formula, Span
+from wfdesigner.io.workbook.formulas import Formula
 from wfdesigner.model import InputError
 from wfdesigner.version import VERSION
 
@@ -26,6 +26,7 @@ BAND: Style = {"bold": True, "font_color": INK, "bg_color": "#DDE4F0"}
 LIVE_INPUT: Style = {"font_color": "#0000FF", "bg_color": "#FFF9E5"}
 RULED: Style = {"bottom": 1, "bottom_color": "#D9D9D9"}
 TOTAL: Style = {"bold": True, "top": 1, "bottom": 6, "bottom_color": "#000000"}
+_FONT: Style = {"font_name": "Arial", "font_size": 10}
 _HEADER: Style = {"bold": True, "font_color": "#FFFFFF", "bg_color": INK, "text_wrap": True}
 
 TEXT, GENERAL = "@", "General"
@@ -34,7 +35,9 @@ WHOLE_MONEY = '#,##0;-#,##0;"–"'
 
 # Excel's own limits.
 _MOST_ROWS, _MOST_CHARACTERS, _LONGEST_SHEET_NAME, _TALLEST_ROW_PT = 1_048_576, 32_767, 31, 409
-_WIDEST_COLUMN, _LINE_PT, _A4 = 62, 13.5, 9
+_WIDEST_COLUMN, _LINE_PT, _ROW_PT, _A4 = 56, 13, 15.75, 9
+# Widths are counted in digits.
+_PADDING, _BOLD_WIDTH = 2.5, 1.1
 
 
 def decimals(places: int) -> str:
@@ -60,8 +63,9 @@ class Book:
     def __init__(self, title: str, warning: str = "") -> None:
         self.title, self.warning = title, warning
         self.pages: list[Page] = []
+        self.cell_count = 0
         self._content = io.BytesIO()
-        self.workbook = xlsxwriter.Workbook(self._content, {"in_memory": True})
+        self.workbook = xlsxwriter.Workbook(self._content, {"in_memory": True, "default_format_properties": _FONT})
         self.workbook.set_properties({"title": one_line(title), "comments": f"wfdesigner {VERSION}"})
         self._formats: dict[frozenset[tuple[str, Any]], Any] = {}
 
@@ -79,7 +83,7 @@ class Book:
     def format(self, style: Style) -> Any:
         key = frozenset(style.items())
         if key not in self._formats:
-            self._formats[key] = self.workbook.add_format({"font_size": 10, "valign": "vcenter", **style})
+            self._formats[key] = self.workbook.add_format({"valign": "vcenter", **style})
         return self._formats[key]
 
     def save(self, path: Path | str) -> None:
@@ -106,8 +110,9 @@ class Page:
         # The last column that is printed, where workings lie to its right.
         self.last_printed_column: int | None = None
         self._paragraphs: list[tuple[int, str | Formula, Style]] = []
-        self._wrapped: list[tuple[int, int, str]] = []
+        self._wrapped: list[tuple[int, int, str, float]] = []
         self.sheet.hide_gridlines(2)
+        self.sheet.set_default_row(_ROW_PT)
         self.sheet.set_paper(_A4)
         self.sheet.fit_to_pages(1, 0)
         self.sheet.set_margins(left=0.5, right=0.5, top=0.6, bottom=0.7)
@@ -143,7 +148,7 @@ class Page:
 
     def take_pixels(self, height_px: float) -> int:
         """The first of enough rows for a chart or picture."""
-        return self.take_rows(math.ceil(height_px / 20) + 1)
+        return self.take_rows(math.ceil(0.75 * height_px / _ROW_PT) + 1)
 
     def put(self, row: int, column: int, content: Any, style: Style) -> Formula:
         """Write a cell, widen its column to suit, and return a reference that stays on it when copied or sorted."""
@@ -151,19 +156,20 @@ class Page:
         width = _shown_width(value, style.get("num_format", GENERAL))
         if isinstance(value, str) and (width > _WIDEST_COLUMN or "\n" in value):
             style = {**style, "text_wrap": True}
-            self._wrapped.append((row, column, value))
-        self.widen(column, width)
+            self._wrapped.append((row, column, value, 1))
+        self.widen(column, width * (_BOLD_WIDTH if style.get("bold") and isinstance(value, str) else 1))
         self._write(row, column, content, style)
         return Formula(f"'{self.name}'!{xl_rowcol_to_cell(row, column, True, True)}", value)
 
     def put_heading(self, row: int, column: int, heading: Heading) -> None:
         side = "left" if heading.number_format == TEXT else "right"
         self._write(row, column, heading.title, {**_HEADER, "align": side, "indent": 1})
-        self.widen(column, max(len(heading.title) / 2.4, *map(len, heading.title.split() or [""])) + 1)
-        self._wrapped.append((row, column, heading.title))
+        longest_word = max(map(_text_width, heading.title.split()), default=0)
+        self.widen(column, _BOLD_WIDTH * max(_text_width(heading.title) / 2.4, longest_word))
+        self._wrapped.append((row, column, heading.title, _BOLD_WIDTH))
 
     def widen(self, column: int, characters: float) -> None:
-        self.widths[column] = max(self.widths.get(column, 0), min(characters, _WIDEST_COLUMN) + 3)
+        self.widths[column] = max(self.widths.get(column, 0), min(characters, _WIDEST_COLUMN) + _PADDING)
 
     def fit(self) -> None:
         last = max(self.widths, default=0) if self.last_printed_column is None else self.last_printed_column
@@ -177,8 +183,10 @@ class Page:
             column_style = self.column_styles.get(column)
             self.sheet.set_column(column, column, width, column_style and self.book.format(column_style))
         heights: dict[int, float] = {}
-        for row, column, text in self._wrapped:
-            heights[row] = max(heights.get(row, 0), _line_count(text, self.widths[column] - 2) * _LINE_PT + 4)
+        for row, column, text, widening in self._wrapped:
+            heights[row] = max(
+                heights.get(row, 0), _line_count(text, (self.widths[column] - _PADDING) / widening) * _LINE_PT + 4
+            )
         for row, content, style in self._paragraphs:
             if not content:
                 continue
@@ -186,7 +194,7 @@ class Page:
             self.sheet.merge_range(row, 0, row, last, "", self.book.format(style))
             self._write(row, 0, content, style)
             text = content if isinstance(content, str) else ""
-            heights[row] = _line_count(text, 1.1 * page_width / size) * _LINE_PT * size + 3
+            heights[row] = _line_count(text, 0.95 * page_width / size) * _LINE_PT * size + 3
         for row, height in heights.items():
             self.sheet.set_row(row, min(height, _TALLEST_ROW_PT))
         for row in self.hidden_rows:
@@ -196,6 +204,7 @@ class Page:
 
     def _write(self, row: int, column: int, content: Any, style: Style) -> None:
         cell_format = self.book.format(style)
+        self.book.cell_count += content is not None
         if isinstance(content, Formula):
             text = content.text.replace(f"'{self.name}'!", "")
             self.sheet.write_formula(row, column, f"={text}", cell_format, content.value)
@@ -216,87 +225,36 @@ class Page:
             self.sheet.write_string(row, column, content, cell_format)
 
 
-class Table:
-    """Headed columns, known by their keys, that grow downwards from the page's next row."""
-
-    def __init__(self, page: Page, headings: Mapping[Any, Heading], *, frozen_columns: int | None = None) -> None:
-        self.page, self.headings = page, dict(headings)
-        self.columns = {key: column for column, key in enumerate(headings)}
-        self.header_row = self.row = page.take_rows(1)
-        self._values: dict[Any, dict[int, Any]] = {key: {} for key in headings}
-        self._spans: dict[Any, Span] = {}
-        self._style: Style = {}
-        self._last_data_row = self.header_row
-        for column, heading in enumerate(headings.values()):
-            page.put_heading(self.header_row, column, heading)
-        if frozen_columns is not None:
-            page.sheet.freeze_panes(self.header_row + 1, frozen_columns)
-            page.sheet.repeat_rows(self.header_row)
-
-    def new_row(self, cells: Mapping[Any, Any], style: Style = RULED) -> dict[Any, Formula]:
-        """Start a row with some of its cells, and return references to them. `put` fills the others."""
-        self.row, self._style = self.page.take_rows(1), style
-        if style is not TOTAL:
-            self._last_data_row = self.row
-            self._spans.clear()
-        for key in self.headings.keys() - cells.keys():
-            self.put(key, None)
-        return {key: self.put(key, content) for key, content in cells.items()}
-
-    def put(self, key: Any, content: Any, style: Style | None = None) -> Formula:
-        """Write a cell of the current row. The reference is for use in that row, and follows it in a sort."""
-        heading, column = self.headings[key], self.columns[key]
-        side = "left" if heading.number_format == TEXT else "right"
-        full = {"num_format": heading.number_format, "align": side, "indent": 1, **self._style, **(style or {})}
-        if full["num_format"] == TEXT and not isinstance(content, str | bool | None):
-            full["num_format"] = GENERAL
-        cell = self.page.put(self.row, column, content, full)
-        self._values[key][self.row] = cell.value
-        return Formula(f"'{self.page.name}'!{xl_rowcol_to_cell(self.row, column)}", cell.value)
-
-    def add_totals(self, keys: Iterable[Any], title: str = "Total") -> dict[Any, Formula]:
-        totals = {key: self.span(key).total() for key in keys}
-        return self.new_row({next(iter(self.headings)): title, **totals}, TOTAL)
-
-    def span(self, key: Any) -> Span:
-        """A column's cells, without the heading and totals."""
-        if key not in self._spans:
-            rows, column = range(self.header_row + 1, self._last_data_row + 1), self.columns[key]
-            cells = xl_range_abs(rows.start, column, self._last_data_row, column)
-            self._spans[key] = Span(f"'{self.page.name}'!{cells}", tuple(map(self._values[key].get, rows)))
-        return self._spans[key]
-
-    def add_filter(self) -> None:
-        self.page.sheet.autofilter(self.header_row, 0, self._last_data_row, len(self.headings) - 1)
-
-
-def pinned(cell: Formula) -> Formula:
-    """A reference to one cell, for use from other rows."""
-    return Formula(re.sub(r"!([A-Z]+)(\d+)$", r"!$\1$\2", cell.text), cell.value)
-
-
 def one_line(text: str) -> str:
     return " ".join(re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text).split())
 
 
 def _shown_width(value: Any, number_format: str) -> float:
     if isinstance(value, str):
-        return 0.92 * max(map(len, value.split("\n")))
+        return max(map(_text_width, value.split("\n")))
     if not isinstance(value, int | float):
         return 0
     if number_format == GENERAL:
         return len(f"{value:.10g}")
     places = re.search(r"\.([0#]+)", number_format)
-    return len(f"{value:,.{len(places[1]) if places else 0}f}") + 3 * ("%" in number_format)
+    # One digit more, so that an amount can grow without turning into ####.
+    return _text_width(f"{value:,.{len(places[1]) if places else 0}f}") + 1 + 3 * ("%" in number_format)
+
+
+def _text_width(text: str) -> float:
+    """Roughly, in Arial."""
+    wide = sum(letter in "mwMW%" or letter > "\u2e7f" for letter in text)
+    narrow = sum(letter in " .,:;()/-fijlrtI" for letter in text)
+    return 1.04 * len(text) + 0.55 * wide + 0.26 * sum(map(str.isupper, text)) - 0.5 * narrow
 
 
 def _line_count(text: str, width: float) -> int:
     lines = 0
     for line in text.split("\n"):
         used, lines = 0.0, lines + 1
-        for word in line.split():
-            if used and used + len(word) > width:
+        for word in map(_text_width, line.split()):
+            if used and used + word > width + 0.01:
                 used, lines = 0, lines + 1
-            lines += int(len(word) // (width + 1))
-            used += len(word) + 1
+            lines += int(word // (width + 0.01))
+            used += word + _text_width(" ")
     return lines

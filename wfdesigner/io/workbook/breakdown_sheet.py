@@ -6,12 +6,13 @@ from typing import Any
 from wfdesigner.analysis.figures import Evaluation
 from wfdesigner.io.cable_styles import PALETTE
 from wfdesigner.io.workbook.bill_sheet import BillCells
-from wfdesigner.io.workbook.book import BOLD, INK, WHOLE_MONEY, Heading, Page, Table, pinned
+from wfdesigner.io.workbook.book import BOLD, INK, WHOLE_MONEY, Heading, Page
 from wfdesigner.io.workbook.charts import new_chart
 from wfdesigner.io.workbook.formulas import Formula, added
 from wfdesigner.io.workbook.schedule_sheet import INVESTMENT_PARTS, NO_KEY, PART_TITLES, Schedule
+from wfdesigner.io.workbook.table import Table, pinned
 
-_CHART_PX = (470, 300)
+_CHART_PX = (470, 340)
 # In characters: room for two charts.
 _PAGE_WIDTH = 134
 
@@ -38,8 +39,6 @@ def write_breakdown(
         totals[part] = pinned(cell)
     by_part.add_totals(["amount", "share"])
     page.take_rows(1)
-    chart_row = page.take_pixels(_CHART_PX[1])
-    page.sheet.set_h_pagebreaks([page.next_row])
 
     by_substation = _cross_table(page, "Substation", parts)
     for used in evaluation.substations:
@@ -61,6 +60,9 @@ def write_breakdown(
         _fill_row(by_cable, {part: totals[part] for part in own})
     by_cable.add_totals([*parts, "investment", "total"])
 
+    page.take_rows(1)
+    chart_row = page.take_pixels(_CHART_PX[1])
+    page.sheet.set_h_pagebreaks([chart_row])
     _chart_parts(page, chart_row, by_part, currency)
     _chart_cables(page, chart_row, by_cable, [part for part in parts if totals[part].value], currency)
     page.least_width = _PAGE_WIDTH
@@ -85,7 +87,7 @@ def _fill_row(table: Table, amounts: dict[str, Any]) -> None:
 
 
 def _chart_parts(page: Page, row: int, table: Table, currency: str) -> None:
-    chart = new_chart(page, {"type": "bar"}, "Cost by part", _CHART_PX, ("", currency), {"reverse": True})
+    chart = new_chart(page, {"type": "bar"}, f"Cost by part ({currency})", _CHART_PX, ("", ""))
     chart.add_series(
         {
             "categories": f"={table.span('part').text}",
@@ -101,7 +103,7 @@ def _chart_parts(page: Page, row: int, table: Table, currency: str) -> None:
 
 def _chart_cables(page: Page, row: int, table: Table, parts: Iterable[str], currency: str) -> None:
     kind = {"type": "column", "subtype": "stacked"}
-    chart = new_chart(page, kind, "Cost by cable type", _CHART_PX, ("", currency))
+    chart = new_chart(page, kind, "Cost by cable type", _CHART_PX, ("", currency), "#,##0")
     for number, part in enumerate(parts or ["cables"]):
         series = {
             "name": [page.name, table.header_row, table.columns[part]],

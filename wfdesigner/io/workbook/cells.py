@@ -4,7 +4,6 @@ import io
 import json
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -15,18 +14,18 @@ from typing import Any
 import openpyxl
 from openpyxl.utils import get_column_letter
 
+from wfdesigner.io.reading import limits
+from wfdesigner.io.reading.source import open_archive, read_bytes, reading_as
+from wfdesigner.io.tables.text import is_ambiguous, parse_number
+from wfdesigner.io.tables.xlsx import refuse_oversized_workbook
 from wfdesigner.io.workbook.schema import Slot
 from wfdesigner.model import InputError
 
-MAX_FILE_BYTES = 50 * 2**20
-MAX_UNPACKED_BYTES = 400 * 2**20
-MAX_CELLS = 5_000_000
 _MOST_ROWS = 1_048_576
+# With the empty cells that lie to the left of a filled or formatted one.
+_MOST_CELLS_SPANNED = 10 * limits.MAX_CELLS
 
 _FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
-_PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-# "1.250" is a thousand and a quarter in much of Europe.
-_PERHAPS_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
 _ESCAPED_CHARACTER = re.compile(r"_x(00[01][0-9A-F]|FFF[EF])_")
 
 
@@ -72,10 +71,14 @@ class Cell:
     def _number(self, slot: Slot) -> float:
         value = self.value
         if isinstance(value, str):
-            text = value.strip().replace("−", "-")
-            if not _PLAIN_NUMBER.fullmatch(text) or _PERHAPS_THOUSANDS.fullmatch(text):
-                raise self.error(f'{slot.label} is the text "{text[:40]}". Enter it as a number, without a unit.')
-            value = float(text)
+            if is_ambiguous(value):
+                raise self.error(
+                    f'{slot.label} is the text "{value}", which can be read two ways. Enter it as a number.'
+                )
+            try:
+                value = parse_number(value)
+            except InputError:
+                raise self.error(f'{slot.label} is the text "{value[:40]}". Enter a number, without a unit.') from None
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise self.error(f"{slot.label} is a date or a truth value. Format the cell as General and enter a number.")
         # Typing "2%" stores 0.02.
@@ -103,48 +106,30 @@ class Sheets:
         pair = self._values[name], self._formulas[name]
         for sheet in pair:
             sheet.reset_dimensions()  # some programs state them wrongly
-        with _damage_explained():
+        with reading_as("an Excel workbook", f'sheet "{name}"'):
             for number, (values, formulas) in enumerate(zip(*(sheet.iter_rows() for sheet in pair), strict=True), 1):
                 self._cell_count += len(values)
-                if self._cell_count > MAX_CELLS or number > _MOST_ROWS:
-                    raise InputError(f'has over the {MAX_CELLS:,} cells supported. Trim sheet "{name}".')
-                cells = (_cell(name, number, column, *both) for column, both in enumerate(zip(values, formulas), 1))  # noqa: B905
+                limits.refuse_over(self._cell_count, _MOST_CELLS_SPANNED, "filled and empty cells", f'sheet "{name}"')
+                limits.refuse_over(number, _MOST_ROWS, "rows", f'sheet "{name}"')
+                pairs = enumerate(zip(values, formulas, strict=True), 1)
+                cells = (_cell(name, number, column, *both) for column, both in pairs)
                 if row := {cell.column: cell for cell in cells if cell}:
                     yield row
 
 
 @contextmanager
 def open_sheets(path: Path) -> Iterator[Sheets]:
-    try:
-        with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}). Check its name and folder.") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(f"is larger than the {MAX_FILE_BYTES // 2**20} MB that a project workbook may be.")
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")  # about features that it skips
-        with _damage_explained():
-            if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(f"unpacks to more than the {MAX_UNPACKED_BYTES // 2**20} MB supported.")
+    content = read_bytes(path)
+    refuse_oversized_workbook(open_archive(content, path.name), path.name)
+    # The warnings are about features, such as data validation, that would be lost on saving.
+    with warnings.catch_warnings(action="ignore"):
+        with reading_as("an Excel workbook", path.name):
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only, keep_links=False)
                 for data_only in (True, False)
             )
         with closing(values), closing(formulas):
             yield Sheets(values, formulas)
-
-
-@contextmanager
-def _damage_explained() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # a damaged file makes openpyxl raise errors of every kind
-        raise InputError(
-            "is damaged, has a password, or is not an .xlsx workbook. Save it again from Excel."
-        ) from error
 
 
 def _cell(sheet: str, row: int, column: int, stored: Any, written: Any) -> Cell | None:

@@ -14,7 +14,7 @@ def new_chart(
     title: str,
     size_px: tuple[int, int],
     axis_titles: tuple[str, str],
-    category_axis: Style | None = None,
+    number_format: str = "General",
 ) -> Any:
     """An empty chart. The axis titles are those of the categories (or x) and of the values."""
     chart = page.book.workbook.add_chart(dict(kind))
@@ -26,8 +26,12 @@ def new_chart(
         {"num_font": _SMALL, "line": _FAINT} | ({"name": _plain(name), "name_font": _SMALL} if name else {})
         for name in axis_titles
     )
-    categories |= {"label_position": "low", **(category_axis or {})}
-    values["major_gridlines"] = {"visible": True, "line": _FAINT}
+    categories |= {"label_position": "low"}
+    values |= {"major_gridlines": {"visible": True, "line": _FAINT}, "num_format": number_format}
+    if kind["type"] == "bar":
+        # Read from the top down, with each bar's value beside it in place of an axis.
+        categories |= {"reverse": True, "interval_unit": 1}
+        values = {"visible": False, "major_gridlines": {"visible": False}}
     # In a bar chart the categories run down the side, and XlsxWriter calls that axis y.
     x_axis, y_axis = (values, categories) if kind["type"] == "bar" else (categories, values)
     chart.set_x_axis(x_axis)

@@ -54,7 +54,9 @@ class Span:
     def total_where(self, keys: "Span", key: Formula) -> Formula:
         """The sum over the rows with this key. SUMIF would ignore case, and read "*" or ">5" in a name as a pattern."""
         value = math.fsum(self.values[row] or 0 for row in keys._rows_by_key.get(key.value, ()))
-        return Formula(f"SUMPRODUCT(--EXACT({keys.text},{key.text}),{self.text})", value)
+        # LibreOffice's EXACT does not match numbers in a range.
+        matches = f"({keys.text}={key.text})" if isinstance(key.value, int) else f"EXACT({keys.text},{key.text})"
+        return Formula(f"SUMPRODUCT(--{matches},{self.text})", value)
 
     @cached_property
     def _rows_by_key(self) -> dict[Any, list[int]]:

@@ -10,6 +10,7 @@ from PIL import Image, ImageDraw, ImageFont
 from shapely.ops import substring
 
 from wfdesigner.analysis.figures import Evaluation
+from wfdesigner.analysis.quantities import cable_title
 from wfdesigner.geometry.site import Site
 from wfdesigner.io.bundled import resource_path
 from wfdesigner.io.cable_styles import CableStyle, cable_styles
@@ -102,7 +103,7 @@ def layout_picture(project: Project, evaluation: Evaluation) -> bytes:
 
 
 def _draw_areas(picture: _Picture, site: Site, to_px: Callable[[np.ndarray], np.ndarray]) -> list[str]:
-    kinds = []
+    kinds: list[str] = []
     if site.boundary:
         picture.area(shapely.transform(site.boundary, to_px), "#F7F9FB", _GREY)
     for area in site.areas:
@@ -120,7 +121,7 @@ def _draw_legend(
     picture.draw.rectangle([_MAP_PX * _FINE, 0, width * _FINE, height * _FINE], "white")
     for used in evaluation.cable_types[:14]:
         picture.cable([(left, y), (left + 30, y)], styles[used.cable.name])
-        name = used.cable.name
+        name = cable_title(used.cable.name)
         picture.text(name if len(name) <= 19 else f"{name[:18]}…", left + 36, y)
         y += _ROW_PX
     if any(link.link.normally_open for link in evaluation.links):

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from wfdesigner.analysis.cost_model import HOURS_PER_YEAR, annuity_years, loss_factor
-from wfdesigner.io.workbook.book import GENERAL, Heading, Page, Table, decimals, pinned
+from wfdesigner.io.workbook.book import GENERAL, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula
 from wfdesigner.io.workbook.project_writer import InputCells
+from wfdesigner.io.workbook.table import Table, pinned
 from wfdesigner.model import Project
 
 # The setting that prices each part of the cost, where there is one price for the whole farm.

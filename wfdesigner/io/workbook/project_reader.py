@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
 
@@ -98,18 +98,18 @@ class _Reading:
         if missing := [title for title in wanted if _normal(title) not in columns]:
             raise InputError(f'sheet "{root.sheet}" has no column headed {missing[0]}. Put it back.')
         slots, unknown = {slot.key: slot for slot in root.slots}, []
+        units: dict[Slot, Cell] = {}
         for row in rows:
             field, value, unit = (_at(row, columns[_normal(title)]) for title in wanted)
             key = (field.read(_WORDS) or "").strip()
-            if key in (schema.SHEETS_FIELD, schema.FINGERPRINTS_FIELD):
+            if key in (schema.SHEETS_FIELD, schema.FINGERPRINTS_FIELD, schema.CURRENCY_FIELD):
                 self.about[key] = value.read(_WORDS) or ""
             elif (slot := slots.get(key)) is None:
                 unknown += [field] * (value.value is not None)
             elif slot.steps in self._cells:
                 raise field.error(f"{key} is also in row {self._cells[slot.steps].row}. Remove one.")
-            elif unit.value is not None and not _pattern(slot.unit).fullmatch(_normal(unit.value)):
-                raise unit.error(f"the unit of {slot.label} cannot be changed. Put it back and convert the value.")
             else:
+                units[slot] = unit
                 self._read_slot(slot, (), value)
         version = self.data.get("version")
         if isinstance(version, int) and version > FORMAT_VERSION:
@@ -118,6 +118,15 @@ class _Reading:
             raise unknown[0].error(
                 f'"{unknown[0].value or ""}" is not a field that this version knows. Correct it or remove the row.'
             )
+
+        for slot, unit in units.items():
+            if unit.value is not None and not _pattern(slot.unit, self._currencies()).fullmatch(_normal(unit.value)):
+                raise unit.error(f"the unit of {slot.label} cannot be changed. Put it back and convert the value.")
+
+    def _currencies(self) -> list[str]:
+        """Those that a heading may name: the user may have changed the setting and left the headings."""
+        named = self.about.get(schema.CURRENCY_FIELD), value_at(self.data, ("economics", "currency"))
+        return [schema.ANY_CURRENCY, *filter(None, named)]
 
     def _refuse_lost_sheets(self, root: Listing) -> None:
         known = {listing.sheet for listing in root.descendants()}
@@ -132,7 +141,7 @@ class _Reading:
             return
         numbered = [owner.owner_heading for owner in listing.owners] + [schema.NUMBER_HEADING] * bool(listing.children)
         titles = numbered + [slot.heading("¤") for slot in listing.slots]
-        patterns = [_pattern(title) for title in titles]
+        patterns = [_pattern(title, self._currencies()) for title in titles]
         header, rows = _split_at_header(self.sheets.rows(listing.sheet), patterns)
         columns = _match_columns(listing, header, titles, patterns)
         for title in numbered:
@@ -165,7 +174,9 @@ class _Reading:
             if cell := cells.get(slot.heading("¤")):
                 self._read_slot(slot, steps, cell)
             elif slot.required:
-                raise InputError(f'sheet "{listing.sheet}" has no column headed {slot.heading("currency")}. Add it.')
+                raise InputError(
+                    f'sheet "{listing.sheet}" has no column headed {slot.heading(schema.ANY_CURRENCY)}. Add it.'
+                )
 
     def _read_slot(self, slot: Slot, entry: Steps, cell: Cell) -> None:
         steps = (*entry, *slot.steps)
@@ -194,7 +205,7 @@ def _match_columns(listing: Listing, header: Row, titles: list[str], patterns: l
         if title:
             columns[title] = column
         elif not text.startswith("note"):
-            known = ", ".join(titles[:15]).replace("¤", "currency")
+            known = ", ".join(titles[:15]).replace("¤", schema.ANY_CURRENCY)
             raise cell.error(
                 f'"{cell.value}" is not a heading of this sheet, which has {known}. '
                 'Correct it, or begin it with "Notes" to have the column skipped.'
@@ -217,9 +228,10 @@ def _split_at_header(rows: Iterator[Row], patterns: list[re.Pattern[str]]) -> tu
     return first[at], chain(first[at + 1 :], rows)
 
 
-def _pattern(heading: str) -> re.Pattern[str]:
-    """Matches the heading in any letter case and with any currency, which the user may have changed since."""
-    return re.compile(".+".join(map(re.escape, _normal(heading).split("¤"))))
+def _pattern(heading: str, currencies: Iterable[str] = ()) -> re.Pattern[str]:
+    """Matches the heading in any letter case, with any of the currencies."""
+    any_currency = "|".join(re.escape(_normal(currency)) for currency in currencies)
+    return re.compile(f"(?:{any_currency})".join(map(re.escape, _normal(heading).split("¤"))))
 
 
 def _normal(text: Any) -> str:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from wfdesigner.io.workbook import labels, schema
-from wfdesigner.io.workbook.book import BAND, GENERAL, LIVE_INPUT, QUIET, TEXT, Book, Heading, Page, Table, pinned
+from wfdesigner.io.workbook.book import BAND, GENERAL, LIVE_INPUT, QUIET, TEXT, Book, Heading, Page
 from wfdesigner.io.workbook.fingerprints import fingerprints
 from wfdesigner.io.workbook.formulas import Formula
 from wfdesigner.io.workbook.schema import Listing, Slot, project_schema, value_at
+from wfdesigner.io.workbook.table import Table, pinned
 from wfdesigner.model import Project
 
 # Lists that come first, in this order. They are also the ones that most projects need.
@@ -47,6 +48,7 @@ def add_project_sheets(book: Book, project: Project, *, with_empty: bool, live: 
             tables[listing.key] = _write_listing(page, listing, entries, currency, live)
     about = {
         schema.SHEETS_FIELD: ("Sheets", ", ".join(table.page.name for table in tables.values())),
+        schema.CURRENCY_FIELD: ("Currency in the headings", currency),
         schema.FINGERPRINTS_FIELD: ("Fingerprints", " ".join(fingerprints(project))),
     }
     settings_page.sheet.set_tab_color(_TAB_COLOUR)
@@ -78,7 +80,7 @@ def _write_listing(
 ) -> Table:
     numbered = [owner.owner_heading for owner in listing.owners] + [schema.NUMBER_HEADING] * bool(listing.children)
     if listing.key.startswith("scenarios"):
-        currency = "currency"
+        currency = schema.ANY_CURRENCY
     headings = {title: Heading(title, GENERAL) for title in numbered}
     headings |= {slot.key: Heading(slot.heading(currency), _number_format(slot)) for slot in listing.slots}
     table = Table(page, headings, frozen_columns=1)

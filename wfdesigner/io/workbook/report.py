@@ -7,20 +7,29 @@ from wfdesigner.analysis.quantities import bill_of_materials
 from wfdesigner.analysis.report import StudyReport
 from wfdesigner.analysis.standing import standing
 from wfdesigner.io.workbook.bill_sheet import write_bill
-from wfdesigner.io.workbook.book import ALARM, Book, Heading, Page, Table
+from wfdesigner.io.workbook.book import ALARM, Book, Heading, Page
 from wfdesigner.io.workbook.breakdown_sheet import write_breakdown
 from wfdesigner.io.workbook.prices import LIVE_INPUTS, write_assumptions
 from wfdesigner.io.workbook.project_writer import add_project_sheets
 from wfdesigner.io.workbook.schedule_sheet import write_feeders, write_schedule
 from wfdesigner.io.workbook.study_sheets import add_study_sheets
 from wfdesigner.io.workbook.summary_sheet import Summary
+from wfdesigner.io.workbook.table import Table
 from wfdesigner.model import InputError, Project
 
 
 def report_book(project: Project, studies: list[StudyReport], checks: bool) -> Book:
     evaluation = evaluate(project)
-    if project.result is None or not evaluation.links:
-        raise InputError("The project has no layout to report. Solve it first.")
+    # Other designs and the paths of local files are not for the client.
+    result = project.result and project.result.changed(history=None)
+    shared = project.changed(scenarios=None, reference_layers=None, result=result)
+    if not evaluation.links:
+        if not studies:
+            raise InputError("The project has no layout to report. Solve it first.")
+        book = Book(project.title_block.title or project.name)
+        add_study_sheets(book, studies)
+        add_project_sheets(book, shared, with_empty=False)
+        return book
     if checks:
         given = {study.title for study in studies}
         studies = [*(check for check in check_reports(project) if check.title not in given), *studies]
@@ -36,8 +45,6 @@ def report_book(project: Project, studies: list[StudyReport], checks: bool) -> B
     study_pages = add_study_sheets(book, studies)
     assumptions_page = book.page("Assumptions", landscape=False)
 
-    # Other designs and the paths of local files are not for the client.
-    shared = project.changed(scenarios=None, reference_layers=None, result=project.result.changed(history=None))
     prices = write_assumptions(
         assumptions_page, project, add_project_sheets(book, shared, with_empty=False, live=LIVE_INPUTS)
     )

@@ -7,9 +7,10 @@ from dataclasses import dataclass, fields
 
 from wfdesigner.analysis.evaluator import evaluate
 from wfdesigner.analysis.figures import Costs, Evaluation, LinkFigures
-from wfdesigner.io.workbook.book import ALARM, MONEY, WHOLE_MONEY, Heading, Page, Table, decimals
+from wfdesigner.io.workbook.book import ALARM, MONEY, WHOLE_MONEY, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula, added
 from wfdesigner.io.workbook.prices import Prices
+from wfdesigner.io.workbook.table import Table
 from wfdesigner.model import Project
 
 PART_TITLES = {part.name: title for part, (title, _) in zip(fields(Costs), Costs().parts(), strict=True)}

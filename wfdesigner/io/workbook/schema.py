@@ -20,7 +20,9 @@ Steps = tuple[str | int, ...]
 SETTINGS_SHEET = "Settings"
 VALUE_HEADING, UNIT_HEADING, FIELD_HEADING, NUMBER_HEADING = "Value", "Unit", "Field", "No."
 # Rows of the Settings sheet that describe the workbook and not the project.
-SHEETS_FIELD, FINGERPRINTS_FIELD = "workbook.sheets", "workbook.fingerprints"
+SHEETS_FIELD, FINGERPRINTS_FIELD, CURRENCY_FIELD = "workbook.sheets", "workbook.fingerprints", "workbook.currency"
+# In the headings of scenarios, each of which has its own.
+ANY_CURRENCY = "currency"
 
 
 @dataclass(frozen=True)

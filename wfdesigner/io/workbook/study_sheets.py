@@ -2,11 +2,12 @@
 
 from wfdesigner.analysis import report
 from wfdesigner.io.cable_styles import PALETTE
-from wfdesigner.io.workbook.book import ALARM, GENERAL, RULED, TEXT, Book, Heading, Page, Table, decimals
+from wfdesigner.io.workbook.book import ALARM, GENERAL, RULED, TEXT, Book, Heading, Page, decimals
 from wfdesigner.io.workbook.charts import new_chart
 from wfdesigner.io.workbook.schema import project_schema
+from wfdesigner.io.workbook.table import Table
 
-_CHART_PX = (820, 340)
+_CHART_PX, _LONG_TABLE_ROWS = (820, 380), 30
 _CAUTION = {"font_color": "#7F6000", "bg_color": "#FFF2CC"}
 # Excel's limit on series, and the most that a legend can show.
 _MOST_SERIES, _MOST_IN_LEGEND = 255, 30
@@ -15,7 +16,9 @@ _MOST_SERIES, _MOST_IN_LEGEND = 255, 30
 def add_study_sheets(book: Book, studies: list[report.StudyReport]) -> list[Page]:
     # The input sheets are found by their names, so a study must not take one.
     inputs = {listing.sheet.casefold() for listing in (project_schema(), *project_schema().descendants())}
-    pages = [book.page(f"{s.title} study" if s.title.casefold() in inputs else s.title) for s in studies]
+    pages = [
+        book.page(f"{s.title} study" if s.title.casefold() in inputs else s.title, landscape=False) for s in studies
+    ]
     chart_data = None
     if any(chart.series for study in studies for chart in study.charts):
         chart_data = book.page("Chart data")
@@ -34,8 +37,11 @@ def add_study_sheets(book: Book, studies: list[report.StudyReport]) -> list[Page
         for chart in study.charts:
             if chart_data and chart.series:
                 _write_chart(page, chart, chart_data)
-        for table in study.tables:
-            _write_table(page, table)
+        starts = [_write_table(page, table) for table in study.tables]
+        # A long last table is printed from the top of a page, with its headings on every page.
+        if starts and len(study.tables[-1].rows) > _LONG_TABLE_ROWS:
+            page.sheet.set_h_pagebreaks([starts[-1] - 1])
+            page.sheet.repeat_rows(starts[-1])
     return pages
 
 
@@ -51,13 +57,15 @@ def _write_figures(page: Page, figures: tuple[report.Figure, ...]) -> None:
     page.take_rows(1)
 
 
-def _write_table(page: Page, table: report.Table) -> None:
+def _write_table(page: Page, table: report.Table) -> int:
+    """Returns the row of its headings."""
     page.section(table.title)
     headings = [Heading(c.heading, TEXT if c.decimals is None else decimals(c.decimals)) for c in table.columns]
     written = Table(page, dict(enumerate(headings)))
     for position, row in enumerate(table.rows):
         written.new_row(dict(enumerate(row)), {**RULED, **ALARM} if position in table.flagged_rows else RULED)
     page.take_rows(1)
+    return written.header_row
 
 
 def _write_chart(page: Page, spec: report.Chart, data: Page) -> None:

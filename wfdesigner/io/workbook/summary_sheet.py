@@ -6,10 +6,11 @@ from datetime import date
 from wfdesigner.analysis.figures import Evaluation
 from wfdesigner.analysis.standing import Standing
 from wfdesigner.io.workbook import picture
-from wfdesigner.io.workbook.book import ALARM, BOLD, GENERAL, RULED, TOTAL, Heading, Page, Table, decimals
+from wfdesigner.io.workbook.book import ALARM, BOLD, GENERAL, RULED, TOTAL, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula, added
 from wfdesigner.io.workbook.prices import Prices
 from wfdesigner.io.workbook.schedule_sheet import INVESTMENT_PARTS, PART_TITLES, Schedule
+from wfdesigner.io.workbook.table import Table
 from wfdesigner.model import Project
 from wfdesigner.version import VERSION
 

@@ -1,0 +1,76 @@
+import pytest
+from pypdf import PdfReader
+from PySide6.QtCore import Qt
+from PySide6.QtPrintSupport import QPrintDialog
+from PySide6.QtWidgets import QDialog, QFileDialog
+
+from support.deliverables import farm_with_every_cost
+from wfdesigner_app.drawing.dialog import DrawingDialog, show_drawing_dialog
+
+
+@pytest.fixture(autouse=True)
+def _forget_choices(monkeypatch, tmp_path):
+    monkeypatch.setattr(DrawingDialog, "last_options", None)
+    monkeypatch.setattr(DrawingDialog, "last_folder", tmp_path)
+
+
+@pytest.fixture
+def dialog(qtbot):
+    dialog = DrawingDialog(None, farm_with_every_cost())
+    qtbot.addWidget(dialog)
+    dialog.show()
+    return dialog
+
+
+def choose(dialog, name, value):
+    box = dialog.sheets_form.lists[name]
+    box.setCurrentIndex(box.findData(value))
+
+
+def save(dialog, kind, path, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
+    dialog.outputs[kind].click()
+
+
+def test_the_preview_follows_the_options(dialog, qtbot):
+    assert dialog.preview.pageCount() == dialog.sheet_list.count() == 4
+    dialog.sheets_form.switches["substation_sheets"].click()
+    qtbot.waitUntil(lambda: dialog.preview.pageCount() == 2)
+
+
+def test_a_scale_that_does_not_fit_is_explained_and_nothing_can_be_printed(dialog):
+    choose(dialog, "scale", 1000)
+    dialog.refresh()
+    assert "does not fit" in dialog.message.text()
+    assert not any(button.isEnabled() for button in dialog.outputs.values())
+    choose(dialog, "scale", 100_000)
+    dialog.refresh()
+    assert (dialog.message.text(), dialog.preview.pageCount(), dialog.outputs["pdf"].isEnabled()) == ("", 4, True)
+
+
+def test_saving_uses_the_title_block_as_typed_and_the_sheet_in_view(dialog, qtbot, tmp_path, monkeypatch):
+    qtbot.keyClicks(dialog.title_form.lines["client"], "Northwind")
+    save(dialog, "pdf", tmp_path / "plan v1.2", monkeypatch)
+    assert "Northwind" in PdfReader(tmp_path / "plan v1.2.pdf").pages[3].extract_text()
+    qtbot.keyClick(dialog.sheet_list, Qt.Key.Key_End)
+    save(dialog, "svg", tmp_path / "a.svg", monkeypatch)
+    assert "Single-line diagram" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+    save(dialog, "png", tmp_path / "missing" / "a.png", monkeypatch)
+    assert "folder does not exist" in dialog.message.text()
+
+
+def test_print_sends_every_sheet(dialog, tmp_path, monkeypatch):
+    def print_to_file(chooser):
+        chooser.printer().setOutputFileName(str(tmp_path / "printed.pdf"))
+        return QDialog.DialogCode.Accepted
+
+    monkeypatch.setattr(QPrintDialog, "exec", print_to_file)
+    dialog.outputs["print"].click()
+    assert len(PdfReader(tmp_path / "printed.pdf").pages) == 4
+
+
+def test_the_title_block_is_returned_only_if_edited(qapp, monkeypatch):
+    monkeypatch.setattr(DrawingDialog, "exec", lambda _: 0)
+    assert show_drawing_dialog(None, farm_with_every_cost()) is None
+    monkeypatch.setattr(DrawingDialog, "exec", lambda dialog: dialog.title_form.lines["revision"].setText("C"))
+    assert show_drawing_dialog(None, farm_with_every_cost()).revision == "C"
