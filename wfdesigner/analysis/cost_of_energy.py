@@ -49,7 +49,7 @@ def cost_of_energy_report(layout: StudiedLayout) -> StudyReport:
         title="Cost of energy",
         figures=(
             Figure("Cost of energy", per_mwh, f"{currency}/MWh", 2),
-            Figure("Cost of a kWh", per_mwh / 10, f"hundredths of {currency}", 3),
+            Figure("Cost of a kWh", per_mwh / 10, "¢" if currency in ("EUR", "USD") else f"{currency}/100", 3),
             Figure("Capital cost", capital, currency, 0),
             Figure("Yearly cost", sum(yearly.values()), currency, 0),
             Figure("Delivered", delivered_mwh, "MWh/year", 0),

@@ -7,7 +7,7 @@ evaluator prices it and checks it against every rule.
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, count
+from itertools import combinations, count, islice
 
 import numpy as np
 
@@ -160,8 +160,7 @@ class JunctionSearch:
         self.should_stop = should_stop
         self._placed = [junction.id for junction in project.junctions]
         taken = {node.id for node in project.nodes}
-        self._names = (name for number in count(1) if (name := f"J{number}") not in taken)
-        self._spare_names: list[str] = []
+        self._names = list(islice((name for n in count(1) if (name := f"J{n}") not in taken), MAX_JUNCTIONS))
         self._refused: set[tuple[Link, ...]] = set()
         site = self.design.network.site
         self._ground = FreeGround(site, site.xy, max(project.rules.clearance_m, LEAST_SPACING_M), in_costly_zones=True)
@@ -172,10 +171,21 @@ class JunctionSearch:
             for step in (self._use_placed, self._add, self._move, self._drop):
                 for _ in step():
                     if self.should_stop():
-                        return self.design
+                        return self._renumbered()
             if self.design is before:
                 break
-        return self.design
+        return self._renumbered()
+
+    def _renumbered(self) -> Design:
+        """Without the gaps that dropped junctions leave in the names."""
+        project = self.design.project
+        names = dict(zip(self._proposed(), self._names, strict=False))
+        junctions = [junction.changed(id=names.get(junction.id, junction.id)) for junction in project.junctions]
+        links = (
+            link.changed(from_id=names.get(link.from_id, link.from_id), to_id=names.get(link.to_id, link.to_id))
+            for link in self.design.links
+        )
+        return Design(project.changed(junctions=junctions), tuple(links))
 
     def _accept(self, trial: Design | None) -> bool:
         saving = trial and self.design.saving_of(trial)
@@ -208,9 +218,8 @@ class JunctionSearch:
             if len(self.design.project.junctions) >= MAX_JUNCTIONS or not set(merge.replaced) <= set(self.design.links):
                 continue
             place = self._free_place(merge)
-            name = self._spare_names.pop() if self._spare_names else next(self._names)
+            name = next(name for name in self._names if name not in self.design.network.site.index)
             if place is None or not self._accept(_with_junction(self.design, merge, name, place)):
-                self._spare_names.append(name)
                 self._refused.add(merge.replaced)
             yield
 

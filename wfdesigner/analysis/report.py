@@ -14,7 +14,7 @@ Value = str | int | float | None
 class Column:
     title: str
     unit: str = ""
-    # Places shown after the point. None marks a column of text.
+    # Places shown after the point, except in an int. None marks a column of text.
     decimals: int | None = None
 
     @property
@@ -24,7 +24,9 @@ class Column:
     def text(self, value: Value) -> str:
         if value is None or isinstance(value, str):
             return value or ""
-        return f"{value:g}" if self.decimals is None else f"{value:z,.{self.decimals}f}"
+        if self.decimals is None:
+            return f"{value:g}"
+        return f"{value:z,.{0 if isinstance(value, int) else self.decimals}f}"
 
 
 @dataclass(frozen=True)

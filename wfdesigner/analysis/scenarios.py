@@ -201,7 +201,7 @@ def _shown(value: Any, current: Any) -> str:
 
 def _difference_table(differences: dict[str, list[LinkDifference]]) -> Table:
     def cable(link: Link | None) -> str | None:
-        return link and (link.cable if link.circuits == 1 else f"{link.circuits} × {link.cable}")
+        return None if link is None else link.cable if link.circuits == 1 else f"{link.circuits} × {link.cable}"
 
     titles = ("Scenario", "Link", "Difference", "Cable in the current design", "Cable in the scenario")
     rows = [

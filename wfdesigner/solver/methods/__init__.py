@@ -11,7 +11,6 @@ from wfdesigner.model import Progress, Project, Result, SolveOptions
 @dataclass(frozen=True)
 class Method:
     title: str
-    description: str
     # Imported on first use, so that listing the methods costs nothing.
     module: str
     function: str
@@ -29,4 +28,10 @@ class Method:
         return result
 
 
-METHODS: dict[str, Method] = {}
+METHODS = {
+    "two-stage": Method("Two-stage", "two_stage", "shortest_then_sized"),
+    "nearest": Method("Nearest substation", "assignment", "nearest_substation"),
+    "genetic": Method("Genetic algorithm", "assignment", "genetic_assignment"),
+    "clusters": Method("Clusters", "clustering", "pure_clusters"),
+    "clusters-radial": Method("Clusters on feeders", "clustering", "clusters_on_feeders"),
+}

@@ -1,0 +1,85 @@
+"""Running one piece of work at a time off the window's thread."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QObject, QThread, Signal
+
+from wfdesigner.model import InputError
+from wfdesigner.studies.outcome import Watch
+
+
+class _Thread(QThread):
+    progressed = Signal(object)
+
+    def __init__(self, work: Callable[[Watch], Any], parent: QObject) -> None:
+        super().__init__(parent)
+        self._work = work
+        self.stop = threading.Event()
+        self.value: Any = None
+        self.error: Exception | None = None
+
+    def run(self) -> None:
+        try:
+            self.value = self._work(Watch(self.progressed.emit, self.stop))
+        except Exception as error:  # handled on the window's thread
+            self.error = error
+
+
+class Background(QObject):
+    progressed = Signal(object)
+    # With the message of an InputError.
+    refused = Signal(str)
+    running_changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._thread: _Thread | None = None
+        self._on_done: Callable[[Any], None] = lambda _: None
+
+    @property
+    def is_running(self) -> bool:
+        return self._thread is not None
+
+    def start(self, work: Callable[[Watch], Any], on_done: Callable[[Any], None]) -> None:
+        self.abandon()
+        self._thread, self._on_done = _Thread(work, self), on_done
+        self._thread.progressed.connect(self._relay)
+        self._thread.finished.connect(self._finish)
+        self._thread.start()
+        self.running_changed.emit()
+
+    def stop(self) -> None:
+        """The work ends early, and what it has is still delivered."""
+        if self._thread is not None:
+            self._thread.stop.set()
+
+    def abandon(self) -> None:
+        """End the work and deliver nothing."""
+        if self._thread is not None:
+            self.stop()
+            self._release(self._thread)
+
+    def _release(self, thread: _Thread) -> None:
+        self._thread = None
+        thread.wait()
+        thread.deleteLater()
+        self.running_changed.emit()
+
+    def _relay(self, progress: object) -> None:
+        if self._thread is not None and self.sender() is self._thread:
+            self.progressed.emit(progress)
+
+    def _finish(self) -> None:
+        thread = self._thread
+        if thread is None or self.sender() is not thread:
+            return
+        self._release(thread)
+        if isinstance(thread.error, InputError):
+            self.refused.emit(str(thread.error))
+        elif thread.error is not None:
+            self.refused.emit("The study failed. The project is as it was.")
+            raise thread.error
+        else:
+            self._on_done(thread.value)

@@ -1,0 +1,118 @@
+"""A report's chart."""
+
+import html
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
+
+from wfdesigner.analysis.report import Chart, Series
+from wfdesigner.io.cable_styles import PALETTE
+
+from ..theme import current_theme, translucent
+
+_MOST_IN_LEGEND = 12
+_SYMBOLS = "ostd+"
+_LETTERS_ACROSS = 90
+
+
+class ChartView(QWidget):
+    """With several lines, one can be picked out."""
+
+    def __init__(self, chart: Chart) -> None:
+        super().__init__()
+        self.chart, self.plot, self.picker = chart, pg.PlotWidget(background=current_theme().paper), QComboBox()
+        self.picker.addItems(["All", *(series.name for series in chart.series)])
+        self.picker.setAccessibleName("Lines shown")
+        self.picker.currentIndexChanged.connect(self._draw)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 4, 4, 4)
+        layout.addWidget(self.picker, alignment=Qt.AlignmentFlag.AlignLeft)
+        layout.addWidget(self.plot)
+        self.picker.setVisible(len(chart.series) > 1)
+        self._legend = pg.LegendItem(labelTextColor=current_theme().ink, verSpacing=-6)
+        self._set_up_axes()
+        self._draw()
+
+    def _set_up_axes(self) -> None:
+        chart, theme, item = self.chart, current_theme(), self.plot.getPlotItem()
+        item.setMenuEnabled(False)
+        item.hideButtons()
+        item.setMouseEnabled(x=False, y=False)
+        item.showGrid(x=not chart.categories, y=True, alpha=0.25)
+        item.layout.setContentsMargins(4, 10, 10, 4)
+        item.layout.addItem(self._legend, 2, 3, Qt.AlignmentFlag.AlignTop)
+        for side, title in (("bottom", chart.x_title), ("left", chart.y_title)):
+            axis = item.getAxis(side)
+            axis.enableAutoSIPrefix(False)
+            axis.setPen(theme.faint_ink)
+            axis.setTextPen(theme.ink)
+            axis.setLabel(html.escape(title), color=theme.ink)
+            axis.setZValue(-1000)
+            axis.setStyle(maxTickLevel=1, maxTextLevel=0)
+            axis.tickStrings = _tick_texts
+        if chart.categories:
+            # Only as many labels as fit side by side.
+            every = -(-len(chart.categories) * (min(max(map(len, chart.categories)), 14) + 2) // _LETTERS_ACROSS)
+            names = [name.replace(" ", "\n", 1) if len(name) > 14 else name for name in chart.categories]
+            item.getAxis("bottom").setTicks([list(enumerate(names))[::every]])
+            item.getAxis("bottom").setHeight(54 if any("\n" in name for name in names) else None)
+
+    def _draw(self) -> None:
+        chart, picked = self.chart, self.picker.currentIndex() - 1
+        shown = [(number, series) for number, series in enumerate(chart.series) if picked in (-1, number)]
+        self.plot.clear()
+        self._legend.clear()
+        has_legend = len(chart.series) > 1 and len(shown) <= _MOST_IN_LEGEND
+        self._legend.setVisible(has_legend)
+        for place, (number, series) in enumerate(shown):
+            drawn = self._bars(series, number, place, len(shown)) if chart.kind == "bar" else self._line(series, number)
+            self.plot.addItem(drawn)
+            if has_legend:
+                self._legend.addItem(drawn, html.escape(series.name))
+        values = np.array([y for _, series in shown for y in series.y if np.isfinite(y)] or [0])
+        reach = 2 * float(np.ptp(values))
+        # A limit far from every value would only flatten the lines.
+        for name, level in chart.limits:
+            if values.min() - reach <= level <= values.max() + reach:
+                colour = current_theme().error
+                pen = pg.mkPen(colour, style=Qt.PenStyle.DashLine)
+                options = {"color": colour, "position": 0.12}
+                self.plot.addItem(
+                    pg.InfiniteLine(level, 0, pen, label=name.replace("{", "{{").replace("}", "}}"), labelOpts=options)
+                )
+        self.plot.enableAutoRange()
+
+    @staticmethod
+    def _line(series: Series, number: int) -> Any:
+        colour = PALETTE[number % len(PALETTE)]
+        return pg.PlotDataItem(
+            np.array(series.x, dtype=float),
+            np.array(series.y, dtype=float),
+            connect="finite",
+            antialias=True,
+            pen=pg.mkPen(colour, width=2),
+            symbol=_SYMBOLS[(number + number // len(PALETTE)) % len(_SYMBOLS)],
+            symbolSize=7,
+            symbolBrush=colour,
+            symbolPen=None,
+        )
+
+    @staticmethod
+    def _bars(series: Series, number: int, place: int, count: int) -> Any:
+        width = 0.7 / count
+        return pg.BarGraphItem(
+            x=np.array(series.x) + (place - (count - 1) / 2) * width,
+            height=np.nan_to_num(series.y),
+            width=width,
+            brush=translucent(PALETTE[number % len(PALETTE)], 0.95),
+            pen=pg.mkPen(None),
+        )
+
+
+def _tick_texts(values: list[float], _scale: float, spacing: float) -> list[str]:
+    places = max(-int(np.floor(np.log10(spacing) + 1e-9)), 0)
+    places += abs(round(spacing, places) - spacing) > 1e-6 * spacing
+    return [f"{value:z,.{places}f}" for value in values]

@@ -1,0 +1,56 @@
+"""The Studies menu. Each study's window is built on first use."""
+
+from functools import partial
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QEvent, QObject
+
+from wfdesigner.studies.catalogue import STUDIES
+
+if TYPE_CHECKING:
+    from ..window.main_window import MainWindow
+    from .dialog import StudyDialog
+
+
+class Studies(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+        self.dialogs: dict[str, StudyDialog] = {}
+        for group, studies in groupby(STUDIES.values(), key=lambda study: study.group):
+            window.studies_menu.addSection(group)
+            for study in studies:
+                action = window.studies_menu.addAction(f"{study.title}…")
+                action.setStatusTip(study.summary)
+                action.triggered.connect(partial(self._open_from_menu, study.name))
+
+    def open(self, name: str) -> "StudyDialog":
+        from .dialog import StudyDialog  # its charts are slow to load
+        from .scenarios_dialog import ScenariosDialog
+
+        window = self._window
+        if name not in self.dialogs:
+            kind = ScenariosDialog if name == "scenarios" else StudyDialog
+            self.dialogs[name] = kind(STUDIES[name], window.document, window.canvas.show_overlay, window)
+            window.installEventFilter(self)
+        dialog = self.dialogs[name]
+        dialog.show()
+        dialog.raise_()
+        dialog.activateWindow()
+        return dialog
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        # A close can be refused, and a minimised window is hidden by the system: neither ends a study.
+        if event.type() == QEvent.Type.Hide and not event.spontaneous():
+            for dialog in self.dialogs.values():
+                dialog.forget()
+                dialog.hide()
+        return False
+
+    def _open_from_menu(self, name: str, _checked: bool = False) -> None:
+        self.open(name)
+
+
+def install_studies(window: "MainWindow") -> Studies:
+    return Studies(window)

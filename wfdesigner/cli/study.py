@@ -1,0 +1,173 @@
+"""`wfdesigner study`: one subcommand for each study in the catalogue."""
+
+import argparse
+import json
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from wfdesigner.model import Project
+    from wfdesigner.studies.catalogue import Study
+    from wfdesigner.studies.outcome import Outcome, StudyProgress
+    from wfdesigner.studies.parameters import Parameter
+
+_SCENARIO_ACTIONS = {
+    "save": "keep the design as a scenario of this name",
+    "restore": "make this scenario the project's design",
+    "delete": "remove this scenario",
+}
+
+
+def add_parser(subparsers: Any) -> None:
+    # The studies' own options are declared only when needed, which keeps the other commands quick to start.
+    parser = subparsers.add_parser("study", add_help=False, prefix_chars="\0", help="check, improve or compare designs")
+    parser.add_argument("arguments", nargs=argparse.REMAINDER)
+    parser.set_defaults(run=run)
+
+
+def run(namespace: argparse.Namespace) -> int:
+    from wfdesigner.io.project_file import load_project
+    from wfdesigner.studies.catalogue import STUDIES
+    from wfdesigner.studies.outcome import Watch
+
+    arguments = _parser().parse_args(namespace.arguments)
+    study = STUDIES[arguments.study]
+    _check_outputs(arguments)
+    given = {p.name: value for p in study.parameters if (value := getattr(arguments, p.name)) is not None}
+    project, values = study.prepare(load_project(arguments.project), given)
+    if study.name == "scenarios":
+        project = _edit_scenarios(project, arguments)
+        if arguments.output and not project.scenarios:
+            return 0
+    last_message = ""
+
+    def show(progress: "StudyProgress") -> None:
+        nonlocal last_message
+        if progress.message != last_message:
+            print(last_message := progress.message, file=sys.stderr)
+        if progress.outcome and arguments.json:
+            _write_json(progress.outcome, arguments.json)
+
+    with _stop_on_interrupt() as stop:
+        outcome = study.run(project, values, Watch(show, stop))
+    return _deliver(study, project, outcome, arguments)
+
+
+def _parser() -> argparse.ArgumentParser:
+    from wfdesigner.studies.catalogue import STUDIES
+
+    parser = argparse.ArgumentParser("wfdesigner study", description="Check, improve or compare designs.")
+    subparsers = parser.add_subparsers(dest="study", required=True, metavar="STUDY")
+    for study in STUDIES.values():
+        command = subparsers.add_parser(study.name, help=study.summary, description=study.summary, allow_abbrev=False)
+        command.add_argument("project", type=Path, metavar="PROJECT")
+        for parameter in study.parameters:
+            _add_option(command, parameter)
+        if study.name == "scenarios":
+            actions = command.add_mutually_exclusive_group()
+            for action, text in _SCENARIO_ACTIONS.items():
+                actions.add_argument(f"--{action}", metavar="NAME", help=f"{text}; needs -o")
+        command.add_argument("--json", type=Path, metavar="FILE", help="write the report as JSON")
+        command.add_argument("--xlsx", type=Path, metavar="FILE", help="write the workbook, with this study in it")
+        command.add_argument("-o", "--output", type=Path, metavar="PROJECT", help="save the resulting project")
+    return parser
+
+
+def _add_option(command: argparse.ArgumentParser, parameter: "Parameter") -> None:
+    flag = "--time-limit" if parameter.name == "time_limit_s" else "--" + parameter.name.replace("_", "-")
+    default = parameter.text(parameter.default) if parameter.kind != "switch" else "on" if parameter.default else "off"
+    details = [
+        parameter.unit.replace("¤", "currency"),
+        ", ".join(value for value, _ in parameter.choices if value),
+        "default: the project's" if parameter.path else f"default: {default}" if default else parameter.hint,
+    ]
+    text = f"{parameter.label} ({'; '.join(filter(None, details))})".removesuffix(" ()").replace("%", "%%")
+    if parameter.kind == "switch":
+        command.add_argument(flag, dest=parameter.name, action=argparse.BooleanOptionalAction, help=text)
+    else:
+        names = {"number": "X", "count": "N", "choice": "NAME", "folder": "FOLDER", "text": "TEXT"}
+        command.add_argument(flag, dest=parameter.name, metavar=names.get(parameter.kind, "LIST"), help=text)
+
+
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    """Before a long study, not after it."""
+    from wfdesigner.model import InputError
+
+    taken = [arguments.project.resolve()] + ([arguments.output.resolve()] if arguments.output else [])
+    for path in filter(None, (arguments.json, arguments.xlsx)):
+        if path.resolve() in taken:
+            raise InputError(f"{path} is named twice, so one file would overwrite the other. Use another name.")
+        taken.append(path.resolve())
+    for path in filter(None, (arguments.json, arguments.xlsx, arguments.output)):
+        if not path.resolve().parent.is_dir():
+            raise InputError(f"Cannot write {path}: its folder does not exist. Create it, or save elsewhere.")
+
+
+def _edit_scenarios(project: "Project", arguments: argparse.Namespace) -> "Project":
+    from wfdesigner.analysis import scenarios
+    from wfdesigner.io.project_file import save_project
+    from wfdesigner.model import InputError
+
+    for action in _SCENARIO_ACTIONS:
+        if (name := getattr(arguments, action)) is not None:
+            if arguments.output is None:
+                raise InputError(f"--{action} changes the project. Say where to save it with -o.")
+            project = getattr(scenarios, f"{action}_scenario")(project, name)
+            save_project(project, arguments.output)
+    return project
+
+
+@contextmanager
+def _stop_on_interrupt() -> Iterator[threading.Event]:
+    """Ctrl+C ends the study and keeps its results."""
+    stop = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield stop
+        return
+    previous = signal.signal(signal.SIGINT, lambda *_: stop.set())
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _deliver(study: "Study", project: "Project", outcome: "Outcome", arguments: argparse.Namespace) -> int:
+    from wfdesigner.analysis.scenarios import save_scenario, with_design
+    from wfdesigner.cli.study_text import report_text
+    from wfdesigner.io.project_file import save_project
+    from wfdesigner.model import InputError
+    from wfdesigner.model.limits import MAX_SCENARIOS
+
+    print(report_text(outcome.report))
+    if not outcome.complete:
+        print("The study was stopped. These are its results so far.", file=sys.stderr)
+    if outcome.best:
+        project = with_design(project, outcome.best.project)
+    if arguments.json:
+        _write_json(outcome, arguments.json)
+    if arguments.xlsx:
+        from wfdesigner.io.workbook import write_report
+
+        write_report(project, arguments.xlsx, studies=(outcome.report,))
+    if arguments.output:
+        others = [design for design in outcome.designs if design is not outcome.best and study.name != "scenarios"]
+        if len(others) + len(project.scenarios) > MAX_SCENARIOS:
+            raise InputError(f"A project holds {MAX_SCENARIOS} scenarios, too few for these designs. Use --keep-in.")
+        for design in others:
+            project = save_scenario(project, design.name, design.project)
+        save_project(project, arguments.output)
+    is_solving = any(parameter.name == "time_limit_s" for parameter in study.parameters)
+    failed = any(flag.severity == "error" for flag in outcome.report.flags)
+    return int(failed or (is_solving and study.name != "siting" and not outcome.designs))
+
+
+def _write_json(outcome: "Outcome", path: Path) -> None:
+    from wfdesigner.io.atomic import write_text
+
+    data = outcome.report.to_data() | {"complete": outcome.complete}
+    write_text(path, json.dumps(data, ensure_ascii=False, allow_nan=False, indent=1) + "\n")

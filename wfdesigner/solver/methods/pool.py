@@ -1,0 +1,66 @@
+"""Many small solves on a few lasting worker processes, since starting one for each would take longer than the solve."""
+
+import queue
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Self
+
+from wfdesigner.model import InputError, Project, Result, SolveOptions
+from wfdesigner.solver.processes import Channel, Ended, Worker, usable_cores
+
+_POLL_S = 0.05
+# Up to this many turbines, a proof comes sooner without the search before it.
+_SMALL_FARM = 40
+
+
+class SolvePool:
+    """A context manager. Workers start when first needed, and are ended on leaving or once `is_over` says so."""
+
+    def __init__(self, size: int | None, is_over: Callable[[], bool]) -> None:
+        self.size, self._is_over = size or usable_cores(), is_over
+        self._inbox: queue.SimpleQueue[tuple[Worker, Any]] = queue.SimpleQueue()
+        self._idle: list[Worker] = []
+        self._busy: dict[Worker, int] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for worker in (*self._idle, *self._busy):
+            worker.close()
+        self._idle, self._busy = [], {}
+
+    def solve_all(self, jobs: Iterable[tuple[Project, SolveOptions]]) -> Iterator[tuple[int, Result]]:
+        """Each job's position and result, as it finishes. If the time is over first, the rest are left out."""
+        waiting = enumerate(jobs)
+        while not self._is_over():
+            while len(self._busy) < self.size and (job := next(waiting, None)):
+                worker = self._idle.pop() if self._idle else Worker(self._inbox, _serve_solves)
+                self._busy[worker] = job[0]
+                worker.send(job[1])
+            if not self._busy:
+                return
+            try:
+                worker, message = self._inbox.get(timeout=_POLL_S)
+            except queue.Empty:
+                continue
+            number = self._busy.pop(worker, None)
+            if isinstance(message, Ended):
+                worker.close()
+                self._idle = [other for other in self._idle if other is not worker]
+                message = Result(status="no_solution", message=f"A solver process failed: {message.failure}.")
+            elif number is not None:
+                self._idle.append(worker)
+            if number is not None:
+                yield number, message
+        self.__exit__()
+
+
+def _serve_solves(channel: Channel) -> None:
+    from wfdesigner.solver.inline import solve_inline
+
+    while True:
+        project, options = channel.inbox.get()
+        try:
+            channel.send(solve_inline(project, options, "prove" if len(project.turbines) <= _SMALL_FARM else "both"))
+        except InputError as error:
+            channel.send(Result(status="no_solution", message=str(error)))

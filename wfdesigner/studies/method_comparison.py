@@ -1,0 +1,113 @@
+"""Running every method on one project, to see what the integrated optimum saves."""
+
+from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.analysis.figures import Evaluation, Problem
+from wfdesigner.analysis.report import Chart, Column, Figure, Series, StudyReport, Table, Value
+from wfdesigner.analysis.scenarios import as_scenario
+from wfdesigner.model import Progress, Project, Result, SolveOptions
+from wfdesigner.solver.coordinator import solve
+from wfdesigner.solver.methods import METHODS
+from wfdesigner.solver.methods.running import broken_rules
+from wfdesigner.studies.outcome import Outcome, Watch, gap_percent, money_column, status_text
+
+INTEGRATED = "integrated"
+_TITLES = {INTEGRATED: "Integrated", **{name: method.title for name, method in METHODS.items()}}
+_Runs = dict[str, tuple[Result, Evaluation]]
+
+
+def compare_methods(project: Project, watch: Watch, options: SolveOptions, *, method: str | None) -> Outcome:
+    """One method, or all. The integrated solve comes first, so that a Stop leaves something to compare with."""
+    if method:
+        return _outcome(
+            project,
+            {method: _run(project, watch, options.changed(method=method), 0, 1)},
+            complete=not watch.is_stopped(),
+        )
+    runs: _Runs = {}
+    for done, (name, title) in enumerate(_TITLES.items()):
+        if watch.is_stopped():
+            break
+        watch.tell(title, done / len(_TITLES), _outcome(project, runs, complete=False))
+        runs[name] = _run(project, watch, options.changed(method=name), done, len(_TITLES))
+    valid = [result for result, found in runs.values() if found.links and found.is_valid]
+    cheapest = min(valid, key=lambda result: result.total_cost or 0, default=None)
+    if (
+        cheapest
+        and not watch.is_stopped()
+        and runs[INTEGRATED][0].status != "optimal"
+        and cheapest is not runs[INTEGRATED][0]
+    ):
+        # Every valid layout is one that the integrated method may choose, so it goes on from the best.
+        again = options.changed(method=INTEGRATED, warm_start=True)
+        runs[INTEGRATED] = _run(project.changed(result=cheapest), watch, again, 0, 1)
+    return _outcome(project, runs, complete=not watch.is_stopped())
+
+
+def _run(project: Project, watch: Watch, options: SolveOptions, done: int, total: int) -> tuple[Result, Evaluation]:
+    def relay(progress: Progress) -> None:
+        fraction = (done + min(progress.seconds / options.time_limit_s, 1)) / total
+        watch.tell(_TITLES[options.method], fraction)
+
+    result = solve(project, options, relay, watch.stop)
+    return result, evaluate(project, result)
+
+
+def _outcome(project: Project, runs: _Runs, *, complete: bool) -> Outcome:
+    costs = {name: found.total_cost for name, (_, found) in runs.items() if found.links}
+    optimum, currency = costs.get(INTEGRATED), project.economics.currency
+    rows: list[tuple[Value, ...]] = []
+    for name, (result, found) in runs.items():
+        if not found.links:
+            rows.append((_TITLES[name], status_text(result), *[None] * 7, result.seconds, None))
+            continue
+        saving = None if optimum is None or name == INTEGRATED else found.total_cost - optimum
+        percent = 100 * saving / abs(found.total_cost) if saving is not None and found.total_cost else None
+        rows.append(
+            (
+                *(_TITLES[name], status_text(result) if found.is_valid else "Breaks rules"),
+                *(found.total_cost, saving, percent, found.costs.investment, found.route_m / 1e3),
+                *(found.loss_mwh_per_year, len(found.feeders), result.seconds, ", ".join(broken_rules(found))),
+            )
+        )
+    designs = {name: as_scenario(_TITLES[name], project.changed(result=runs[name][0])) for name in costs}
+    bars = Series("Total cost", tuple(range(len(costs))), tuple(costs.values()))
+    report = StudyReport(
+        title="Methods",
+        figures=(
+            Figure("Integrated cost", optimum, currency, 0),
+            Figure("Its gap", gap_percent(runs[INTEGRATED][0]), "%", 2),
+        )
+        if INTEGRATED in runs
+        else (),
+        flags=tuple(
+            Problem("methods", f"{_TITLES[name]}: {result.message}", "warning")
+            for name, (result, found) in runs.items()
+            if result.message and not (found.links and found.is_valid)
+        ),
+        notes=(
+            "One evaluator prices every layout. One that breaks a rule may cost less than the optimum, which keeps "
+            "them all.",
+            *(
+                f"{_TITLES[name]}: {result.message}"
+                for name, (result, found) in runs.items()
+                if result.message and found.links and found.is_valid
+            ),
+        ),
+        tables=(
+            Table(
+                "Methods",
+                (
+                    *(Column("Method"), Column("Status"), money_column("Total cost", project)),
+                    *(money_column("Integrated saves", project), Column("Share saved", "%", 2)),
+                    *(money_column("Investment", project), Column("Route", "km", 2), Column("Losses", "MWh/year", 0)),
+                    *(Column("Feeders", "", 0), Column("Time", "s", 1), Column("Rules broken")),
+                ),
+                tuple(rows),
+                frozenset(row for row, (_, found) in enumerate(runs.values()) if not found.is_valid),
+            ),
+        ),
+        charts=(
+            Chart("Total cost", "Method", f"Total cost ({currency})", (bars,), "bar", tuple(_TITLES[n] for n in costs)),
+        ),
+    )
+    return Outcome(report, tuple(designs.values()), next(iter(designs.values()), None), complete)

@@ -1,0 +1,56 @@
+"""What a study returns, and how it is watched and stopped."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from wfdesigner.analysis.report import Column, StudyReport
+from wfdesigner.model import Project, Result, Scenario
+
+
+@dataclass(frozen=True)
+class Outcome:
+    report: StudyReport
+    # The designs that the study made, each a whole project.
+    designs: tuple[Scenario, ...] = ()
+    # The one that the study recommends, if it can say.
+    best: Scenario | None = None
+    # False if it was stopped, or is still running.
+    complete: bool = True
+
+
+@dataclass(frozen=True)
+class StudyProgress:
+    message: str
+    # From 0 to 1, where that is known.
+    fraction: float | None = None
+    # The results so far, when there are new ones.
+    outcome: Outcome | None = None
+
+
+@dataclass(frozen=True)
+class Watch:
+    """Progress is reported on the thread that runs the study; `stop` may be set from any."""
+
+    on_progress: Callable[[StudyProgress], None] | None = None
+    stop: threading.Event = field(default_factory=threading.Event)
+
+    def tell(self, message: str, fraction: float | None = None, outcome: Outcome | None = None) -> None:
+        if self.on_progress:
+            self.on_progress(StudyProgress(message, fraction, outcome))
+
+    def is_stopped(self) -> bool:
+        return self.stop.is_set()
+
+
+def money_column(title: str, project: Project) -> Column:
+    return Column(title, project.economics.currency, 0)
+
+
+def status_text(result: Result) -> str:
+    titles = {"optimal": "Optimal", "feasible": "Valid", "infeasible": "Infeasible", "no_solution": "No layout"}
+    return titles[result.status]
+
+
+def gap_percent(result: Result) -> float | None:
+    return None if result.gap is None else 100 * result.gap

@@ -1,0 +1,250 @@
+"""Substation siting: better positions for those in the project, and how many to build."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from itertools import count, islice
+
+import numpy as np
+
+from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.analysis.figures import Problem
+from wfdesigner.analysis.report import Chart, Column, Figure, Series, StudyReport, Table, Value
+from wfdesigner.analysis.rules.substations import export_cable_m
+from wfdesigner.analysis.scenarios import as_scenario
+from wfdesigner.analysis.studied_layout import checked_site
+from wfdesigner.analysis.wording import counted, listed
+from wfdesigner.geometry.planar import norm
+from wfdesigner.geometry.projection import is_geographic
+from wfdesigner.geometry.site import Site
+from wfdesigner.model import InputError, Project, SolveOptions, Substation
+from wfdesigner.solver.methods.pool import SolvePool
+from wfdesigner.solver.outcome import plainly_impossible
+from wfdesigner.studies.outcome import Outcome, Watch, gap_percent, money_column, status_text
+from wfdesigner.studies.substation_moves import SubstationMover, cost_of
+
+_LOCAL_SEARCH = "Positions come from a local search: each gap is for its own positions, and better ones may exist."
+
+
+def site_substations(
+    project: Project, watch: Watch, options: SolveOptions, *, substations: Sequence[str], distance_m: float
+) -> Outcome:
+    known = [substation.id for substation in project.substations]
+    if unknown := [name for name in substations if name not in known]:
+        raise InputError(f"There is no substation {listed(unknown)}. Choose among {listed(known) or 'none'}.")
+    ids = list(dict.fromkeys(substations or known))
+    if locked := sorted({link.to_id for link in project.rules.locked_links} & set(ids)):
+        raise InputError(f"Locked feeders end at {listed(locked)}. Unlock them, or move other substations.")
+    plainly_impossible(project)  # raises on bad input; an impossible site may be cured by a move
+    rounds: list[Project] = []
+
+    def note_round(number: int, solved: Project) -> None:
+        rounds.append(solved)
+        watch.tell(f"Round {number + 1}: solving for new positions", None, _moves(rounds, ids, complete=False))
+
+    watch.tell("Solving for the present positions")
+    with SolvePool(options.threads, watch.is_stopped) as pool:
+        mover = SubstationMover(pool, options, ids, _least_distance_m(project, distance_m))
+        for start in mover.solved([project.changed(scenarios=())]):
+            note_round(0, start)
+            mover.improve(start, note_round)
+    if not rounds:
+        return Outcome(StudyReport("Substation siting"), complete=False)
+    return _moves(rounds, ids, complete=not watch.is_stopped())
+
+
+def _moves(rounds: list[Project], ids: list[str], *, complete: bool) -> Outcome:
+    first, last = rounds[0], rounds[-1]
+    before, after, currency = Site(first), Site(last), first.economics.currency
+    costs = [cost_of(solved) if solved.links else None for solved in rounds]
+    saving = None if costs[0] is None or costs[-1] is None else costs[0] - costs[-1]
+    used = {link.to_id for link in last.links}
+    rows = []
+    for node in (before.index[name] for name in ids):
+        old, new = first.nodes[node], last.nodes[node]
+        moved_m, export_m = float(norm(after.xy[node] - before.xy[node])), export_cable_m(after, node)
+        rows.append((old.id, old.x, old.y, new.x, new.y, moved_m, export_m, "yes" if old.id in used else "no"))
+    flags = list(_export_warning(first))
+    if costs[-1] is None and last.result:
+        flags.append(Problem("siting", f"No layout was found. {last.result.message}".strip()))
+    if saving is not None and saving < 0:
+        message = "A substation stood in a zone or too near a turbine, so it had to move although that costs more."
+        flags.append(Problem("siting", message, "warning"))
+    report = StudyReport(
+        title="Substation siting",
+        figures=(
+            Figure("Cost before", costs[0], currency, 0),
+            Figure("Cost after", costs[-1], currency, 0),
+            Figure("Saving", saving, currency, 0),
+        ),
+        flags=tuple(flags),
+        notes=("The cost before is that of a fresh solve at the present positions.", _LOCAL_SEARCH),
+        tables=(
+            Table(
+                "Substations",
+                (
+                    Column("Substation"),
+                    *_coordinate_columns(first, "Old x", "Old y", "New x", "New y"),
+                    Column("Moved", "m", 0),
+                    Column("Export cable", "m", 0),
+                    Column("In use"),
+                ),
+                tuple(rows),
+            ),
+            Table(
+                "Rounds",
+                (Column("Round", "", 0), money_column("Total cost", first), Column("Gap", "%", 2)),
+                tuple(
+                    (n, costs[n], gap_percent(done.result) if done.result else None) for n, done in enumerate(rounds)
+                ),
+            ),
+        ),
+    )
+    designs = (as_scenario("Moved substations", last),) if len(rounds) > 1 else ()
+    return Outcome(report, designs, designs[0] if designs else None, complete)
+
+
+def compare_substation_counts(
+    project: Project, watch: Watch, options: SolveOptions, *, most: int, fixed_cost: float | None, distance_m: float
+) -> Outcome:
+    if project.rules.locked_links:
+        raise InputError("This study replaces every substation, so no feeder may be locked. Unlock them first.")
+    if most > len(project.turbines):
+        raise InputError(f"The project has {counted(len(project.turbines), 'turbine')}. Compare no more substations.")
+    template = substation_template(project, fixed_cost)
+    solved: dict[int, Project] = {}
+    with SolvePool(options.threads, watch.is_stopped) as pool:
+        for number in range(1, most + 1):
+            if watch.is_stopped():
+                break
+            title, fraction = counted(number, "substation"), (number - 1) / most
+            watch.tell(f"Placing {title}", fraction, _counts(project, solved, template, complete=False))
+            design = _with_new_substations(project, template, number, options.seed)
+            ids = [substation.id for substation in design.substations]
+            mover = SubstationMover(pool, options, ids, _least_distance_m(project, distance_m))
+            design = mover.stepped(design, 1)
+            plainly_impossible(design)  # raises on bad input
+            for start in mover.solved([design]):
+                solved[number] = mover.improve(start, lambda *_: None)
+    return _counts(project, solved, template, complete=not watch.is_stopped())
+
+
+def substation_template(project: Project, fixed_cost: float | None) -> Substation:
+    """New substations have the limits and, unless one is given, the price of the project's first."""
+    first = project.substations[0] if project.substations else Substation(id="S", x=0, y=0)
+    return first if fixed_cost is None else first.changed(fixed_cost=fixed_cost)
+
+
+def with_substations(project: Project, substations: Sequence[Substation]) -> Project:
+    """Without its layout, or the rules that name a substation which is gone or has moved."""
+    gone, rules = {old.id for old in project.substations if old not in substations}, project.rules
+    return project.changed(
+        substations=substations,
+        result=None,
+        scenarios=(),
+        rules=rules.changed(
+            forced_links=[pair for pair in rules.forced_links if gone.isdisjoint(pair)],
+            banned_links=[pair for pair in rules.banned_links if gone.isdisjoint(pair)],
+            link_limits=[
+                limit.changed(turbines=[name for name in limit.turbines if name not in gone])
+                for limit in rules.link_limits
+            ],
+        ),
+    )
+
+
+def _with_new_substations(project: Project, template: Substation, number: int, seed: int) -> Project:
+    """At the centres of the tightest of several k-means clusterings."""
+    from scipy.cluster.vq import kmeans2
+
+    site, draw = checked_site(project), np.random.default_rng(seed)
+    xy = site.xy[: site.turbine_count]
+    with warnings.catch_warnings(action="ignore"):  # an empty cluster only makes a poor trial
+        trials = [kmeans2(xy, number, 20, minit="++", seed=draw) for _ in range(8)]
+    centres, _ = min(trials, key=lambda trial: norm(xy - trial[0][trial[1]]).sum())
+    taken = {node.id for node in (*project.turbines, *project.junctions)}
+    names = islice((name for n in count(1) if (name := f"S{n}") not in taken), number)
+    places = sorted(site.location(centre) for centre in centres)
+    design = with_substations(
+        project, [template.changed(id=n, x=x, y=y) for n, (x, y) in zip(names, places, strict=True)]
+    )
+    return design.changed(rules=design.rules.changed(max_substations=None))
+
+
+def _counts(project: Project, solved: dict[int, Project], template: Substation, *, complete: bool) -> Outcome:
+    rows: list[tuple[Value, ...]] = []
+    places: list[tuple[Value, ...]] = []
+    flags = list(_export_warning(project))
+    for number, design in solved.items():
+        assert design.result is not None
+        found = evaluate(design)
+        own = found.costs.substations + found.costs.export_cables
+        figures = (len(found.substations), found.total_cost, found.total_cost - own, own, found.route_m / 1e3)
+        rows.append(
+            (number, status_text(design.result), *(figures if found.links else [None] * 5), gap_percent(design.result))
+        )
+        if not found.links:
+            flags.append(Problem("siting", f"{counted(number, 'substation')}: {design.result.message}", "warning"))
+        served = {station.id: station.turbine_count for station in found.substations}
+        places += [(number, s.id, s.x, s.y, served.get(s.id, 0)) for s in design.substations]
+    if not template.fixed_cost:
+        flags.append(Problem("siting", "A substation costs nothing here, which favours many. Give a price.", "warning"))
+    costs = {number: cost_of(design) for number, design in solved.items() if design.links}
+    designs = {number: as_scenario(counted(number, "substation"), solved[number]) for number in costs}
+    best, currency = min(costs, key=costs.__getitem__, default=None), project.economics.currency
+    bars = Series("Total cost", tuple(range(len(costs))), tuple(costs.values()))
+    report = StudyReport(
+        title="Number of substations",
+        figures=(
+            Figure(
+                "Cheapest",
+                best and len({link.to_id for link in solved[best].links} & {s.id for s in solved[best].substations}),
+                "substations" if best != 1 else "substation",
+                0,
+            ),
+            Figure("Total cost", best and costs[best], currency, 0),
+        ),
+        flags=tuple(flags),
+        notes=(
+            f"The project's substations are replaced by new ones at {template.fixed_cost:,.0f} {currency} each, with "
+            "the feeder and power limits of its first. One that does not pay is left unbuilt.",
+            _LOCAL_SEARCH,
+        ),
+        tables=(
+            Table(
+                "Costs",
+                (
+                    *(Column("Substations", "", 0), Column("Status"), Column("Built", "", 0)),
+                    *(money_column(t, project) for t in ("Total cost", "Collector", "Substations and export")),
+                    *(Column("Route", "km", 2), Column("Gap", "%", 2)),
+                ),
+                tuple(rows),
+            ),
+            Table(
+                "Positions",
+                (
+                    Column("Substations", "", 0),
+                    Column("Substation"),
+                    *_coordinate_columns(project, "x", "y"),
+                    Column("Turbines", "", 0),
+                ),
+                tuple(places),
+            ),
+        ),
+        charts=(
+            Chart("Total cost", "Substations", f"Total cost ({currency})", (bars,), "bar", tuple(map(str, costs))),
+        ),
+    )
+    return Outcome(report, tuple(designs.values()), designs[best] if best else None, complete)
+
+
+def _least_distance_m(project: Project, distance_m: float) -> float:
+    return max(distance_m, project.rules.clearance_m)
+
+
+def _export_warning(project: Project) -> Iterator[Problem]:
+    if project.grid.connection is None:
+        yield Problem("siting", "The grid has no connection point, so export cables are not counted.", "warning")
+
+
+def _coordinate_columns(project: Project, *titles: str) -> list[Column]:
+    return [Column(title, "", 7 if is_geographic(project.crs) else 1) for title in titles]

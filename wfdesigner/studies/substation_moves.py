@@ -1,0 +1,114 @@
+"""Moving substations: a cost-weighted Weber step for a fixed layout, then a solve for the new positions, in turn."""
+
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from wfdesigner.analysis.cabling import metre_cost, usable_options
+from wfdesigner.analysis.network import Network
+from wfdesigner.analysis.weber import FreeGround
+from wfdesigner.geometry.planar import norm
+from wfdesigner.geometry.site import Site
+from wfdesigner.model import InputError, Project, Result, SolveOptions
+from wfdesigner.solver.methods.pool import SolvePool
+
+MOST_ROUNDS = 12
+_LEAST_MOVE_M = 1.0
+# The points that pull on a substation, and each one's cost a metre.
+_Pulls = tuple[np.ndarray, np.ndarray]
+
+
+def cost_of(project: Project) -> float:
+    result = project.result
+    return np.inf if result is None or result.total_cost is None else result.total_cost
+
+
+class SubstationMover:
+    """A local search: it ends where no step helps, which need not be the best of all positions."""
+
+    def __init__(self, pool: SolvePool, options: SolveOptions, ids: Collection[str], distance_m: float) -> None:
+        self._pool, self._options, self._ids, self._distance_m = pool, options, ids, distance_m
+
+    def solved(self, projects: list[Project]) -> list[Project]:
+        """Those that were solved before a Stop, in the order given."""
+        results = dict(self._pool.solve_all([(project, self._options) for project in projects]))
+        return [projects[number].changed(result=results[number]) for number in sorted(results)]
+
+    def improve(self, start: Project, on_round: Callable[[int, Project], None]) -> Project:
+        """`start` has been solved. Substations that stand where they may not are moved even at a loss."""
+        best, to_beat = start, cost_of(start) if self.stands_free(start) else np.inf
+        tried: list[np.ndarray] = [Site(start).xy] if to_beat < np.inf else []
+        for number in range(1, MOST_ROUNDS + 1):
+            trials = []
+            # The feeders alone tend to hold a substation where it is; its turbines as a whole pull it further.
+            for share in (0, 1, 0.5):
+                trial = self.stepped(best, share)
+                if all(norm(Site(trial).xy - other).max() >= _LEAST_MOVE_M for other in tried):
+                    tried.append(Site(trial).xy)
+                    trials.append(trial)
+            cheapest = min(self.solved(trials), key=cost_of, default=None)
+            if cheapest is None or cost_of(cheapest) >= to_beat:
+                break
+            best, to_beat = cheapest, cost_of(cheapest)
+            on_round(number, best)
+        return best
+
+    def stands_free(self, project: Project) -> bool:
+        site = Site(project)
+        # A little short of the distance, or a substation that this search left on the limit would fail.
+        return all(
+            FreeGround(site, np.delete(site.xy, node, axis=0), 0.99 * self._distance_m).is_near(site.xy[node])
+            for node in (site.index[name] for name in self._ids)
+        )
+
+    def stepped(self, project: Project, turbine_share: float) -> Project:
+        """Each substation at the free Weber point of its feeders, or at `turbine_share` 1 of all its turbines."""
+        network = Network(Site(project), project.links)
+        site, substations = network.site, list(project.substations)
+        xy = site.xy.copy()
+        for node in (site.index[name] for name in self._ids):
+            points, weights = _pulls(network, node, turbine_share)
+            place = FreeGround(site, np.delete(xy, node, axis=0), self._distance_m).best_place(points, weights)
+            if place is None:
+                raise InputError(
+                    f"No place in the site is outside every zone and {self._distance_m:g} m from every turbine. "
+                    "Allow a smaller distance."
+                )
+            if norm(place - xy[node]) > 0:
+                xy[node], (x, y) = place, site.location(place)
+                number = node - site.first_substation
+                substations[number] = substations[number].changed(x=x, y=y)
+        # The solver starts from these links, and finds the routes that are missing.
+        links = [link.changed(route=()) if link.to_id in self._ids else link for link in project.links]
+        return project.changed(
+            substations=substations, result=Result(status="feasible", links=links) if links else None
+        )
+
+
+def _pulls(network: Network, node: int, turbine_share: float) -> _Pulls:
+    site, project = network.site, network.project
+    gates = [edge for edge in network.edges if edge.head == node]
+    if network.edges and not gates:
+        return site.xy[[node]], np.ones(1)
+    power_mw = np.array([turbine.power_mw for turbine in project.turbines])
+    # A feeder pulls towards its last bend.
+    points = [edge.points[-2] for edge in gates]
+    weights = [metre_cost(project, edge.option, edge.load_mw) for edge in gates]
+    if gates:
+        served = [edge.tail for edge in network.outgoing.values() if edge.gate in gates]
+        turbines = [tail for tail in served if tail < site.turbine_count]
+        cost_per_m = sum(weights)
+    else:
+        turbine_share, largest = 1, max(usable_options(project), key=lambda option: option.capacity_mw)
+        nearest = norm(site.xy[: site.turbine_count, None] - site.xy[site.first_substation :]).argmin(axis=1)
+        turbines = np.flatnonzero(nearest == node - site.first_substation).tolist()
+        cost_per_m = metre_cost(project, largest, largest.capacity_mw) * power_mw[turbines].sum() / largest.capacity_mw
+    if not turbines:
+        return site.xy[[node]], np.ones(1)
+    points += list(site.xy[turbines])
+    weights = [(1 - turbine_share) * weight for weight in weights]
+    weights += list(turbine_share * cost_per_m * power_mw[turbines] / power_mw[turbines].sum())
+    if connection := project.grid.connection:
+        points.append(site.plane.to_metres((connection.x, connection.y))[0])
+        weights.append(connection.price_per_m)
+    return np.array(points), np.array(weights)
