@@ -39,7 +39,7 @@ def build(*, archive: bool) -> None:
         raise SetupError("PyInstaller failed. Its reason is above.")
     if sys.platform == "linux":
         shutil.copytree(PACKAGING / "linux", BUNDLE / "desktop")
-        shutil.copy(WORK / "wfdesigner" / "wfdesigner.png", BUNDLE / "desktop")
+        shutil.copy(ROOT / "resources" / "icons" / "wfdesigner.svg", BUNDLE / "desktop")
     print(f"Built {BUNDLE}")
     if archive:
         name = DIST / f"wfdesigner-{version}-{platform.system()}-{platform.machine()}".lower()

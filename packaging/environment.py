@@ -37,10 +37,10 @@ class Environment:
     def program(self, name: str) -> Path:
         return self.folder / (f"Scripts/{name}.exe" if sys.platform == "win32" else f"bin/{name}")
 
-    def set_up(self, *extras: str) -> None:
-        """Make sure that the project is installed, with these extras of pyproject.toml."""
+    def set_up(self, *extras: str) -> bool:
+        """Make sure that the project is installed, with these extras of pyproject.toml. True if it was not yet."""
         if self._has(extras):
-            return
+            return False
         try:
             self.folder.parent.mkdir(exist_ok=True)
             with _exclusive(self.folder.parent / f"{self.folder.name}.lock"):
@@ -51,6 +51,12 @@ class Environment:
                 f"Cannot set up {self.folder}: {error.strerror or error}. Close wfdesigner if it is running, and "
                 "check that you may write to that folder and that the disk has 3 GB free."
             ) from None
+        return True
+
+    def compile_kernels(self) -> None:
+        """If this fails, the first solve compiles them, or says what is wrong."""
+        print("Compiling the solver.", file=sys.stderr, flush=True)
+        self._call([str(self.program("python")), str(self.root / "packaging" / "compile_kernels.py")])
 
     def _has(self, extras: tuple[str, ...]) -> bool:
         installed = self._installed_extras()

@@ -30,7 +30,8 @@ def run_product(arguments: list[str]) -> int:
     elif any(argument.lower().endswith(("--pdf", ".pdf", ".svg", ".png")) for argument in arguments):
         provide_qt_libraries(window=False)
     environment = Environment()
-    environment.set_up()
+    if environment.set_up():
+        environment.compile_kernels()
     return hand_over([str(environment.program("wfdesigner")), *arguments])
 
 
@@ -38,6 +39,8 @@ def run_tests(arguments: list[str]) -> int:
     provide_qt_libraries(window=False)
     environment = Environment()
     environment.set_up("test")
+    # Otherwise each process would compile them, inside the time limit of some test's solve.
+    environment.compile_kernels()
     os.chdir(ROOT)
     return hand_over([str(environment.program("pytest")), *parallel_options(arguments), *arguments])
 

@@ -6,9 +6,10 @@ from pathlib import Path
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 sys.path.append(SPECPATH)
-from contents import cbc_files, write_icons
+from cbc_libraries import cbc_files
 from notices import third_party_notices
 
+from wfdesigner.io.bundled import resource_path
 from wfdesigner.version import VERSION
 
 analysis = Analysis(
@@ -54,7 +55,7 @@ def executable(name, console):
     return EXE(modules, analysis.scripts, options, exclude_binaries=True, name=name, console=console, **resources)
 
 
-icon, modules = write_icons(Path(workpath)), PYZ(analysis.pure)
+icon, modules = resource_path("icons", "wfdesigner.ico"), PYZ(analysis.pure)
 executables = [executable("wfdesigner", console=True)]
 if sys.platform == "win32":
     executables.append(executable("wfdesigner-window", console=False))

@@ -4,7 +4,7 @@ set -eu
 here=$(cd "$(dirname "$0")" && pwd)
 data=${XDG_DATA_HOME:-$HOME/.local/share}
 entry=$data/applications/wfdesigner.desktop
-icon=$data/icons/hicolor/256x256/apps/wfdesigner.png
+icon=$data/icons/hicolor/scalable/apps/wfdesigner.svg
 type=$data/mime/packages/wfdesigner.xml
 
 mkdir -p "${entry%/*}" "${icon%/*}" "${type%/*}"
@@ -14,7 +14,7 @@ else
     # An Exec line escapes twice: once inside the quotes, and once as a value of the file.
     program=$(printf '%s\n' "${here%/*}/wfdesigner" | sed -e 's/["`$\\]/\\&/g' -e 's/\\/\\\\/g' -e 's/%/%%/g')
     { grep -v '^Exec=' "$here/wfdesigner.desktop"; printf 'Exec="%s" %%f\n' "$program"; } >"$entry"
-    cat "$here/wfdesigner.png" >"$icon"
+    cat "$here/wfdesigner.svg" >"$icon"
     cat "$here/wfdesigner.xml" >"$type"
 fi
 if command -v update-mime-database >/dev/null; then update-mime-database "$data/mime"; fi

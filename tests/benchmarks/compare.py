@@ -105,7 +105,7 @@ def run_all(paths, arguments):
     if {"hgs", "milp"} & set(arguments.contenders):
         arguments.peer_python = peer_python(arguments.peer_env)
     if "product" in arguments.contenders:
-        compile_product(arguments.cores)
+        compile_product()
     arguments.results.parent.mkdir(parents=True, exist_ok=True)
     for path in paths:
         project = load_project(path)

@@ -128,7 +128,7 @@ def _remarks(record):
     if refused := record.get("refused"):
         cost, fault = refused[0]["cost"], refused[0]["fault"]
         yield f"{subject} {len(refused)} broke a rule, the cheapest at {cost:{COST}}: {fault}"
-    if record.get("cost") is None and record.get("message"):
+    if record.get("message") and (record.get("cost") is None or record["contender"] == "product"):
         yield f"{subject} {record['message']}"
     if (record.get("seconds") or 0) > record["time_limit_s"] + 2:
         yield f"{subject} ran for {record['seconds']:.0f} s."

@@ -11,9 +11,8 @@ from pathlib import Path
 import psutil
 
 from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.io.bundled import load_example
 from wfdesigner.io.project_file import save_project, save_result
-from wfdesigner.model import Result, SolveOptions
+from wfdesigner.model import Result
 from wfdesigner.solver.coordinator import solve
 from wfdesigner.version import VERSION
 
@@ -42,9 +41,9 @@ def describe_machine(cores):
     )
 
 
-def compile_product(cores):
-    """Fill the cache of compiled kernels, as the first solve after installing does."""
-    solve(load_example("wf-s3"), SolveOptions(time_limit_s=300, gap=0.01, iterations=1, threads=cores))
+def compile_product():
+    """Fill the cache of compiled kernels, as the launcher does when it sets up."""
+    subprocess.run([sys.executable, Path(__file__).parents[2] / "packaging" / "compile_kernels.py"], check=True)
 
 
 class TimedSolve:

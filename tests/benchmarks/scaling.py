@@ -60,7 +60,7 @@ class Scaling:
     def solve(self, project, seconds, *, first_only=False):
         options = SolveOptions(time_limit_s=seconds, seed=self.arguments.seed, threads=self.arguments.cores)
         run = TimedSolve(project, options, threading.Event() if first_only else None)
-        print(f"{project.name}: {run.result.status} in {run.seconds:.1f} s", file=sys.stderr)
+        print(f"{project.name}: {run.result.status} in {run.seconds:.1f} s.", run.result.message, file=sys.stderr)
         for links in {run.layouts[0][1], run.result.links} if run.layouts else [()]:
             faults = judge(project, links, self.arguments.checker, run.result.lower_bound)[1]
             self.faults += [f"- {project.name}, {len(project.zones)} zones: {fault}" for fault in faults[:3]]
@@ -140,7 +140,7 @@ def main():
     arguments = parser.parse_args()
     sys.stdout.reconfigure(encoding="utf-8")
     confine_to_cores(arguments.cores)
-    compile_product(arguments.cores)
+    compile_product()
     scaling = Scaling(arguments)
     for part in arguments.parts:
         print(getattr(scaling, part)(), end="\n\n", flush=True)
