@@ -37,7 +37,10 @@ def _entries() -> list[CrsEntry]:
     from pyproj.enums import PJType
 
     found = query_crs_info("EPSG", [PJType.PROJECTED_CRS, PJType.GEOGRAPHIC_2D_CRS])
-    entries = [CrsEntry(f"EPSG:{crs.code}", crs.name, crs.area_of_use.name if crs.area_of_use else "") for crs in found]
+    areas: dict[tuple[str, str], list[str]] = {}
+    for crs in found:  # listed once for each of its uses
+        areas.setdefault((crs.code, crs.name), []).append(crs.area_of_use.name if crs.area_of_use else "")
+    entries = [CrsEntry(f"EPSG:{code}", name, " ".join(dict.fromkeys(uses))) for (code, name), uses in areas.items()]
     return sorted(
         entries, key=lambda entry: (not entry.name.startswith(("WGS 84", "ETRS89")), len(entry.name), entry.name)
     )

@@ -94,8 +94,9 @@ class ImportDialog(QDialog):
         self.mode.chosen.connect(self._read)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.import_button.setDefault(True)
+        buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
         self.reset_button = buttons.addButton("Undo my corrections", QDialogButtonBox.ButtonRole.ActionRole)
+        self.reset_button.setAutoDefault(False)
         self.reset_button.clicked.connect(self._reset)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
@@ -154,6 +155,7 @@ class ImportDialog(QDialog):
         asked = attempt.error.setting if isinstance(attempt.error, Question) else None
         self.project = attempt.project
         self.import_button.setEnabled(self.project is not None)
+        self.import_button.setDefault(True)
         if self.project is not None:
             self._say(attempt.summary, theme.info_paper, None)
             self.map.show_project(self.project, self.base)

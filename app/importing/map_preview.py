@@ -119,9 +119,11 @@ class MapPreview(QWidget):
         for node, point in reversed(seen):
             if len(seen) <= 40 or isinstance(node, Substation):
                 box = QRectF(self.fontMetrics().boundingRect(node.id[:24])).translated(point + QPointF(7, -7))
+                leftwards = QPointF(-box.width() - 14 if box.right() > self.width() - 2 else 0, 0)
+                box.translate(leftwards)
                 if not any(box.intersects(other) for other in taken):
                     taken.append(box)
-                    painter.drawText(point + QPointF(7, -7), node.id[:24])
+                    painter.drawText(point + QPointF(7, -7) + leftwards, node.id[:24])
 
     def _draw_scale(self, painter: QPainter) -> None:
         most_m = 120 / self._pixels_per_m

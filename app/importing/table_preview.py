@@ -16,6 +16,8 @@ from ..theme import current_theme
 from .editors import ChoiceBox
 
 _MOST_TABLES, _MOST_ROWS, _MOST_COLUMNS = 40, 300, 60
+# All that the attributes of GIS points can give, since their geometry gives the place.
+_ATTRIBUTES = ("", "id", "power", "capacity", "max_feeders", "fixed_cost")
 
 
 class TablePreview(QTabWidget):
@@ -35,11 +37,13 @@ class TablePreview(QTabWidget):
         while page := self.widget(0):
             self.removeTab(0)
             page.deleteLater()
-        tables = sorted(tables, key=lambda table: table.kind == "ignore")[:_MOST_TABLES]
+        tables = sorted(tables, key=lambda table: (table.kind == "ignore", -len(table.rows)))[:_MOST_TABLES]
         several_files = len({table.subject.path[0] for table in tables}) > 1
         for table in tables:
             title = " / ".join(table.subject.path[0 if several_files else 1 :]) or table.subject.scope
-            index = self.addTab(self._grid(table), menu_text(title[-36:]))
+            index = self.addTab(
+                self._grid(table), menu_text(title if len(title) <= 44 else f"{title[:22]}…{title[-20:]}")
+            )
             self.setTabToolTip(index, tooltip(table.subject.title))
         scopes = [table.subject.scope for table in tables]
         self.setCurrentIndex(next((scopes.index(scope) for scope in (asked_scope, was_shown) if scope in scopes), 0))
@@ -64,6 +68,8 @@ class TablePreview(QTabWidget):
         grid.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         grid.setRowHeight(0, self.fontMetrics().height() + 14)
         choices = {"": "Not read"} | {name: field.title for name, field in FIELDS.get(table.kind, {}).items()}
+        if table.sheet.row_word == "feature":
+            choices = {name: title for name, title in choices.items() if name in _ATTRIBUTES}
         for position, column in enumerate(columns):
             for line, row in enumerate(rows, 1):
                 item = QTableWidgetItem(cell_text(table.sheet.cell(row, column))[:60])

@@ -3,6 +3,7 @@
 import io
 import json
 import logging
+import re
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -22,6 +23,7 @@ from wfdesigner.analysis.wording import listed
 from wfdesigner.io.gis.dxf_writer import APPLICATION
 from wfdesigner.io.gis.features import FeatureSet
 from wfdesigner.io.reading import limits
+from wfdesigner.io.reading.decoding import marked_encoding
 from wfdesigner.io.reading.source import reading_as
 from wfdesigner.io.reading.words import node_role_named
 
@@ -36,12 +38,12 @@ logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 def read_dxf(content: bytes, name: str, *, as_drawn: bool = False) -> FeatureSet:
     """A block is a point, unless it holds a whole layout or `as_drawn` asks for its lines."""
+    if not content.startswith(BINARY_DXF_MAGIC):
+        content = _as_cad_writes_it(content)
     limits.refuse_over(
         content.count(b"\nAcDbEntity") - content.count(b"\nAcDbVertex"), 2 * limits.MAX_FEATURES, "entities", name
     )
-    limits.refuse_over(
-        content.count(b"\n 10\n") + content.count(b"\n 10\r"), limits.MAX_FILE_VERTICES, "vertices", name
-    )
+    limits.refuse_over(content.count(b"\n 10\n"), limits.MAX_FILE_VERTICES, "vertices", name)
     with reading_as("a DXF drawing", name):
         if content.startswith(BINARY_DXF_MAGIC):
             drawing = Drawing.load(binary_tags_loader(content))
@@ -55,6 +57,14 @@ def read_dxf(content: bytes, name: str, *, as_drawn: bool = False) -> FeatureSet
     if reader.unread:
         reader.found.notes.append(f"not read: {listed(f'{count} {kind}' for kind, count in reader.unread.items())}.")
     return reader.found
+
+
+def _as_cad_writes_it(content: bytes) -> bytes:
+    """Undo what a text editor may have done: another encoding, other line ends, trailing spaces."""
+    if encoding := marked_encoding(content):
+        content = content.decode(encoding, "replace").encode()
+    content = content.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").replace(b"\r", b"\n").lstrip()
+    return re.sub(rb"(?<! ) +\n", b"\n", content) if b"SECTION " in content[:4096] else content
 
 
 def _stated_crs(drawing: Drawing) -> str | None:

@@ -99,7 +99,8 @@ def _add_feature(drawing: Drawing, feature: Feature, cable_layers: dict[str, str
         else:
             layer = fields["kind"].upper().replace(" ZONE", "_ZONES")
             entity = space.add_lwpolyline(points[:-1].tolist(), close=True, dxfattribs={"layer": layer})
-        text = json.dumps({"hole": True} if number else fields)
+        # As JSON escapes, the characters that DXF gives a meaning to come back unchanged.
+        text = json.dumps({"hole": True} if number else fields).replace("\\\\", "\\u005c").replace("^", "\\u005e")
         entity.set_xdata(APPLICATION, [(1000, text[start : start + 250]) for start in range(0, len(text), 250)])
 
 

@@ -45,13 +45,13 @@ def read_features(content: bytes, path: Path, subject: Subject, *, as_drawn: boo
         return _read_archive(content, subject)
     if re.match(r"AC10\d\d", opening) and b"\0" in content[:20]:
         raise subject.error("it is a DWG drawing. Save it as DXF, and import that.")
-    if _DXF_START.match(opening):
+    if _DXF_START.match(opening) or path.suffix.lower() == ".dxf":
         from wfdesigner.io.gis.dxf import read_dxf  # ezdxf is slow to load
 
         return [read_dxf(content, subject.title, as_drawn=as_drawn)]
     if re.match(r"<[?!]|<\w+[^>]*>\s*<", opening):
         return [read_kml(content, subject)]
-    if is_json(content):
+    if is_json(content) or path.suffix.lower() in (".json", ".geojson"):
         return [read_geojson(parse_json(content, subject), subject.title)]
     return None
 

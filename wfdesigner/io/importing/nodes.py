@@ -101,7 +101,7 @@ def _give_ids(project: Project, findings: list[Findings], whole: Subject) -> Non
     for shape in shapes:
         name = shape.name
         if name and name in first:
-            text = f'{shape.place}: the id "{name[:40]}" is also that of {first[name].place}. Correct it, or have it renamed.'
+            text = f'{shape.place}: the id "{name[:40]}" is also that of {first[name].place}. Correct or rename it.'
             whole.ask("repeated-ids", "Repeated ids", text, {"rename": "Give the later ones new ids"})
         if not name:
             shape.name = next(new for n in numbers[shape.role] if (new := f"{shape.role[0].upper()}{n}") not in taken)

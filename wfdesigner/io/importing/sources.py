@@ -73,6 +73,7 @@ def read_source(source: Path | Pasted, subject: Subject) -> list[Findings] | Pro
     text = decode(content, subject)
     if not is_yaml:
         return read_tables([text_sheet(text, subject)], subject)
+    text = re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
     root = Branch(parse_yaml(text, source), subject)
     if is_windio(root):
         return read_windio(root, text)

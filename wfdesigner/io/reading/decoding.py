@@ -58,10 +58,15 @@ def decode(content: bytes, subject: Subject) -> str:
         return content.decode("utf-8").replace("\ufeff", "")
     except UnicodeError:
         pass
-    encoding = subject.choose("encoding", "Encoding", _likely_code_page(content[:100_000]), ENCODINGS)
+    start = content[:100_000].decode("utf-8", "replace")
+    is_mostly_utf8 = len(re.findall(r"[^\0-\x7f\ufffd]", start)) > 2 * start.count("\ufffd")
+    likely = "utf-8" if is_mostly_utf8 else _likely_code_page(content[:100_000])
+    encoding = subject.choose("encoding", "Encoding", likely, ENCODINGS)
     text = content.decode(encoding, "replace")
     if sample := re.search(r"[^\s,;]{0,15}[^\0-\x7f][^\s,;]{0,15}", text[:100_000]):
-        subject.note(f'it is not UTF-8, and was read as {ENCODINGS[encoding]}. Check that "{sample[0]}" looks right.')
+        subject.note(
+            f'it is not clean UTF-8, and is read as {ENCODINGS[encoding]}. Check that "{sample[0]}" looks right.'
+        )
     return text
 
 
@@ -71,6 +76,12 @@ def _likely_code_page(content: bytes) -> str:
         for encoding in ("cp1252", "cp1250", "cp850", "mac_roman"):
             if _reads_as_latin(content.decode(encoding, "replace")):
                 return encoding
+    runs = re.findall(rb"[\x80-\xff]+", content)
+    if (
+        all(re.fullmatch(rb"[\xc0-\xff\xa8]?[\xe0-\xff\xb8]*|[\xc0-\xdf]{1,4}|[\xb0\xb9]", run) for run in runs)
+        and max(map(len, runs), default=0) > 3
+    ):
+        return "cp1251"  # whole words of small letters, perhaps after a capital
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[^\r\n,;\t]*[\x80-\xff][^\r\n,;\t]*", content[:10_000]))

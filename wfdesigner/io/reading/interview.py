@@ -76,7 +76,10 @@ class Subject:
         return Subject(self.interview, (*self.path, name), title)
 
     def says(self, text: str) -> str:
-        return f"{self.title}: {text}" if self.title else text[:1].upper() + text[1:]
+        if self.title:
+            return f"{self.title}: {text}"
+        starts_with_file = "." in text.partition(" ")[0]
+        return text if starts_with_file else text[:1].upper() + text[1:]
 
     def note(self, text: str) -> None:
         if (note := self.says(text)) not in self.interview.notes:

@@ -32,8 +32,8 @@ def reading_as(form: str, name: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        cause = " ".join(str(error).split())[:120] or type(error).__name__
-        raise InputError(f"{name} is damaged or is not {form} ({cause}). Save it again from its program.") from error
+        cause = " ".join(str(error).replace('in "<unicode string>",', "at").split())[:160] or type(error).__name__
+        raise InputError(f"{name} is damaged or is not {form} ({cause}). Correct it, or save it again.") from error
 
 
 def open_archive(content: bytes, name: str) -> zipfile.ZipFile:

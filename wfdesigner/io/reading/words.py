@@ -46,7 +46,9 @@ def plain_words(text: str) -> str:
     """ "Résistance (Ω/km)" gives "resistance ohm per km", and "ratedPower_kW" gives "rated power kw"."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:300]).translate(_SYMBOLS)
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if unicodedata.category(c) not in ("Mn", "Cf"))
-    return " ".join(re.findall(r"[^\W_]+", text.casefold().translate(_SYMBOLS)))
+    words = " ".join(re.findall(r"[^\W_]+", text.casefold().translate(_SYMBOLS)))
+    # Tools that cut names at each capital leave "K W" and "M H".
+    return re.sub(r"(?<!per )\b([km] (w|va)|k a|[mu] h|[unp] f)\b", lambda unit: unit[0].replace(" ", ""), words)
 
 
 def has_word(pattern: str, words: str) -> bool:

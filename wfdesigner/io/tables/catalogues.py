@@ -23,14 +23,6 @@ _MODEL_NAMES = {
     "short_circuit": "short_circuit_ka",
     "drum_length": "drum_length_m",
 }
-# In the model's units. Outside these, the unit is more likely wrong than the cable odd.
-_PLAUSIBLE = {
-    "ampacity": (10, 10_000),
-    "price": (0.1, 20_000),
-    "resistance": (0.002, 20),
-    "reactance": (0.01, 2),
-    "inductance": (0.03, 6),
-}
 _PRICE_BASES = {"circuit": "The circuit (all three phases)", "core": "One core (times 3)"}
 _PER_CORE = r"(per|each|je|pro|por|par|a|one|1) (single )?(core|phase|conductor|ader|fase)|core (k?m|ft|met\w+|price)"
 _PER_CIRCUIT = r"circuit|(three|3) ?(phases?|cores?)|system|trefoil"
@@ -81,10 +73,12 @@ def _figures(table: Table, name: str, rows: list[int]) -> list[float | None]:
     values = [
         None if (value := table.number(row, name, unit)) is None else float(f"{value * factor:.15g}") for row in rows
     ]
-    low, high = _PLAUSIBLE.get(name, (0, float("inf")))
+    low, high = CABLE_FIELDS[name].plausible
     for row, value in zip(rows, values, strict=True):
-        if value is None and name in _PLAUSIBLE:
-            table.subject.note(f"row {row + 1} has no {name}, so it counts as 0, and that cable's losses as too low.")
+        if value is None and name in ("resistance", "reactance", "inductance"):
+            column = table.column_title(table.columns[name])
+            text = f"row {row + 1}, {column} has no value, so that cable's losses would be too low. Fill it in."
+            table.subject.ask(f"blank:{name}", f"Missing {name}", text, {"zero": "Count it as 0"})
         elif value is not None and value < 0:
             raise table.fault(row, name, "is negative. Correct it")
         # Some currencies have very small units, so a high price proves little.

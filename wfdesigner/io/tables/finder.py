@@ -83,9 +83,7 @@ def _header_at(sheet: Sheet, row: int) -> tuple[list[str], int]:
     if sheet.separator == " " and own[0] == "#":
         own = own[1:]
     # Prose that happens to hold "x" and "y" has fewer or more words than the table has columns.
-    if sheet.separator == " " and len(own) != len(
-        next((cells for cells in sheet.rows[row + 1 : row + 9] if cells), own)
-    ):
+    if sheet.separator == " " and len(own) not in map(len, sheet.rows[row + 1 : row + 30]):
         return [], 1
     if sum(map(bool, own)) == 1 and len(plain_words("".join(own)).split()) > 3:
         return [], 1

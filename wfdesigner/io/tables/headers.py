@@ -1,5 +1,6 @@
 """The usual names of columns, in English and the main European languages."""
 
+import math
 import re
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,6 +16,8 @@ class Field:
     names: tuple[str, ...]
     unless: str = ""
     quantity: units.Quantity | None = None
+    # In the model's unit. Outside this, the unit is more likely wrong than the figure odd.
+    plausible: tuple[float, float] = (0, math.inf)
 
 
 _NODE = (
@@ -43,7 +46,8 @@ SITE_FIELDS = {
     "longitude": Field(
         "Longitude",
         (
-            r"(lon|long|lng|longitud[ei]?n?e?)\d*|x ?long|lae?nge(ngrad)?|lengtegraad|laengdegrad|dlugosc|经度|経度|долгота",
+            r"(lon|long|lng|longitud[ei]?n?e?)\d*|x ?long|lae?nge(ngrad)?|lengtegraad|"
+            r"laengdegrad|dlugosc|经度|経度|долгота",
         ),
         r"name|term",
     ),
@@ -76,12 +80,14 @@ SITE_FIELDS = {
     "power": Field(
         "Rating",
         (
-            r"(rated|nominal|nameplate|installed) (power|capacity|output)|power [mk]w|nennleistung|p ?(nom|rated)|t cap",
+            r"(rated|nominal|nameplate|installed) (power|capacity|output)|"
+            r"power [mk]w|nennleistung|p ?(nom|rated)|t cap",
             r"power|rating|leistung|potencia|puissance|potenza|moc|vermogen|effekt|功率|мощность",
             r"^(p |size |output )?[mk]w$",
         ),
         r"factor|curve|[mkg]wh|density|total|reactive|mvar|specific|mean|average|net|loss|current|cable",
         units.POWER,
+        (0.01, 50),
     ),
     "capacity": Field(
         "Capacity", (r"capacity|capacidade?",), r"factor|[mkg]wh|total|cable|current|bearing", units.POWER
@@ -124,12 +130,14 @@ CABLE_FIELDS = {
         ),
         r"install\w*|laying|trench\w*|switchgear|terminations?|joints?|loss\w*|date",
         units.PRICE,
+        (0.1, 20_000),
     ),
     "reactance": Field(
         "Reactance",
         (r"reactance|reaktanz|reactancia|reatancia|reaktancja", r"^x[l1]?( .*)? m?ohms?|^xl?$"),
         r"zero|capacitive|x0",
         units.IMPEDANCE,
+        (0.01, 2),
     ),
     "resistance": Field(
         "Resistance",
@@ -140,12 +148,14 @@ CABLE_FIELDS = {
         ),
         r"zero|r0|thermal|insulation|screen|sheath",
         units.IMPEDANCE,
+        (0.002, 20),
     ),
     "inductance": Field(
         "Inductance",
         (r"inductance|induktivitat|inductancia|indutancia|indukcyjnosc", r"[mu]h per"),
         "",
         units.INDUCTANCE,
+        (0.03, 6),
     ),
     "capacitance": Field("Capacitance", (r"capacitance|capacitancia|pojemnosc", r"[nu]f per"), "", units.CAPACITANCE),
     "ampacity": Field(
@@ -156,6 +166,7 @@ CABLE_FIELDS = {
         ),
         r"charging|capacitive|mva|mw|alternating|direct current",
         units.CURRENT,
+        (10, 10_000),
     ),
     "section": Field(
         "Cross-section",

@@ -26,7 +26,9 @@ def read_tables(sheets: list[Sheet], subject: Subject) -> list[Findings]:
     _settle_kinds(tables)
     findings = []
     for table in tables:
-        if table.kind != "ignore":
+        if table.kind != "ignore" and not any(table.sheet.rows[row] for row in table.rows):
+            table.subject.note("it has headers, but no rows under them.")
+        elif table.kind != "ignore":
             table.take_given_columns()
             findings.append({"site": read_site, "cables": read_catalogue, "layout": read_layout}[table.kind](table))
     if unread := [f'"{table.sheet.name}"' for table in tables if table.kind == "ignore" and table.sheet.name]:

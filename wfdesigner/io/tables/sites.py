@@ -11,6 +11,7 @@ from wfdesigner.io.reading.findings import Connection, Findings, Shape
 from wfdesigner.io.reading.limits import refuse_over
 from wfdesigner.io.reading.words import node_role_named, roles_named
 from wfdesigner.io.tables.coordinates import figure_columns, read_points, take_coordinate_columns
+from wfdesigner.io.tables.headers import SITE_FIELDS
 from wfdesigner.io.tables.sheet import cell_text
 from wfdesigner.io.tables.table import Table
 from wfdesigner.model import limits
@@ -18,7 +19,7 @@ from wfdesigner.model import limits
 POINT_ROLES = {"turbine": "Turbines", "substation": "Substations", "junction": "Junctions", "ignore": "Leave out"}
 _INITIALS = {"t": "turbine", "s": "substation", "j": "junction"}
 _SUBSTATION_ID = re.compile(r"s[-_ ]?\d{0,2}", re.IGNORECASE)
-_RATINGS_MW = (0.01, 50)
+_RATINGS_MW = SITE_FIELDS["power"].plausible
 _MOST_NODES = limits.MAX_TURBINES + limits.MAX_SUBSTATIONS + limits.MAX_JUNCTIONS
 
 
@@ -115,7 +116,7 @@ def _roles(table: Table, rows: list[int]) -> dict[int, str]:
         default = table.subject.choose("rows", "Rows are", default, POINT_ROLES)
     for kind, role in list(by_kind.items()):
         label = f'Rows marked "{kind[:30]}"'
-        if kind and role is None and "turbine" in by_kind.values() and not _is_model(kind):
+        if kind and role is None and "turbine" in by_kind.values():
             text = f'{table.column_title(table.columns["kind"])} marks some rows "{kind[:40]}". What are they?'
             by_kind[kind] = table.subject.ask(f"role:{kind}", label, text, POINT_ROLES)
         elif kind:
@@ -157,10 +158,6 @@ def _roles(table: Table, rows: list[int]) -> dict[int, str]:
     return roles
 
 
-def _is_model(kind: str) -> bool:
-    return bool(re.search(r"\d\d|\d ?MW", kind))
-
-
 def _role_by_name(name: str) -> str | None:
     return "ignore" if re.search(r"(?i)met[ _-]?mast|lidar", name) else node_role_named(name)
 
@@ -176,7 +173,14 @@ def node_fields(table: Table, roles: dict[int, str]) -> dict[int, dict[str, Any]
         ("substation", "capacity_mw", ("capacity", "power")),
     ):
         rows = [row for row in roles if roles[row] == role]
-        name = next((name for name in preferred if any(table.number(row, name) for row in rows)), None)
+        name = next(
+            (
+                name
+                for name in preferred
+                if any(not table.is_blank(row, name) and table.text(row, name) != "0" for row in rows)
+            ),
+            None,
+        )
         if name is None:
             continue
         unit = _power_unit(table, name, [row for row in roles if roles[row] == "turbine"])
@@ -200,8 +204,7 @@ def _money(table: Table, row: int) -> float | None:
 
 def _power_unit(table: Table, name: str, turbines: list[int]) -> str:
     guess = None
-    values = [value for row in turbines if (value := table.number(row, name))]
-    if values and not table.stated_unit(name):
+    if not table.stated_unit(name) and (values := [value for row in turbines if (value := table.number(row, name))]):
         size = median(values)
         guess = "MW" if size <= 30 else "kW" if 100 <= size <= 30_000 else "W" if size >= 1e5 else None
     unit = table.unit(name, guess)

@@ -1,6 +1,8 @@
 """A table within a sheet: its columns by meaning, and its cells as values."""
 
+import math
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -124,7 +126,10 @@ class Table:
         """A name as it was written, but for stray spaces."""
         self.text(row, name)
         cell = self.cell(row, name)
-        return " ".join(re.sub("[\u200b\ufeff]", "", cell).split()) if isinstance(cell, str) else cell_text(cell)
+        if not isinstance(cell, str):
+            return cell_text(cell)
+        text = " ".join(re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", cell)).split())
+        return re.sub(r"^(\d+)\.0$", r"\1", text)  # as pandas saves a column of whole numbers with gaps
 
     def flag(self, row: int, name: str) -> bool | None:
         text = self.text(row, name).casefold()
@@ -169,7 +174,11 @@ class Table:
             if not decimal_marks(digits) or (affix and not own_unit and not is_money):
                 raise self.fault(row, name, "is not a number. Correct it")
             unit = own_unit or unit
-            mark = self._decimal_mark(row, name, digits) if is_ambiguous(digits) else None
+            mark = (
+                self._decimal_mark(row, name, digits, quantity.factor(unit) if quantity and unit else None)
+                if is_ambiguous(digits)
+                else None
+            )
             try:
                 cell = parse_number(digits, mark)
             except InputError:
@@ -194,13 +203,19 @@ class Table:
                     seen[column].add(marks[0])
         return seen
 
-    def _decimal_mark(self, row: int, name: str, digits: str) -> DecimalMark:
-        """For a number such as 1,234: the mark that its column uses, or else the rest of the table."""
+    def _decimal_mark(self, row: int, name: str, digits: str, factor: float | None) -> DecimalMark:
+        """For a number such as 1,234: the mark that its column uses, else the table, else the only plausible one."""
         own = self._marks_seen[self.columns[name]]
         seen = own or set().union(*self._marks_seen.values())
         written: DecimalMark = "," if "," in digits else "."
         if not seen and written == "." and self.sheet.separator != ";" and not self._may_be_thousands(name):
             seen = {"."}
+        if not seen and factor:
+            low, high = FIELDS[self.kind][name].plausible
+            high = math.inf if name == "price" else high  # 6,800 a metre is ordinary in yen
+            marks: tuple[DecimalMark, ...] = (".", ",")
+            texts = [digits, *filter(is_ambiguous, (_split(self.cell(other, name))[0] for other in self.rows[:100]))]
+            seen = {mark for mark in marks if all(low <= parse_number(text, mark) * factor <= high for text in texts)}
         if own == {written}:
             return written
         subject, column = self.subject.file, self.column_title(self.columns[name])
@@ -222,7 +237,7 @@ class Table:
         return name == "price" or any(re.fullmatch(r"[1-9]\d\d", self.text(row, name)) for row in self.rows[:200])
 
     def records(self, essential: list[str], label: str) -> list[int]:
-        """The rows that have every essential field. Totals and remarks are passed over; half a record is asked about."""
+        """The rows that have every essential field. Totals and remarks are skipped; half a record is asked about."""
         records, passed = [], []
         for row in self.rows:
             cells = [text for column in self.headers if (text := cell_text(self.sheet.cell(row, column)))]
@@ -251,9 +266,7 @@ class Table:
 
     def _tell_of(self, records: list[int], passed: list[int]) -> None:
         if passed:
-            self.subject.note(
-                f"passed over as totals, titles or remarks: row {listed(str(row + 1) for row in passed)}."
-            )
+            self.subject.note(f"skipped as totals or remarks: row {listed(str(row + 1) for row in passed)}.")
         if hidden := [str(row + 1) for row in records if row in self.sheet.hidden_rows]:
             self.subject.note(f"hidden or filtered rows are read too: row {listed(hidden)}.")
 

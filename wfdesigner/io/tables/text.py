@@ -74,7 +74,7 @@ def parse_clipboard(text: str) -> list[list[str]]:
     lines = text.splitlines()
     one_column = all(decimal_marks(line) for line in lines[:200] if line.strip())
     separator = "\t" if "\t" in text or one_column or len(lines) < 2 else find_separator(text)
-    if separator == " " and not all(any(map(decimal_marks, line.split()[1:])) for line in lines[1:200] if line.strip()):
+    if separator == " " and any(sum(map(bool, map(decimal_marks, line.split()))) < 2 for line in lines[1:200] if line):
         separator = "\t"
     rows = split_rows(text, separator, "The clipboard")
     while rows and not any(rows[-1]):

@@ -1,0 +1,100 @@
+import pytest
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication, QComboBox, QWidget
+
+from support.farms import farm
+from support.imports import SITE, SITE_NODES, as_text, places
+from wfdesigner.io.bundled import new_project
+from wfdesigner.io.importing import Pasted
+from wfdesigner_app.importing.crs_picker import CrsPicker, search_crs
+from wfdesigner_app.importing.dialog import ImportDialog, run_clipboard_import
+
+
+@pytest.fixture
+def opened(qtbot):
+    def open_dialog(text, project=None):
+        dialog = ImportDialog(None, project or new_project(), [Pasted(text)])
+        qtbot.addWidget(dialog)
+        dialog.show()
+        return settled(qtbot, dialog)
+
+    return open_dialog
+
+
+def settled(qtbot, dialog):
+    qtbot.waitUntil(lambda: not dialog.is_reading, timeout=60_000)
+    dialog.grab()  # paints the map
+    return dialog
+
+
+def choose(qtbot, dialog, box: QComboBox, value):
+    box.setCurrentIndex(box.findData(value))
+    box.activated.emit(box.currentIndex())
+    settled(qtbot, dialog)
+
+
+def test_a_question_blocks_the_import_until_it_is_answered(qtbot, opened):
+    dialog = opened("id,lon,lat\nA,16.2,35.7\nB,14.9,33.4")
+    assert "apart" in dialog.message.text()
+    assert not dialog.import_button.isEnabled()
+    choose(qtbot, dialog, dialog.question_editor, "km")
+    assert dialog.import_button.isEnabled()
+    assert places(dialog.map.project)["A"] == (16200, 35700)
+    dialog.reset_button.click()
+    assert settled(qtbot, dialog).project is None
+
+
+def test_a_column_and_a_rating_can_be_corrected(qtbot, opened):
+    dialog = opened("id,x,y,other\nA,0,0,100\nB,500,0,900")
+    choose(qtbot, dialog, dialog.tables.currentWidget().cellWidget(0, 3), "y")
+    assert places(dialog.project) == {"A": (0, 100), "B": (500, 900)}
+    rating = dialog.settings.widget().findChild(QWidget, "power-mw")
+    rating.selectAll()
+    qtbot.keyClicks(rating, "4,5")
+    qtbot.keyClick(rating, Qt.Key.Key_Return)
+    assert settled(qtbot, dialog).project.turbines[0].power_mw == 4.5
+    assert dialog.isVisible()
+
+
+def test_adding_or_replacing(qtbot, opened):
+    dialog = opened("id,x,y\nA,900,0", farm([(0, 500)]))
+    assert list(places(dialog.project)) == ["T1", "A", "S1"]
+    choose(qtbot, dialog, dialog.mode, "replace")
+    assert list(places(dialog.project)) == ["A"]
+
+
+@pytest.mark.parametrize("accept", [True, False])
+def test_the_clipboard_is_imported_unless_cancelled(qtbot, accept):
+    def finish():
+        dialog = QApplication.activeModalWidget()
+        if dialog.is_reading:
+            QTimer.singleShot(20, finish)
+        elif accept:
+            qtbot.keyClick(dialog, Qt.Key.Key_Return)
+        else:
+            dialog.reject()
+
+    QApplication.clipboard().setText(as_text(SITE, "\t"))
+    QTimer.singleShot(0, finish)
+    project = run_clipboard_import(None, new_project())
+    assert (project and places(project)) == (SITE_NODES if accept else None)
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("27700", "EPSG:27700"),
+        ("wgs84 utm 31n", "EPSG:32631"),
+        ("british national", "EPSG:27700"),
+        ("EPSG:4326", "EPSG:4326"),
+    ],
+)
+def test_crs_search(text, code):
+    assert search_crs(text)[0].code == code
+
+
+def test_the_picker_takes_a_definition_but_not_nonsense(qtbot):
+    qtbot.addWidget(picker := CrsPicker(None, "+proj=utm +zone=31 +datum=WGS84"))
+    assert picker.crs == "EPSG:32631"
+    picker.search.setText("zzzz")
+    assert picker.crs is None

@@ -1,0 +1,53 @@
+import shlex
+
+import pytest
+
+from support.imports import SITE, as_text, places, write
+from wfdesigner.cli.main import main
+from wfdesigner.io.project_file import load_project
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda words: main(["import", "-o", "out.wfd", *shlex.split(words)])
+
+
+def test_it_writes_a_project_and_lists_the_defaults(run, tmp_path, capsys):
+    write(tmp_path / "site.csv", as_text(SITE))
+    assert run("site.csv --voltage-kv 33") == 0
+    assert load_project("out.wfd").grid.voltage_kv == 33
+    output = capsys.readouterr()
+    assert "2 turbines, 1 substation" in output.out
+    assert "economics are defaults" in output.err
+
+
+@pytest.mark.parametrize(
+    ("text", "cure", "place"),
+    [
+        ("id,lon,lat\nA,16.2,35.7\nB,14.9,33.4", "--units km", (16200, 35700)),
+        ("id,lon,lat\nA,53.2,1.3\nB,53.21,1.3", "--answer axes=swap", (1.3, 53.2)),
+    ],
+)
+def test_a_question_exits_2_changes_nothing_and_prints_its_cure(run, tmp_path, capsys, text, cure, place):
+    write(tmp_path / "a.csv", text)
+    old = write(tmp_path / "out.wfd", "old")
+    assert run("a.csv") == 2
+    assert cure in capsys.readouterr().err
+    assert old.read_bytes() == b"old"
+    assert run(f"a.csv {cure}") == 0
+    assert places(load_project(old))["A"] == pytest.approx(place)
+
+
+def test_answers_for_one_file_and_importing_into_a_project(run, tmp_path):
+    write(tmp_path / "a.csv", "id,x,y\nA,0,0\nB,1000,0")
+    write(tmp_path / "b.csv", "id,x,y\nC,0,1000")
+    write(tmp_path / "c.csv", "id,x,y\nOSS,500,500")
+    assert run("a.csv b.csv --answer units@b.csv=ft") == run("c.csv --into out.wfd") == 0
+    assert places(load_project("out.wfd")) == {"A": (0, 0), "B": (1000, 0), "C": (0, 304.8), "OSS": (500, 500)}
+
+
+def test_a_source_is_never_overwritten(run, tmp_path):
+    source = write(tmp_path / "a.csv", as_text(SITE))
+    assert run("a.csv -o a.csv") == 2
+    assert source.read_text(encoding="utf-8") == as_text(SITE)

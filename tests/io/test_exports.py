@@ -1,0 +1,91 @@
+import csv
+
+import ezdxf
+import pyogrio
+import pytest
+import shapely
+from pyogrio.raw import read as read_layer
+
+from support.imports import at, laid_out_farm, places, read
+from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.io.exports import EXPORT_FORMATS, export
+from wfdesigner.io.reproject import reproject
+from wfdesigner.model import InputError
+
+MAPS = [".dxf", ".geojson", ".kml", ".kmz", ".gpkg"]
+
+
+@pytest.mark.parametrize("suffix", MAPS)
+def test_an_export_imports_as_the_same_farm(tmp_path, suffix):
+    project = laid_out_farm()
+    export(project, path := tmp_path / f"a!ä{suffix}")
+    empty = project.changed(turbines=None, substations=None, zones=None, boundary=None, result=None)
+    back = read(path, empty).project
+    assert places(back).keys() == places(project).keys()
+    assert (back.zones[0].name, back.zones[0].buffer_m, len(back.zones[0].holes), len(back.boundary)) == (
+        "Wreck",
+        10,
+        1,
+        4,
+    )
+    assert evaluate(back).total_cost == pytest.approx(evaluate(project).total_cost, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "layer", "place"),
+    [(".gpkg", "substations", at(0, 0)), (".geojson", None, (3, 51.4511822)), (".kml", "Substations", (3, 51.4511822))],
+)
+def test_gdal_finds_the_substation_in_its_place(tmp_path, suffix, layer, place):
+    export(laid_out_farm(), path := tmp_path / f"a{suffix}")
+    meta, _, shapes, _ = read_layer(path, layer=layer, force_2d=True)
+    assert meta["crs"] == ("EPSG:32631" if suffix == ".gpkg" else "EPSG:4326")
+    assert shapely.from_wkb(shapes[-1]).coords[0] == pytest.approx(place, abs=1e-7, rel=0)
+    assert sum(pyogrio.read_info(path, name)["features"] for name, _ in pyogrio.list_layers(path)) == 9
+
+
+@pytest.mark.parametrize(
+    ("crs", "units", "length"),
+    [("EPSG:4326", 6, 500), (None, 6, 500), ("+proj=utm +zone=31 +datum=WGS84 +units=ft", 2, 500 / 0.3048)],
+)
+def test_dxf_passes_the_audit_and_is_true_to_size(tmp_path, crs, units, length):
+    export(reproject(laid_out_farm(), crs), tmp_path / "a.dxf")
+    drawing = ezdxf.readfile(tmp_path / "a.dxf")
+    audit = drawing.audit()
+    assert (audit.errors, audit.fixes, drawing.units) == ([], [], units)
+    (cable,) = drawing.modelspace().query('*[layer=="CABLES_thick"]')
+    assert shapely.LineString(cable.get_points("xy")).length == pytest.approx(length)
+
+
+@pytest.mark.parametrize("suffix", [*MAPS, ".csv"])
+def test_names_stay_text(tmp_path, suffix):
+    project, name = laid_out_farm(), '=1+1 <b>&"%%c^J\\U+0041 風'
+    turbines = [project.turbines[0], project.turbines[1].changed(id=name), project.turbines[2]]
+    layout = [project.links[0].changed(from_id=name), *project.links[1:]]
+    project = project.changed(turbines=turbines, result=project.result.changed(links=layout))
+    export(project, path := tmp_path / f"a{suffix}")
+    assert read(path, project if suffix == ".csv" else None).project.links[0].from_id == name
+
+
+def test_the_schedule_has_the_evaluators_lengths_and_warns_when_out_of_date(tmp_path):
+    project = laid_out_farm().changed(boundary=None)
+    export(project, tmp_path / "a.csv")
+    rows = list(csv.DictReader((tmp_path / "a.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert [float(row["route_m"]) for row in rows] == [509.9, 500, 728.54]
+    assert "inputs have changed" in rows[0]["warning"]
+
+
+@pytest.mark.parametrize("suffix", EXPORT_FORMATS)
+def test_a_read_only_file_is_left_whole(tmp_path, suffix):
+    (path := tmp_path / f"a{suffix}").write_bytes(b"old")
+    path.chmod(0o444)
+    with pytest.raises(InputError, match="read-only"):
+        export(laid_out_farm(), path)
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("a.kml", "Assign the project a CRS"), ("a.geojson", "local metres"), ("a.doc", "one of")]
+)
+def test_an_impossible_export_says_why(tmp_path, name, words):
+    with pytest.raises(InputError, match=words):
+        export(laid_out_farm().changed(crs=None), tmp_path / name)
