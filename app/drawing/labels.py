@@ -1,6 +1,7 @@
 """Placing labels so that none touches another, a symbol or a cable."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -24,15 +25,20 @@ class Labeller:
     """Greedy: each label takes the nearest free place, so the most important go first."""
 
     def __init__(
-        self, sheet: Sheet, box: Box, symbols: Sequence[shapely.Geometry], cables: Sequence[shapely.Geometry]
+        self,
+        sheet: Sheet,
+        box: Box,
+        symbols: Sequence[shapely.Geometry],
+        cables: Sequence[shapely.Geometry],
+        zones: Sequence[shapely.Geometry],
     ) -> None:
         self._sheet, self._inside = sheet, box.inset(0.5).shape
-        self._symbols = shapely.STRtree(list(symbols))
+        self._symbols, self._zones = shapely.STRtree(list(symbols)), shapely.STRtree(list(zones))
         self._obstacles = shapely.STRtree([*symbols, *cables])
         self._placed: list[shapely.Geometry] = []
         self._placed_bounds = np.empty((0, 4))
 
-    def beside(self, label: Text, radius: float, *, over_cables: bool = False) -> bool:
+    def beside(self, label: Text, radius: float, *, over_cables: bool = False, least_gap: float = 0) -> bool:
         """Place a label by the symbol that is centred on its x and y. Returns whether there was room.
 
         With `over_cables` it may lie on cables, on a white plate.
@@ -40,11 +46,13 @@ class Labeller:
         label = _tidied(label)
         centre, half = np.array([label.x, label.y]), np.array([label.width / 2 + _SIDE_ROOM, label.size / 2])
         rays = np.column_stack([np.cos(_DIRECTIONS), -np.sin(_DIRECTIONS)])
-        for gap in _GAPS:
+        for gap in _GAPS[bisect_left(_GAPS, least_gap) :]:
             touches = centre + (radius + gap) * rays
             middles = touches + half * np.clip(2.5 * rays, -1, 1)
             boxes = shapely.box(*(middles - half).T, *(middles + half).T)
-            for choice in self._free(boxes, self._symbols if over_cables else self._obstacles):
+            free = self._free(boxes, self._symbols if over_cables else self._obstacles)
+            on_zones = self._zones.query(boxes, "intersects")[0]
+            for choice in free[np.argsort(np.isin(free, on_zones), kind="stable")]:
                 leader = shapely.LineString([centre + (radius + 0.35) * rays[choice], touches[choice]])
                 # A label that lies as near to another symbol needs a leader, to say whose it is.
                 rivals = self._symbols.query(boxes[choice], "dwithin", distance=gap + 0.25)
@@ -56,9 +64,7 @@ class Labeller:
                     self._occupy(leader)
                 elif any(not self._symbols.geometries[rival].intersects(shapely.Point(centre)) for rival in rivals):
                     continue
-                if over_cables:
-                    self._sheet.box(Box(*boxes[choice].bounds), None, WHITE)
-                self._put(replace(label, x=middles[choice, 0], y=middles[choice, 1]), boxes[choice])
+                self._put(replace(label, x=middles[choice, 0], y=middles[choice, 1]), boxes[choice], over_cables)
                 return True
         return False
 
@@ -77,11 +83,15 @@ class Labeller:
         return self._first_free(choices)
 
     def within(self, label: Text, area: shapely.Geometry) -> bool:
-        """Place a label inside an area, as near its middle as there is room."""
+        """Place a label wholly inside an area, as near its middle as there is room, or else with a leader."""
         label, middle = _tidied(label), shapely.get_coordinates(area.point_on_surface())[0]
         shifts = sorted(((x, y) for x in range(-12, 13, 4) for y in range(-9, 10, 3)), key=lambda s: math.hypot(*s))
-        places = [place for place in middle + shifts if shapely.intersects_xy(area, *place)]
-        return self._first_free([replace(label, x=x, y=y) for x, y in places])
+        places = middle + shifts
+        half = np.array([label.width, label.size]) / 2 + 0.3
+        inside = shapely.covers(area, shapely.box(*(places - half).T, *(places + half).T))
+        if self._first_free([replace(label, x=x, y=y) for x, y in places[inside]]):
+            return True
+        return self.beside(replace(label, x=middle[0], y=middle[1]), 0, least_gap=_GAPS[2])
 
     def _first_free(self, choices: list[Text]) -> bool:
         outlines = np.array([shapely.Polygon(choice.corners).buffer(0.15, quad_segs=1) for choice in choices])
@@ -101,7 +111,9 @@ class Labeller:
         others = np.array([self._placed[index] for index in near], dtype=object)
         return np.asarray(shapely.intersects(np.array(shapes, dtype=object)[:, None], others).any(axis=1))
 
-    def _put(self, label: Text, outline: shapely.Geometry) -> None:
+    def _put(self, label: Text, outline: shapely.Geometry, on_plate: bool = False) -> None:
+        if on_plate or len(self._zones.query(outline, "intersects")):
+            self._sheet.polygon([label.corners], None, WHITE)
         self._sheet.text(label)
         self._occupy(outline)
 

@@ -27,7 +27,7 @@ PAPER_MM: dict[Paper, tuple[float, float]] = {
     "Arch E": (914.4, 1219.2),
 }
 STANDARD_SCALES = tuple(
-    round(step * 10**power) for power in range(2, 8) for step in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5)
+    round(step * 10**power) for power in range(2, 8) for step in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)
 )
 
 

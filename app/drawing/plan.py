@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from wfdesigner.analysis.figures import Evaluation, LinkFigures
+from wfdesigner.analysis.network import Network
 from wfdesigner.analysis.wording import counted
 from wfdesigner.geometry.site import Site
 from wfdesigner.model import Node, Turbine
@@ -25,6 +26,9 @@ class Plan:
 
     def __init__(self, site: Site, evaluation: Evaluation, palette: symbols.Palette, substation_id: str | None) -> None:
         self.site, self.project, self.evaluation, self.palette = site, site.project, evaluation, palette
+        # As the evaluator measured them: between the nodes as they now stand.
+        edges = Network(site, self.project.links).edges
+        self._routes_m = {id(link): edge.points for link, edge in zip(evaluation.links, edges, strict=True)}
         self.is_overview = substation_id is None
         self.links = [link for link in evaluation.links if substation_id in (None, link.substation_id)]
         self.substations = [used for used in evaluation.substations if substation_id in (None, used.id)]
@@ -53,11 +57,13 @@ class Plan:
         if any(zone.buffer_m for zone, _ in zones):
             self.notes.append("Zones are drawn with their buffers.")
 
-        labeller = Labeller(sheet, self._view.box, self._symbol_shapes, self._cable_shapes)
+        labeller = Labeller(
+            sheet, self._view.box, self._symbol_shapes, self._cable_shapes, [shape for _, shape in zones]
+        )
         self._label_nodes(labeller, nodes)
         self._label_links(labeller, lines)
         for zone, shape in zones:
-            labeller.within(Text(zone.name, 0, 0, 2.2, colour=GREY), shape)
+            labeller.within(Text(zone.name, 0, 0, 2, colour=GREY), shape)
         sheet.box(self._view.box, MEDIUM)
         view.draw_scale_bar(sheet, self._view)
         view.draw_north_arrow(sheet, self._view, self.site.plane)
@@ -76,11 +82,7 @@ class Plan:
         return points
 
     def _route_m(self, link: LinkFigures) -> np.ndarray:
-        """As the evaluator measured it: between the nodes as they now stand."""
-        site = self.site
-        ends = site.xy[[site.index[link.link.from_id], site.index[link.link.to_id]]]
-        bends = site.plane.to_metres(link.link.route[1:-1])
-        return np.vstack([ends[0], bends[np.isfinite(bends).all(axis=1)], ends[1]])
+        return self._routes_m[id(link)]
 
     def _draw_boundary(self) -> None:
         if self.site.boundary and (pieces := symbols.line_parts(self._view.clipped(self.site.boundary.boundary))):

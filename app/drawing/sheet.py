@@ -23,6 +23,8 @@ class Stroke:
     colour: str = BLACK
     # Dash and gap lengths in line widths.
     dashes: tuple[float, ...] = ()
+    # Whether a hairline joins the dashes, so that the eye can follow one line among several.
+    threaded: bool = False
 
     def pen(self) -> QPen:
         pen = QPen(QColor(self.colour), self.width)
@@ -111,6 +113,9 @@ class Outline:
         painter.setPen(self.stroke.pen() if self.stroke else QPen(Qt.PenStyle.NoPen))
         painter.setBrush(QColor(self.fill) if self.fill else Qt.BrushStyle.NoBrush)
         painter.drawPath(self.path)
+        if self.stroke and self.stroke.threaded and self.stroke.dashes:
+            painter.setPen(Stroke(0.1, self.stroke.colour).pen())
+            painter.drawPath(self.path)
 
 
 class Sheet:

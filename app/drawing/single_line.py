@@ -61,6 +61,8 @@ class SingleLine:
             "Under each feeder's name: its load at full output, and the highest loading of its cables.",
             "The legend counts what is on this sheet.",
         ]
+        if any(step.kind == "open" for step in self._steps):
+            self.notes.append("A normally open link is drawn at both its ends, and counted once.")
         if left_out := sum(link.feeder is None for link in evaluation.links):
             self.notes.append(f"Not shown: {counted(left_out, 'link')} with no path to a substation.")
 
@@ -96,6 +98,8 @@ class SingleLine:
         symbols.transformer(sheet, x, heading_y)
         sheet.line([(x, heading_y + 2.9), (x, first_y)], MEDIUM)
         sheet.line([(x, first_y - 4), (x, last_y + 4)], _BUSBAR)
+        if section.has_more:
+            sheet.text(Text("The busbar continues", x + 2, last_y + 5.4, _FIGURE_SIZE, bold=True))
         title = f"Substation {used.id}" + " (continued)" * section.is_continued
         figures = [counted(used.feeder_bays, "feeder bay"), counted(used.turbine_count, "turbine")]
         details = " · ".join([f"{self.project.grid.voltage_kv:g} kV", *figures, f"{used.load_mw:,.6g} MW"])

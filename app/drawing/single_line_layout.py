@@ -46,6 +46,7 @@ class Section:
     substation: SubstationFigures
     is_continued: bool
     blocks: list[Block] = field(default_factory=list)
+    has_more: bool = False
 
     @property
     def rows(self) -> float:
@@ -71,6 +72,7 @@ def arrange(evaluation: Evaluation, columns: int, rows: float) -> list[list[Sect
             if section is None or not panes[-1]:
                 panes[-1].append(section := Section(substation, section is not None))
             section.blocks.append(block)
+            section.has_more = block is not whole.blocks[-1]
     return [pane for pane in panes if pane]
 
 

@@ -30,7 +30,8 @@ class Palette:
 
     def cable(self, name: str) -> Stroke:
         style = self._styles[name]
-        return Stroke(0.35 + 0.65 * style.weight, BLACK if self.monochrome else style.colour, style.dashes)
+        colour = BLACK if self.monochrome else style.colour
+        return Stroke(0.35 + 0.65 * style.weight, colour, style.dashes, threaded=True)
 
     def zone(self, sheet: Sheet, kind: str, shape: shapely.Geometry) -> None:
         """Forbidden zones are hatched. Costly ones are shaded, with a dashed edge."""

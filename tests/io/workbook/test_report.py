@@ -87,6 +87,7 @@ def dearer(project):
         economics=economics.changed(**prices, lifetime_years=37.5, discount_rate=0.09),
         grid=grid.changed(connection=grid.connection.changed(price_per_m=1.5 * grid.connection.price_per_m)),
         cables=[cable.changed(price_per_m=1.5 * cable.price_per_m) for cable in project.cables],
+        turbines=[turbine.changed(value=1.5 * turbine.value) for turbine in project.turbines],
         substations=[one.changed(fixed_cost=1.5 * one.fixed_cost) for one in project.substations],
         zones=[
             z.changed(cost_multiplier=1.5 * z.cost_multiplier, crossing_cost=1.5 * z.crossing_cost)

@@ -30,6 +30,8 @@ def write_bill(page: Page, bill: BillOfMaterials, currency: str, schedule: Sched
         "subject": Heading("Cable or substation"),
     }
     table = Table(page, headings, frozen_columns=0)
+    page.least_width = 94
+    page.widen(table.columns["price"], 10)
     page.last_printed_column = table.columns["amount"]
     amounts: dict[tuple[str, object], Formula] = {}
     circuit_m: dict[object, Formula] = {}

@@ -15,6 +15,7 @@ from wfdesigner.io.workbook.table import Table, pinned
 _CHART_PX = (470, 340)
 # In characters: room for two charts.
 _PAGE_WIDTH = 134
+_MOST_ROWS_ON_ONE_PAGE = 90
 
 
 def write_breakdown(
@@ -39,6 +40,7 @@ def write_breakdown(
         totals[part] = pinned(cell)
     by_part.add_totals(["amount", "share"])
     page.take_rows(1)
+    chart_row = page.take_pixels(_CHART_PX[1])
 
     by_substation = _cross_table(page, "Substation", parts)
     for used in evaluation.substations:
@@ -56,16 +58,15 @@ def write_breakdown(
         name = by_cable.new_row({"name": cable_type.cable.name})["name"]
         _fill_row(by_cable, {part: schedule.total_where(part, "cable", name) for part in schedule.parts})
     if own:
-        by_cable.new_row({"name": "At substations"})
+        by_cable.new_row({"name": "Substations"})
         _fill_row(by_cable, {part: totals[part] for part in own})
     by_cable.add_totals([*parts, "investment", "total"])
 
-    page.take_rows(1)
-    chart_row = page.take_pixels(_CHART_PX[1])
-    page.sheet.set_h_pagebreaks([chart_row])
     _chart_parts(page, chart_row, by_part, currency)
     _chart_cables(page, chart_row, by_cable, [part for part in parts if totals[part].value], currency)
     page.least_width = _PAGE_WIDTH
+    if page.next_row <= _MOST_ROWS_ON_ONE_PAGE:
+        page.sheet.fit_to_pages(1, 1)
     return totals
 
 
@@ -94,7 +95,7 @@ def _chart_parts(page: Page, row: int, table: Table, currency: str) -> None:
             "values": f"={table.span('amount').text}",
             "fill": {"color": INK},
             "gap": 50,
-            "data_labels": {"value": True, "num_format": WHOLE_MONEY, "font": {"size": 8}},
+            "data_labels": {"value": True, "num_format": WHOLE_MONEY, "font": {"name": "Arial", "size": 8}},
         }
     )
     chart.set_legend({"none": True})

@@ -4,7 +4,7 @@ from typing import Any
 
 from wfdesigner.io.workbook.book import INK, Page, Style, one_line
 
-_SMALL = {"size": 9, "bold": False, "color": "#404040"}
+_SMALL = {"name": "Arial", "size": 9, "bold": False, "color": "#404040"}
 _FAINT = {"color": "#D9D9D9"}
 
 
@@ -19,7 +19,7 @@ def new_chart(
     """An empty chart. The axis titles are those of the categories (or x) and of the values."""
     chart = page.book.workbook.add_chart(dict(kind))
     chart.set_size({"width": size_px[0], "height": size_px[1]})
-    chart.set_title({"name": _plain(title), "name_font": {"size": 11, "color": INK}})
+    chart.set_title({"name": _plain(title), "name_font": {"name": "Arial", "size": 11, "color": INK}})
     chart.set_legend({"position": "bottom", "font": _SMALL})
     chart.set_chartarea({"border": _FAINT})
     categories, values = (

@@ -10,6 +10,7 @@ from PIL import Image, ImageDraw, ImageFont
 from shapely.ops import substring
 
 from wfdesigner.analysis.figures import Evaluation
+from wfdesigner.analysis.network import Network
 from wfdesigner.analysis.quantities import cable_title
 from wfdesigner.geometry.site import Site
 from wfdesigner.io.bundled import resource_path
@@ -30,9 +31,6 @@ class _Picture:
     def __init__(self) -> None:
         self.image = Image.new("RGB", (SIZE_PX[0] * _FINE, SIZE_PX[1] * _FINE), "white")
         self.draw = ImageDraw.Draw(self.image)
-        self.font = ImageFont.truetype(
-            io.BytesIO(resource_path("fonts", "LiberationSans-Regular.ttf").read_bytes()), 44
-        )
 
     def line(self, points: object, colour: str, width: float, dashes: tuple[float, ...] = ()) -> None:
         line = shapely.linestrings(np.asarray(points) * _FINE)
@@ -50,10 +48,14 @@ class _Picture:
     def area(self, shape: shapely.Geometry, fill: str, outline: str) -> None:
         for polygon in shapely.get_parts(shape):
             rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)]
-            mask = Image.new("1", self.image.size)
+            if not rings:
+                continue
+            corner = (rings[0].min(axis=0) * _FINE).astype(int).clip(0, self.image.size)
+            size = (rings[0].max(axis=0) * _FINE).astype(int).clip(0, self.image.size) - corner + 1
+            mask = Image.new("1", tuple(size.tolist()))
             for number, ring in enumerate(rings):
-                ImageDraw.Draw(mask).polygon((ring * _FINE).ravel().tolist(), fill=int(number == 0))
-            self.image.paste(fill, mask=mask)
+                ImageDraw.Draw(mask).polygon((ring * _FINE - corner).ravel().tolist(), fill=int(number == 0))
+            self.image.paste(fill, tuple(corner.tolist()), mask)
             for ring in rings:
                 self.line(ring, outline, 0.6)
 
@@ -64,15 +66,16 @@ class _Picture:
         outline = _GREY if kind == "Not connected" else _INK
         shape(box, {"Turbine": "white", "Not connected": "#D0D0D0"}.get(kind, _INK), outline, _FINE)
 
-    def text(self, text: str, x: float, y: float, anchor: str = "lm") -> None:
+    def text(self, text: str, x: float, y: float, anchor: str = "lm", weight: str = "Regular") -> None:
         place, line = (x * _FINE, y * _FINE), " ".join(text.split())
-        self.draw.text(place, line, _INK, self.font, anchor, stroke_width=6, stroke_fill="white")
+        font = ImageFont.truetype(io.BytesIO(resource_path("fonts", f"LiberationSans-{weight}.ttf").read_bytes()), 46)
+        self.draw.text(place, line, _INK, font, anchor, stroke_width=8, stroke_fill="white")
 
 
 def layout_picture(project: Project, evaluation: Evaluation) -> bytes:
     """A PNG of twice SIZE_PX, with legend and scale bar."""
     site, picture, styles = Site(project), _Picture(), cable_styles(project)
-    routes = [site.plane.to_metres(link.link.route) for link in evaluation.links]
+    routes = [edge.points for edge in Network(site, project.links).edges]
     outline = shapely.get_coordinates(site.boundary) if site.boundary else np.empty((0, 2))
     extent = np.vstack([site.xy, outline, *routes])
     low, high = extent.min(axis=0), extent.max(axis=0)
@@ -94,12 +97,22 @@ def layout_picture(project: Project, evaluation: Evaluation) -> bytes:
         kinds.append(type(node).__name__ if node.id in linked else "Not connected")
         picture.symbol(kinds[-1], x, y, radius)
     for used in evaluation.substations:
+        gates = [route for link, route in zip(evaluation.links, routes, strict=True) if link.link.to_id == used.id]
+        east, north = _widest_gap(np.array([route[-2] - route[-1] for route in gates]))
         x, y = to_px(site.xy[site.index[used.id]])
-        picture.text(used.id[:20], x, y - 8, "mb")
+        picture.text(used.id[:20], x + 13 * east, y - 15 * north, "rml"[round(east) + 1] + "m", "Bold")
     _draw_legend(picture, evaluation, styles, list(dict.fromkeys(kinds)), px_per_m)
     content = io.BytesIO()
     picture.image.reduce(_FINE // 2).save(content, "PNG")
     return content.getvalue()
+
+
+def _widest_gap(directions: np.ndarray) -> tuple[float, float]:
+    """The unit vector that lies furthest from all these."""
+    angles = np.sort(np.arctan2(directions[:, 1], directions[:, 0]))
+    gaps = np.diff(angles, append=angles[0] + math.tau)
+    angle = angles[gaps.argmax()] + gaps.max() / 2
+    return math.cos(angle), math.sin(angle)
 
 
 def _draw_areas(picture: _Picture, site: Site, to_px: Callable[[np.ndarray], np.ndarray]) -> list[str]:
@@ -122,7 +135,7 @@ def _draw_legend(
     for used in evaluation.cable_types[:14]:
         picture.cable([(left, y), (left + 30, y)], styles[used.cable.name])
         name = cable_title(used.cable.name)
-        picture.text(name if len(name) <= 19 else f"{name[:18]}…", left + 36, y)
+        picture.text(name if len(name) <= 18 else f"{name[:17]}…", left + 36, y)
         y += _ROW_PX
     if any(link.link.normally_open for link in evaluation.links):
         picture.line([(left, y), (left + 30, y)], _GREY, 1, (2, 2))

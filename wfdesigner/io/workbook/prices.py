@@ -21,7 +21,7 @@ _PRICE_SETTINGS = {
     "export_cables": "grid.connection.price_per_m",
 }
 # The inputs that formulas refer to. The others would change the layout or its quantities.
-LIVE_INPUTS = {
+_LIVE_INPUTS = {
     *_PRICE_SETTINGS.values(),
     "economics.lifetime_years",
     "economics.discount_rate",
@@ -57,6 +57,10 @@ class Prices:
 
     def _of_zone(self, index: int, column: str) -> Formula:
         return self.inputs.look_up("zones", column, "No.", Formula(str(index + 1), index + 1))
+
+
+def live_inputs(project: Project) -> set[str]:
+    return _LIVE_INPUTS | ({"turbines.value"} if project.rules.turbine_count is not None else set())
 
 
 def write_assumptions(page: Page, project: Project, inputs: InputCells) -> Prices:

@@ -53,7 +53,7 @@ def add_project_sheets(book: Book, project: Project, *, with_empty: bool, live: 
     }
     settings_page.sheet.set_tab_color(_TAB_COLOUR)
     note = "An empty value takes its default; for a limit, that is no limit. Units are fixed."
-    settings_page.start(schema.SETTINGS_SHEET, note)
+    settings_page.start(schema.SETTINGS_SHEET, note + " The costs follow the blue cells." * bool(live))
     return InputCells(_write_settings(settings_page, data, currency, about, live), tables)
 
 

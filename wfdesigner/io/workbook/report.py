@@ -9,7 +9,7 @@ from wfdesigner.analysis.standing import standing
 from wfdesigner.io.workbook.bill_sheet import write_bill
 from wfdesigner.io.workbook.book import ALARM, Book, Heading, Page
 from wfdesigner.io.workbook.breakdown_sheet import write_breakdown
-from wfdesigner.io.workbook.prices import LIVE_INPUTS, write_assumptions
+from wfdesigner.io.workbook.prices import live_inputs, write_assumptions
 from wfdesigner.io.workbook.project_writer import add_project_sheets
 from wfdesigner.io.workbook.schedule_sheet import write_feeders, write_schedule
 from wfdesigner.io.workbook.study_sheets import add_study_sheets
@@ -41,13 +41,13 @@ def report_book(project: Project, studies: list[StudyReport], checks: bool) -> B
     if evaluation.violations:
         _write_violations(book.page("Rule violations", landscape=False), evaluation)
     bill_page = book.page("Bill of materials", landscape=False)
-    schedule_page, feeders_page, breakdown_page = map(book.page, ("Cable schedule", "Feeders", "Cost breakdown"))
+    schedule_page, feeders_page = book.page("Cable schedule"), book.page("Feeders")
+    breakdown_page = book.page("Cost breakdown", landscape=False)
     study_pages = add_study_sheets(book, studies)
     assumptions_page = book.page("Assumptions", landscape=False)
 
-    prices = write_assumptions(
-        assumptions_page, project, add_project_sheets(book, shared, with_empty=False, live=LIVE_INPUTS)
-    )
+    inputs = add_project_sheets(book, shared, with_empty=False, live=live_inputs(project))
+    prices = write_assumptions(assumptions_page, project, inputs)
     schedule = write_schedule(schedule_page, project, evaluation, prices)
     write_feeders(feeders_page, project, evaluation, schedule)
     bill = write_bill(bill_page, bill_of_materials(project, evaluation), currency, schedule, prices)

@@ -6,7 +6,7 @@ A link's quantities and costs share one row, so the schedule can be sorted and f
 from dataclasses import dataclass, fields
 
 from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.analysis.figures import Costs, Evaluation, LinkFigures
+from wfdesigner.analysis.figures import Costs, Evaluation, LinkFigures, ZonePassage
 from wfdesigner.io.workbook.book import ALARM, MONEY, WHOLE_MONEY, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula, added
 from wfdesigner.io.workbook.prices import Prices
@@ -71,12 +71,7 @@ def write_schedule(page: Page, project: Project, evaluation: Evaluation, prices:
         }
         for part in extras:
             amounts[part] = table.put(("quantity", part), quantities[position][part]) * prices.by_part[part]
-        if link.passages:
-            amounts["costly_zones"] = added(
-                table.put(("zone_m", p.zone_index), p.length_m) * prices.zone_per_m(p.zone_index)
-                + table.put(("zone_stretches", p.zone_index), p.stretches) * prices.zone_per_stretch(p.zone_index)
-                for p in link.passages
-            )
+        amounts["costly_zones"] = added(_put_passage(table, passage, prices) for passage in link.passages)
         if link.costs.site_value:
             amounts["site_value"] = -prices.site_value(cells["from"])
         costs = {part: table.put(part, amounts.get(part, 0)) for part in parts}
@@ -130,6 +125,14 @@ def write_feeders(page: Page, project: Project, evaluation: Evaluation, schedule
 
 # Picks the links that have no feeder or substation.
 NO_KEY = Formula('""', None)
+
+
+def _put_passage(table: Table, passage: ZonePassage, prices: Prices) -> Formula:
+    """Its cost has a cell of its own, so that a link through many zones stays within Excel's length of formula."""
+    index = passage.zone_index
+    by_length = table.put(("zone_m", index), passage.length_m) * prices.zone_per_m(index)
+    by_stretch = table.put(("zone_stretches", index), passage.stretches) * prices.zone_per_stretch(index)
+    return table.put(("zone_cost", index), by_length + by_stretch)
 
 
 def _quantities(project: Project, link: LinkFigures, counts: Costs) -> dict[str, float]:
@@ -198,4 +201,5 @@ def _headings(project: Project, extras: list[str], zones: list[int], parts: list
     for index in zones:
         headings["zone_m", index] = Heading(f"In {project.zones[index].name} (m)", decimals(1))
         headings["zone_stretches", index] = Heading(f"Crossings of {project.zones[index].name}", decimals(0))
+        headings["zone_cost", index] = Heading(f"Cost in {project.zones[index].name} ({currency})", MONEY)
     return headings | {part: Heading(f"{PART_TITLES[part]} ({currency})", MONEY) for part in parts}
