@@ -48,14 +48,14 @@ class Colouring:
 def colour_links(
     project: Project, links: Sequence[Link], mode: ColourBy | LinkValues, figures: Mapping[LinkKey, LinkFigures]
 ) -> Colouring:
-    by_type = {
-        name: Stroke(style.colour, 1.8 + 2.7 * style.weight, style.dashes)
-        for name, style in cable_styles(project).items()
-    }
+    used = {link.cable for link in links}
+    styles = [entry for entry in cable_styles(project).items() if entry[0] in used]
+    # Widths are spread over the types in use, which keeps them apart in greyscale.
+    step_px = min(4 / max(len(styles) - 1, 1), 1.3)
+    by_type = {name: Stroke(style.colour, 1.6 + rank * step_px) for rank, (name, style) in enumerate(styles)}
     typed = [by_type.get(link.cable, Stroke(GREY)) for link in links]
     if mode is ColourBy.TYPE:
-        used = {link.cable for link in links}
-        return Colouring(mode.value, typed, [entry for entry in by_type.items() if entry[0] in used])
+        return Colouring(mode.value, typed, list(by_type.items()))
     known = [figures.get(link_key(link)) for link in links]
     entries: list[tuple[str, Stroke]] = []
     ramp = None

@@ -1,32 +1,72 @@
-"""Choosing which labels to draw, so that they thin out instead of overlapping."""
+"""Choosing which labels to draw and where, so that they thin out instead of overlapping."""
 
 from collections.abc import Callable, Sequence
-from itertools import product
 
 import numpy as np
 
-_CELL_PX = 4
+from wfdesigner.geometry.planar import norm
+
+_CELL_PX = 3
+# A cell's number is its column times this, plus its row.
+_ROWS = 2**30
+# Labels keep off a cable for this far from its ends, if they can.
+_CABLE_REACH_PX = 48
 
 
 def place_labels(
-    screen: np.ndarray, radii_px: np.ndarray, order: Sequence[int], width_px: Callable[[int], float], height_px: float
+    screen: np.ndarray,
+    radii_px: np.ndarray,
+    cables: np.ndarray,
+    order: Sequence[int],
+    width_px: Callable[[int], float],
+    height_px: float,
 ) -> dict[int, tuple[float, float]]:
     """For each marker whose label fits, the offset of the label's top left corner. Earlier ones in `order` win."""
-
-    def cells(left: float, top: float, width: float, height: float) -> list[tuple[int, int]]:
-        columns = range(int(left // _CELL_PX), int((left + width) // _CELL_PX) + 1)
-        return list(product(columns, range(int(top // _CELL_PX), int((top + height) // _CELL_PX) + 1)))
-
-    points, radii = screen.tolist(), radii_px.tolist()
-    taken: set[tuple[int, int]] = set()
-    for (x, y), radius in zip(points, radii, strict=True):
-        taken.update(cells(x - radius / 2, y - radius / 2, radius, radius))
-    placed = {}
+    square = np.stack(np.meshgrid(*[np.linspace(-0.6, 0.6, 4)] * 2), axis=-1).reshape(-1, 2)
+    taken = _cells_at(screen[:, None] + radii_px[:, None, None] * square)
+    crossed = _cells_at(_near_ends(cables))
+    points, radii, placed = screen.tolist(), radii_px.tolist(), {}
     for marker in order:
-        (x, y), gap, width = points[marker], radii[marker] / 2 + _CELL_PX, width_px(marker)
-        for left, top in ((gap, -height_px), (gap, 0), (-gap - width, -height_px), (-gap - width, 0)):
-            if taken.isdisjoint(cells(x + left, y + top, width, height_px)):
-                taken.update(cells(x + left - 2, y + top, width + 4, height_px))
-                placed[marker] = (left, top)
-                break
+        (x, y), width = points[marker], width_px(marker)
+        gap = radii[marker] * 0.6 + _CELL_PX
+        right, left, above, below, middle = gap, -gap - width, -gap - height_px + 2, gap - 2, -height_px / 2
+        best = None
+        for offset in (
+            *((across, down) for across in (right, left) for down in (above, below)),
+            (right + 1, middle),
+            (left - 1, middle),
+            (-width / 2, above - 3),
+            (-width / 2, below + 3),
+        ):
+            start, rows = _cell(x + offset[0], y + offset[1]), int(height_px // _CELL_PX)
+            # Markers and labels are at least as tall as half a label, so three rows of cells find them all.
+            lines = [
+                range(start + row, start + int(width / _CELL_PX + 2) * _ROWS, _ROWS) for row in (0, rows // 2, rows)
+            ]
+            if all(map(taken.isdisjoint, lines)):
+                is_clear = all(map(crossed.isdisjoint, lines))
+                if is_clear or best is None:
+                    best = offset, lines[0], rows
+                if is_clear:
+                    break
+        if best:
+            placed[marker], line, rows = best
+            for row in range(rows + 1):
+                taken.update(range(line.start + row, line.stop + row, _ROWS))
     return placed
+
+
+def _cell(x: float, y: float) -> int:
+    return int(x // _CELL_PX) * _ROWS + int(y // _CELL_PX)
+
+
+def _cells_at(points: np.ndarray) -> set[int]:
+    cells = (points.reshape(-1, 2) // _CELL_PX).astype(np.int64)
+    return set((cells[:, 0] * _ROWS + cells[:, 1]).tolist())
+
+
+def _near_ends(segments: np.ndarray) -> np.ndarray:
+    both_ways = np.concatenate([segments, segments[:, ::-1]])
+    along = both_ways[:, 1] - both_ways[:, 0]
+    shares = np.arange(0, _CABLE_REACH_PX, _CELL_PX) / np.maximum(norm(along), 1e-9)[:, None]
+    return np.asarray((both_ways[:, :1] + shares[:, :, None] * along[:, None])[shares <= 0.5])

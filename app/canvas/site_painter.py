@@ -26,7 +26,7 @@ from .scene import Scene, Symbol, in_metres
 FORBIDDEN = "#D1495B"
 COSTLY = "#D99A1C"
 SUBSTATION = "#C8372D"
-_MARKER_RADII_PX = np.array([5, 6, 11, 11])
+_MARKER_RADII_PX = np.array([5, 6, 12, 12])
 _LONGEST_LABEL = 24
 
 
@@ -107,10 +107,7 @@ class SitePainter:
             if links and layer not in hidden:
                 sketch.lines(segments[np.isin(owners, links)], pen(colour, 11 * size))
         for stroke, links in self._stroke_groups.items():
-            chosen = segments[np.isin(owners, links)]
-            if stroke.dashes:  # a thread through the gaps, so that a short cable never looks broken
-                sketch.lines(chosen, pen(stroke.colour, 1))
-            sketch.lines(chosen, pen(stroke.colour, stroke.width_px * size, stroke.dashes))
+            sketch.lines(segments[np.isin(owners, links)], pen(stroke.colour, stroke.width_px * size))
         for number, link in self._special_links:
             own = segments[owners == number]
             longest = own[norm(own[:, 1] - own[:, 0]).argmax()]
@@ -198,9 +195,10 @@ class SitePainter:
             self._labels = place_labels(
                 anchors * (camera.px_per_m, -camera.px_per_m),
                 np.r_[_MARKER_RADII_PX[scene.symbols], np.zeros(len(self._zone_middles))],
+                scene.segments()[0] * (camera.px_per_m, -camera.px_per_m),
                 [marker for marker in order if layers[marker] not in hidden],
                 lambda marker: metrics.horizontalAdvance(texts[marker]),
-                metrics.ascent(),
+                metrics.capHeight() + 2,
             )
         screen = camera.to_screen(anchors)
         seen, points, drop_px = camera.sees(screen, 60).tolist(), screen.tolist(), metrics.capHeight() + 1

@@ -116,8 +116,7 @@ class SolveOptionsDialog(OkCancelDialog):
 
         super().__init__("Solve options", parent)
         self.options = options
-        self._descriptions = {name: method.description for name, method in METHODS.items()}
-        self._descriptions["integrated"] = "Routes and cable sizes together, with a bound on the optimum."
+        self._fault_seen = ""
         methods = (("integrated", "Integrated (recommended)"), *((name, m.title) for name, m in METHODS.items()))
         self.form = Form(
             (
@@ -131,16 +130,16 @@ class SolveOptionsDialog(OkCancelDialog):
             ),
             self._commit,
         )
-        self.description = plain_label(wrap=True)
-        self.description.setMinimumHeight(3 * self.fontMetrics().height())
         self.add(self.form)
-        self.add(self.description)
+        self.column.insertStretch(1)
         self._show()
-        self.resize(440, self.sizeHint().height())
+        self.resize(520, self.sizeHint().height() + 2 * self.fontMetrics().height())
 
     def accept(self) -> None:
         self.buttons.setFocus()
-        if self.form.fault.isHidden():
+        # Enter on a bad value must not close the dialog before its reason has been seen.
+        seen, self._fault_seen = self._fault_seen, self.form.fault.text()
+        if self._fault_seen in ("", seen):
             super().accept()
 
     def _commit(self, field: Field, text: str) -> None:
@@ -149,4 +148,3 @@ class SolveOptionsDialog(OkCancelDialog):
 
     def _show(self) -> None:
         self.form.show_records([self.options], "")
-        self.description.setText(self._descriptions.get(self.options.method, ""))

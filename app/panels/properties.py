@@ -14,7 +14,7 @@ from ..canvas.describing import title_and_facts
 from ..document import Document
 from ..figures_text import length, money
 from ..plain_text import menu_text, plain_label
-from ..selection import CONNECTION, Item
+from ..selection import CONNECTION, Item, keys_of
 from ..tables.field import Field
 from ..tables.sheet import Sheet, with_cells
 from ..tables.site_sheets import LinkSheet, NodeSheet, ZoneSheet, coordinate_fields
@@ -121,10 +121,10 @@ class PropertiesPanel(QWidget):
         elif len(items) == 1 and self._positions:
             shown = {field.title for field in self.form.fields} | {"Cable"}
             facts = [fact for fact in title_and_facts(next(iter(items)), project, latest)[1] if fact[0] not in shown]
-        elif latest.project is project:
-            if links := [latest.figures[i.key] for i in items if i.kind == "link" and i.key in latest.figures]:
-                cost = money(sum(link.costs.total for link in links), project.economics.currency)
-                facts = [("Length", length(sum(link.route_m for link in links))), ("Cost", cost)]
+        elif latest.project is project and (keys := keys_of(items, "link") & latest.figures.keys()):
+            links = [latest.figures[key] for key in keys]
+            cost = money(sum(link.costs.total for link in links), project.economics.currency)
+            facts = [("Length", length(sum(link.route_m for link in links))), ("Cost", cost)]
         self.facts.setText("\n".join(f"{name}: {value}" for name, value in facts))
         self.facts.setVisible(bool(facts))
 

@@ -139,7 +139,7 @@ class SheetView(TableView):
             self._following = False
 
     def _label(self, verb: str, count: int) -> str:
-        return f"{verb} {self.sheet.noun if count == 1 else counted(count, self.sheet.noun).replace('vertexs', 'vertices')}"
+        return f"{verb} {self.sheet.noun if count == 1 else counted(count, self.sheet.noun)}"
 
 
 class _CellEditor(QStyledItemDelegate):

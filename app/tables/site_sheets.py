@@ -147,7 +147,7 @@ class Corner(Record):
 
 
 class VertexSheet(Sheet):
-    noun = "vertex"
+    noun = "point"
     invitation = "The route is straight."
     is_sortable = False
 

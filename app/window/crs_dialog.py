@@ -2,33 +2,27 @@
 
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from wfdesigner.model import Project
-
 from ..document import Document
 from ..plain_text import Button, message_box
 
 
-def change_crs(window: QWidget, document: Document) -> None:
-    from wfdesigner.io.reproject import has_site, reproject
-
+def choose_crs(window: QWidget, document: Document) -> None:
     from ..importing.crs_picker import pick_crs
 
+    if crs := pick_crs(window, document.project.crs):
+        change_crs(window, document, crs)
+
+
+def change_crs(window: QWidget, document: Document, crs: str | None) -> None:
+    """None is local metres."""
+    from wfdesigner.io.reproject import has_site, reproject
+
     old = document.project.crs
-    crs = pick_crs(window, old)
-    if crs is None or (crs or None) == old:
+    if crs == old:
         return
-    new = crs or None
-    convert = old is not None
-    if has_site(document.project):
-        answer = _ask_whether_to_convert(window, old, new)
-        if answer is None:
-            return
-        convert = answer
-
-    def changed(project: Project) -> Project:
-        return reproject(project, new) if convert else project.changed(crs=new)
-
-    document.edit("Change CRS", changed)
+    convert = _ask_whether_to_convert(window, old, crs) if has_site(document.project) else old is not None
+    if convert is not None:
+        document.edit("Change CRS", lambda project: reproject(project, crs) if convert else project.changed(crs=crs))
 
 
 def _ask_whether_to_convert(window: QWidget, old: str | None, new: str | None) -> bool | None:

@@ -10,7 +10,7 @@ from wfdesigner.io.exports import EXPORT_FORMATS
 from ..canvas.colouring import ColourBy
 from ..theme import THEME_CHOICES
 from . import help_pages
-from .crs_dialog import change_crs
+from .crs_dialog import change_crs, choose_crs
 
 if TYPE_CHECKING:
     from .main_window import MainWindow
@@ -96,7 +96,8 @@ def _edit(window: "MainWindow") -> None:
     add("coordinates", "C&oordinates…", editing.edit_coordinates, enabled=lambda: editing.outline_item)
     add("insert_vertex", "Insert a vertex here", lambda: select.insertion and select.insertion.commit())
     add("delete_vertex", "Delete this vertex", select.delete_vertex)
-    add("crs", "Coordinate s&ystem…", lambda: change_crs(window, document), icon="earth", enabled=window.has_project)
+    add("crs", "Coordinate s&ystem…", lambda: choose_crs(window, document), icon="earth", enabled=window.has_project)
+    add("local", "Use local metres…", lambda: change_crs(window, document, None), enabled=lambda: document.project.crs)
 
 
 def _tools(window: "MainWindow") -> None:

@@ -24,6 +24,7 @@ from ..panels.site_panel import SitePanel
 from ..results.results_panel import ResultsPanel
 from ..selection import CONNECTION, Item, all_items
 from ..solving import SolveController
+from ..studies.menu import install_studies
 from ..theme import apply_theme
 from ..user_folders import settings
 from .commands import Commands
@@ -74,6 +75,7 @@ class MainWindow(QMainWindow):
         declare_commands(self)
         self.menus = Menus(self)
         self.studies_menu = self.menus.studies
+        self.studies = install_studies(self)
         self.toolbar = MainToolBar(self)
         self.status = StatusBar(self.canvas, self.assessor, self.solver)
         self.welcome = WelcomePage(self.commands, self.files, self.solve_example)

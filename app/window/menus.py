@@ -26,7 +26,7 @@ class Menus:
         self._window, self._commands = window, window.commands
         bar = window.menuBar()
         self._build_file_menu(self._menu(bar.addMenu("&File"), "new open"))
-        self._menu(bar.addMenu("&Edit"), "undo redo - cut copy paste delete - select_all coordinates - crs")
+        self._menu(bar.addMenu("&Edit"), "undo redo - cut copy paste delete - select_all coordinates - crs local")
         self._build_view_menu(self._menu(bar.addMenu("&View"), "fit zoom_selection zoom_in zoom_out -"))
         self._menu(
             bar.addMenu("&Draw"),
@@ -92,7 +92,8 @@ class Menus:
         if window.editing.links:
             self.cable_types.setEnabled(True)
             menu.addMenu(self.cable_types)
-        names = f"{_LINK_COMMANDS} - coordinates cut copy paste {'' if select.vertex else 'delete'} - zoom_selection fit".split()
+        delete = "" if select.vertex else "delete"
+        names = f"{_LINK_COMMANDS} - coordinates cut copy paste {delete} - zoom_selection fit".split()
         if not window.document.selection.items:
             names += ["select_all", "-", "tool_turbine", "tool_substation", "tool_zone", "tool_measure"]
         commands.fill(menu, (name for name in names if name == "-" or commands[name].isEnabled()))
@@ -121,6 +122,7 @@ class MainToolBar(QToolBar):
         self.colour_by.setToolTip("What the colours of the cables show")
         self.colour_by.textActivated.connect(lambda title: commands[f"colour_{ColourBy(title).name}"].trigger())
         window.canvas.appearance_changed.connect(lambda: self.colour_by.setCurrentText(window.canvas.colour_by.value))
+        self.addWidget(plain_label(" Colour by "))
         self.addWidget(self.colour_by)
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)

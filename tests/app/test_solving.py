@@ -1,0 +1,112 @@
+"""Solving in the window, with the real solver and its worker processes."""
+
+import psutil
+import pytest
+from PySide6.QtCore import QThread
+
+from support.window_user import cabled_farm
+from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.io.bundled import load_example
+
+
+def workers():
+    children = psutil.Process().children(recursive=True)
+    return {child for child in children if child.status() != psutil.STATUS_ZOMBIE}
+
+
+def start_long_solve(user):
+    """It has a layout, and is far from its end."""
+    solver = user.window.solver
+    user.open(load_example("wf-102-s2"))
+    solver.options = solver.options.changed(time_limit_s=600, gap=0, threads=1)
+    user.press("F5")
+    user.wait(lambda: user.document.shown.links)
+    return solver
+
+
+def test_an_example_is_dragged_solved_and_exported(user, tmp_path):
+    import openpyxl
+
+    solver, incumbents = user.window.solver, []
+    solver.improved.connect(incumbents.append)
+    next(action for action in user.window.menus.examples.actions() if "Cluster-22" in action.text()).trigger()
+    user.settle()
+    turbine = user.project.turbines[0]
+    user.drag((turbine.x, turbine.y), (turbine.x + 150, turbine.y))
+    assert user.node(turbine.id)[0] == pytest.approx(turbine.x + 150, abs=20)
+    edited = user.project
+    user.window.results.setCurrentWidget(user.window.results.convergence)
+    user.press("F5")
+    user.wait(lambda: not solver.is_running)
+    assert incumbents
+    assert user.settle().standing.title == "Optimal"
+    total = evaluate(user.project).total_cost
+    assert total <= evaluate(edited, incumbents[0]).total_cost + 1e-6
+    assert f"{total:,.0f}" in user.window.status.figures.text()
+    assert len(user.window.results.convergence.plot.listDataItems()) == 2
+
+    user.will_choose_file(tmp_path / "farm.xlsx")
+    user.press("Ctrl+E")
+    summary = openpyxl.load_workbook(tmp_path / "farm.xlsx", data_only=True).worksheets[0]
+    row = next(row for row in summary.values if "Total cost" in row)
+    assert next(cell for cell in row if isinstance(cell, int | float)) == pytest.approx(total, abs=0.01)
+    user.press("Ctrl+Z")
+    assert user.project == edited
+
+
+def test_stop_keeps_the_best_layout(user):
+    solver = start_long_solve(user)
+    assert not user.project.links
+    best = evaluate(user.document.shown).total_cost
+    user.press("Shift+F5")
+    user.wait(lambda: not solver.is_running)
+    figures = user.settle()
+    assert figures.evaluation.is_valid
+    assert figures.evaluation.total_cost <= best + 1e-6
+    assert user.project.result_is_current
+
+
+def test_an_edit_during_a_solve_never_mixes_with_its_result(user):
+    solver = start_long_solve(user)
+    solved = user.project
+    user.click(user.node(solved.turbines[0].id))
+    user.press("Shift+Up")
+    assert not user.document.shown.links
+    solver.stop()
+    user.wait(lambda: not solver.is_running)
+    assert not user.project.links
+    [scenario] = user.project.scenarios
+    assert scenario.project.turbines == solved.turbines != user.project.turbines
+    assert scenario.project.result_is_current
+    assert scenario.name in user.notice
+
+
+def test_closing_during_a_solve_leaves_no_process_or_thread(user):
+    before = workers()
+    start_long_solve(user)
+    user.wait(lambda: workers() - before)
+    user.answers = ["Discard"]
+    assert user.window.close()
+    assert not workers() - before
+    assert not any(thread.isRunning() for thread in user.window.findChildren(QThread))
+
+
+def test_a_locked_feeder_stays_while_the_rest_is_solved_again(user):
+    user.open(cabled_farm())
+    user.click((1500, 0))
+    user.press("Ctrl+L", "F5")
+    user.wait(lambda: not user.window.solver.is_running)
+    cables = {link.label: link.cable for link in user.project.links}
+    assert cables == {"T2–T1": "thick", "T1–S1": "thick", "T4–T3": "thin", "T3–S1": "thin"}
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"), [({"substations": ()}, "no substation"), ({"rules": {"max_substations": 0}}, "substation")]
+)
+def test_an_impossible_project_says_why_and_keeps_its_layout(user, change, reason):
+    user.open(project := cabled_farm().changed(**change))
+    user.press("F5")
+    user.wait(lambda: not user.window.solver.is_running)
+    assert reason in user.notice
+    assert user.project == project
+    assert user.window.results.currentWidget() is user.window.results.problems

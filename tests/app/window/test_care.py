@@ -1,0 +1,172 @@
+"""Files, prompts, recovery, errors and what the window remembers."""
+
+import subprocess
+import sys
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QToolButton
+
+from support.window_user import LEFT, NONE, cabled_farm
+from wfdesigner.analysis.report import StudyReport
+from wfdesigner.io.exports import EXPORT_FORMATS
+from wfdesigner.io.project_file import load_project, save_project
+from wfdesigner.model import ReferenceLayer
+from wfdesigner_app.errors import ErrorReporter, log_path
+from wfdesigner_app.window.project_files import recent_files
+
+
+def test_unsaved_work_is_never_lost_without_asking(user, tmp_path):
+    user.open(cabled_farm())
+    user.drag((1000, 0), (1200, 300))
+    user.answers = ["Cancel", "Cancel", "Save", "OK"]
+    user.press("Ctrl+N")
+    assert not user.window.close()
+    user.will_choose_file(tmp_path / "no such folder" / "farm.wfd")
+    user.press("Ctrl+N")
+    assert "folder does not exist" in user.told[-1]
+    assert user.node("T1") == (1200, 300)
+    user.answers = ["Save"]
+    user.will_choose_file(tmp_path / "farm.wfd")
+    user.press("Ctrl+N")
+    assert not user.project.turbines
+    assert load_project(tmp_path / "farm.wfd").turbines[0].x == 1200
+    assert recent_files() == [tmp_path / "farm.wfd"]
+
+
+def test_a_damaged_file_leaves_the_open_project_alone(user, tmp_path):
+    user.open(cabled_farm())
+    (tmp_path / "bad.wfd").write_text('{"format": ', encoding="utf-8")
+    user.will_choose_file(tmp_path / "bad.wfd")
+    user.press("Ctrl+O")
+    assert "damaged" in user.told[0]
+    assert user.project == cabled_farm()
+
+
+def test_a_dropped_project_opens_and_its_layers_survive_a_save_elsewhere(user, tmp_path):
+    save_project(cabled_farm(reference_layers=[ReferenceLayer(name="Chart", path="chart.png")]), tmp_path / "farm.wfd")
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(tmp_path / "farm.wfd")])
+    user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, NONE))
+    user.wait(user.window.has_project)
+    assert user.window.windowTitle().startswith("farm.wfd")
+    (tmp_path / "elsewhere").mkdir()
+    user.will_choose_file(tmp_path / "elsewhere" / "copy.wfd")
+    user.run("save_as")
+    assert load_project(user.document.path).reference_layers[0].path == str(tmp_path / "chart.png")
+    assert not user.document.is_modified
+
+
+def test_an_import_is_one_undo_step(user, tmp_path):
+    path = tmp_path / "site.csv"
+    path.write_text("ID,Easting (m),Northing (m),Power (MW)\nA1,0,0,5\nA2,900,0,5\nA3,900,900,5\n", encoding="utf-8")
+
+    def accept(dialog):
+        user.wait(lambda: dialog.project is not None)
+        dialog.accept()
+
+    user.will_choose_file(path)
+    user.in_next_dialog(accept)
+    user.run("import")
+    assert [turbine.id for turbine in user.project.turbines] == ["A1", "A2", "A3"]
+    user.run("undo")
+    assert not user.project.turbines
+
+
+def test_every_format_is_exported_and_a_stale_layout_is_said_to_be(user, tmp_path):
+    project = cabled_farm(crs="EPSG:32631")
+    user.open(project.changed(rules=project.rules.changed(slack_percent=2)))
+    for suffix in EXPORT_FORMATS:
+        user.will_choose_file(tmp_path / "farm")
+        user.run(f"export{suffix}")
+        assert (tmp_path / f"farm{suffix}").stat().st_size
+        assert "out of date" in user.notice
+    user.will_choose_file(tmp_path / "whole.xlsx")
+    user.run("export_project")
+    before = user.project
+    user.run("open")
+    assert (user.project, user.document.path) == (before, None)
+
+
+def test_the_workbook_holds_only_the_studies_of_this_design(user, tmp_path):
+    import openpyxl
+
+    user.open(cabled_farm())
+    user.document.add_report(user.project, StudyReport(title="Earlier study", notes=("Before the move.",)))
+    user.drag((1000, 0), (1200, 300))
+    user.document.add_report(user.project, StudyReport(title="Later study", notes=("After it.",)))
+    user.will_choose_file(tmp_path / "report.xlsx")
+    user.press("Ctrl+E")
+    names = openpyxl.load_workbook(tmp_path / "report.xlsx").sheetnames
+    assert "Later study" in names
+    assert "Earlier study" not in names
+
+
+def test_the_title_block_edited_with_the_drawings_is_kept(user):
+    user.open(cabled_farm())
+    block = user.project.title_block.changed(client="Acme")
+    user.monkeypatch.setattr("wfdesigner_app.drawing.dialog.show_drawing_dialog", lambda *_: block)
+    user.press("Ctrl+P")
+    assert user.project.title_block == block
+
+
+CRASH = """
+import os
+from PySide6.QtCore import QCoreApplication
+from wfdesigner_app.document import Document
+from wfdesigner_app.window.recovery import Autosave
+application, document = QCoreApplication([]), Document()
+autosave = Autosave(document, document)
+document.apply("Rename", document.project.changed(name="Rescued"))
+autosave.save_now()
+os._exit(1)
+"""
+
+
+def test_work_is_recovered_after_a_crash_but_not_taken_from_a_live_window(user, user_folder):
+    autosave = user.window.autosave
+    assert subprocess.run([sys.executable, "-c", CRASH], check=False).returncode == 1
+    user.answers = ["Cancel", "Yes"]
+    assert not autosave.offer_recovery(user.window)
+    assert autosave.offer_recovery(user.window)
+    assert (user.project.name, user.document.is_modified) == ("Rescued", True)
+    assert not autosave.offer_recovery(user.window)
+    assert len(list(user_folder.glob("recovery/*.wfd"))) == 1
+    user.window.files.save_to(user_folder / "farm.wfd")
+    assert not list(user_folder.glob("recovery/*"))
+
+
+@pytest.mark.qt_no_exception_capture
+def test_an_unexpected_error_is_shown_and_logged_and_the_project_survives(user, user_folder):
+    user.open(cabled_farm())
+    user.drag((1000, 0), (1200, 300))
+    with ErrorReporter(user.window, user.window.autosave.save_now):
+        QTimer.singleShot(0, lambda: 1 / 0)
+        user.wait(lambda: user.told)
+    assert "Traceback" not in user.told[0]
+    assert "ZeroDivisionError" in log_path().read_text(encoding="utf-8")
+    [copy] = user_folder.glob("recovery/*.wfd")
+    assert load_project(copy) == user.project
+
+
+def test_docks_and_theme_are_remembered(user):
+    user.open(cabled_farm())
+    user.window.docks.catalogue.close()
+    user.run("theme_dark")
+    user.leave()
+    user.start()
+    user.run("new")
+    docks = user.window.docks
+    assert (docks.site.isVisible(), docks.catalogue.isVisible(), user.window.theme) == (True, False, "dark")
+    user.run("reset_docks")
+    assert docks.catalogue.isVisible()
+
+
+def test_the_window_fits_a_small_laptop_and_no_two_commands_share_a_key(user):
+    user.open(cabled_farm())
+    window = user.window
+    assert (window.width(), window.height()) == (1366, 730)
+    assert not window.toolbar.findChild(QToolButton, "qt_toolbar_ext_button").isVisible()
+    keys = [key.toString() for action in window.commands.actions for key in action.shortcuts()]
+    assert len(keys) == len(set(keys))
