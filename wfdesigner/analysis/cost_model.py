@@ -3,10 +3,13 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 
 from wfdesigner.model import Cable, Economics, Grid, Project, Rules, Wind
+
+_Length = TypeVar("_Length", float, np.ndarray)
 
 HOURS_PER_YEAR = 8760
 # Currents are compared with this much relative room, so that rounding never decides whether a cable fits.
@@ -65,8 +68,8 @@ def withstands_fault(cable: Cable, grid: Grid) -> bool:
     return (withstand_ka(cable, grid.fault_clearing_s) or 0) >= grid.fault_current_ka * (1 - ROUNDING)
 
 
-def cable_length_m(route_m: float, rules: Rules) -> float:
-    """The length of one circuit. It also takes an array of routes."""
+def cable_length_m(route_m: _Length, rules: Rules) -> _Length:
+    """The length of one circuit."""
     return route_m * (1 + rules.slack_percent / 100) + 2 * rules.end_allowance_m
 
 

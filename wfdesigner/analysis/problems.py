@@ -7,6 +7,7 @@ import shapely
 
 from wfdesigner.analysis.cost_model import loss_factor
 from wfdesigner.analysis.figures import Problem
+from wfdesigner.analysis.network import Network
 from wfdesigner.analysis.rules import RULES
 from wfdesigner.analysis.rules.rule import BAD_INPUT
 from wfdesigner.analysis.wording import listed
@@ -26,6 +27,8 @@ def find_problems(project: Project) -> list[Problem]:
         # The rules can say little about a site that is not whole.
         if not _has_error(problems):
             problems += [problem for rule in RULES for problem in rule.precheck(site)]
+        if not _has_error(problems):
+            problems += _locked_faults(site)
     return sorted(problems, key=lambda problem: problem.severity != "error")
 
 
@@ -123,6 +126,18 @@ def _bad_polygons(site: Site) -> Iterator[Problem]:
             fault = "crosses or touches itself. Move its corners so that it does not"
         location = site.location(np.array(place.split(), dtype=float)) if place else None
         yield Problem(BAD_INPUT, f"{title} {fault}.", zone_names=names, location=location)
+
+
+def _locked_faults(site: Site) -> Iterator[Problem]:
+    """What the locked feeders break by themselves, whatever is laid beside them."""
+    if not site.project.rules.locked_links:
+        return
+    network = Network(site, site.project.rules.locked_links)
+    for rule in RULES:
+        for fault in rule.check(network):
+            if fault.link_indices:
+                ids = tuple(site.project.rules.locked_links[index].from_id for index in fault.link_indices)
+                yield Problem(fault.rule, f"A locked feeder breaks a rule, so unlock it: {fault.message}", node_ids=ids)
 
 
 def _odd_prices(project: Project) -> Iterator[Problem]:

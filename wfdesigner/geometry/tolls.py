@@ -55,8 +55,10 @@ class Tolls:
             total += by_length * toll.per_m * length_m + toll.per_stretch * np.maximum(stretches - under_way, 0)
         return total
 
-    def stretches_under_way(self, start: np.ndarray) -> float:
-        return sum(toll.per_stretch for toll in self.items if shapely.intersects_xy(toll.area.interior, *start))
+    def of_stretches(self, points: np.ndarray) -> float:
+        """The part of a route's toll that does not go by the metre."""
+        line = np.array([shapely.linestrings(points)])
+        return float(sum(toll.per_stretch * toll.area.passages(line)[1][0] for toll in self.items))
 
     def least_by_length(self, start: np.ndarray, end: np.ndarray) -> float:
         """What no route between two points can avoid paying by the metre: the way out of the zones they stand in."""

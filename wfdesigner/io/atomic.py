@@ -56,3 +56,13 @@ def _cause(error: OSError) -> str:
     if isinstance(error, IsADirectoryError):
         return "it is a folder. Give a file name."
     return f"{error.strerror or error}. Save elsewhere."
+
+
+def check_writable(path: Path | str) -> None:
+    """Raise the InputError that writing would, as far as can be told without touching the file."""
+    with suppress(_TrialOver), replacing(path):
+        raise _TrialOver
+
+
+class _TrialOver(Exception):
+    pass

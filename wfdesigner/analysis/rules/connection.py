@@ -58,7 +58,7 @@ class Connection(Rule):
         nodes, required = site.first_substation, must_be_built(site)
         inward = closed & ~model.is_feeder
 
-        one_way_out = model.add_rows(nodes, required.astype(float), 1)
+        one_way_out = model.add_rows(nodes, np.where(required, 1, -np.inf), 1)
         model.put_by(one_way_out, columns.tail, closed)
 
         # A node sends on what it receives, plus its own power.
@@ -69,7 +69,7 @@ class Connection(Rule):
         if not required.any():
             wanted = turbines_to_build(site.project)
             model.limit_sum(closed & (columns.tail < site.turbine_count), wanted, wanted)
-        if nodes > site.turbine_count:
+        if nodes > site.turbine_count and model.integral:
             merges = model.add_rows(nodes - site.turbine_count, lower=0)
             model.put_by(merges, columns.head - site.turbine_count, inward & (columns.head >= site.turbine_count))
             model.put_by(merges, columns.tail - site.turbine_count, closed & (columns.tail >= site.turbine_count), -2)

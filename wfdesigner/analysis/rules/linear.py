@@ -19,8 +19,6 @@ class Columns:
 
     tail: np.ndarray
     head: np.ndarray
-    # The link's place in whatever list of links the columns were made from.
-    link: np.ndarray
     load: np.ndarray
     # In a ring: all that lies beyond the link, through the open point, and all that lies before it.
     far: np.ndarray
@@ -57,7 +55,7 @@ class LoadScale:
 
 @dataclass
 class LinearModel:
-    """Variables are the columns, then those that rules add. All have a lower limit of zero."""
+    """Variables are the columns, then those that rules add; none is negative. A row has one limit, or two equal ones."""
 
     site: Site
     options: list[CableOption]
@@ -67,9 +65,8 @@ class LinearModel:
     integral: bool
     # Whether the columns' `far` and `near` are known.
     sizes_rings: bool
-    # Substations that are paid for whether used or not, while sites are being enumerated.
-    paid_sites: frozenset[int] = frozenset()
-    constant: float = 0
+    # True while sets of substations are tried one by one, so that the model need not choose or pay for them.
+    sites_decided: bool
     extra_cost: list[float] = field(default_factory=list)
     extra_upper: list[float] = field(default_factory=list)
     extra_integer: list[bool] = field(default_factory=list)

@@ -35,7 +35,8 @@ class Rings(Rule):
         closed, is_open, to_node = model.is_closed, columns.is_open, ~model.is_feeder
         own = model.scale.node_units[columns.tail]
 
-        # What a node's link out says must match the one link in. An open link is the link in at both its ends.
+        # What a node's link out says must match the one link in. An open link is the link in at both its ends:
+        # its `far` and `near` are as seen from its tail, so its head sees them swapped.
         once = np.ones(len(columns))
         quantities = [(once, once, once)]
         if model.sizes_rings:
@@ -43,11 +44,11 @@ class Rings(Rule):
                 (columns.far - own, columns.far, columns.near),
                 (columns.near + own, columns.near, columns.far),
             ]
-        for going_out, coming_in, seen_from_tail in quantities:
+        for going_out, coming_in, swapped in quantities:
             rows = model.add_rows(nodes, 0, 0)
             model.put_by(rows, columns.tail, closed, -going_out)
-            model.put_by(rows, columns.head, to_node, coming_in)
-            model.put_by(rows, columns.tail, is_open, seen_from_tail)
+            model.put_by(rows, columns.head, to_node, np.where(is_open, swapped, coming_in))
+            model.put_by(rows, columns.tail, is_open, coming_in)
 
         # Only the end of a string, which carries nothing but its own power, takes an open link.
         ends = model.add_rows(nodes, 0, 0)

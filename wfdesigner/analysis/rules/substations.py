@@ -49,17 +49,15 @@ class SubstationCount(Rule):
 
     def constrain(self, model: LinearModel) -> None:
         site, columns, limit = model.site, model.columns, model.rules.max_substations
-        costs = opening_costs(site)
-        model.constant += sum(costs[node - site.first_substation] for node in model.paid_sites)
-        undecided = model.is_feeder & ~np.isin(columns.head, list(model.paid_sites))
-        sites = np.unique(columns.head[undecided])
-        room = len(sites) if limit is None else limit - len(model.paid_sites)
-        if room >= len(sites) and not costs[sites - site.first_substation].any():
+        sites = np.unique(columns.head[model.is_feeder])
+        costs = opening_costs(site)[sites - site.first_substation]
+        room = len(sites) if limit is None else limit
+        if model.sites_decided or (room >= len(sites) and not costs.any()):
             return
-        built = model.add_variables(costs[sites - site.first_substation], 1, integer=True)
+        built = model.add_variables(costs, 1, integer=True)
         model.put(model.add_rows(1, upper=room), built)
         # Every ring has a closed link into its substation, so open ones need no row.
-        feeders = np.flatnonzero(undecided & model.is_closed)
+        feeders = np.flatnonzero(model.is_feeder & model.is_closed)
         place = np.searchsorted(sites, columns.head[feeders])
         keys, key = np.unique(columns.tail[feeders] * len(sites) + place, return_inverse=True)
         rows = model.add_rows(len(keys), upper=0)

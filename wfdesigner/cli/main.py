@@ -1,0 +1,55 @@
+"""The entry point: the window by default, or a subcommand."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from wfdesigner.version import VERSION
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+_SUBCOMMANDS = {"solve": "solve", "import": "importing", "study": "study"}
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="wfdesigner",
+        usage="%(prog)s [PROJECT]\n       %(prog)s COMMAND ...",
+        description="Least-cost collector cable layouts for wind farms. Without a command, the window opens.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", prog="wfdesigner", required=True)
+    for module in _SUBCOMMANDS.values():
+        import_module(f"wfdesigner.cli.{module}").add_parser(subparsers)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if words == ["--worker"]:
+        from wfdesigner.solver.processes import serve
+
+        serve()
+    from wfdesigner.model import InputError
+
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows console or pipe may lack the letters of a name or a message.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        if not words or (len(words) == 1 and words[0] not in _SUBCOMMANDS and not words[0].startswith("-")):
+            from wfdesigner.cli.desktop import open_window
+
+            return open_window(Path(words[0]) if words else None)
+        namespace = build_parser().parse_args(words)
+        return int(namespace.run(namespace))
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print("Error: out of memory. Close other programs, or use a smaller project.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return INTERRUPTED

@@ -1,0 +1,182 @@
+"""`wfdesigner solve`: solve a project without a display, and write the results."""
+
+import argparse
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from wfdesigner.model import Progress, Project, Result
+
+NO_LAYOUT = 1
+_LOG_EVERY_S = 2.0
+_FLAGS = {
+    "time_limit_s": "--time-limit",
+    "gap": "--gap",
+    "seed": "--seed",
+    "threads": "--threads",
+    "iterations": "--iterations",
+}
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser("solve", help="find the least-cost layout of a project", description=__doc__)
+    parser.add_argument("project", type=Path, metavar="PROJECT")
+    parser.add_argument("--time-limit", type=float, dest="time_limit_s", metavar="S", help="seconds (default 60)")
+    parser.add_argument("--gap", type=float, metavar="FRACTION", help="stop this near the bound (default 0.0001)")
+    parser.add_argument("--seed", type=int, metavar="N", help="seed of the search (default 0)")
+    parser.add_argument("--threads", type=int, metavar="N", help="worker processes (default: one for each core)")
+    parser.add_argument("--iterations", type=int, metavar="N", help="rounds of search, for a repeatable layout")
+    parser.add_argument("--method", metavar="NAME", help="one of the papers' methods, in place of 'integrated'")
+    parser.add_argument("--fresh", action="store_true", help="do not start from the layout stored in the project")
+    parser.add_argument("--json", type=Path, metavar="FILE", help="write the result file")
+    parser.add_argument("--xlsx", type=Path, metavar="FILE", help="write the workbook")
+    parser.add_argument("--pdf", type=Path, metavar="FILE", help="write the drawings")
+    parser.add_argument("--save", type=Path, metavar="FILE", help="write the project with its new layout")
+    parser.add_argument(
+        "--export",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write a GIS, CAD or other file, by its suffix",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from wfdesigner.analysis.problems import find_problems
+    from wfdesigner.io.project_file import load_project
+    from wfdesigner.model import InputError, SolveOptions
+    from wfdesigner.solver.coordinator import solve
+
+    try:
+        given = {name: getattr(arguments, name) for name in (*_FLAGS, "method")}
+        options = SolveOptions(**given, warm_start=not arguments.fresh)
+    except InputError as error:
+        name, _, reason = str(error).partition(":")
+        raise InputError(f"{_FLAGS.get(name, name)}{reason}") from None
+    project = load_project(arguments.project)
+    _check_outputs(arguments)
+    for problem in find_problems(project):
+        if problem.severity == "warning":
+            print(f"Warning: {problem.message}", file=sys.stderr)
+
+    line = _ProgressLine(project.economics.currency)
+    try:
+        with _stopped_by_interrupt() as stop:
+            result = solve(project, options, line.show, stop)
+    except InputError as error:
+        raise InputError(f"{arguments.project}: {error}") from None
+    finally:
+        line.end()
+    if result.message:
+        print(result.message, file=sys.stderr)
+    print(
+        f"{result.status}: {_figures(result.total_cost, result.lower_bound, result.gap, line.currency)}, {result.seconds:.1f} s"
+    )
+    _write_outputs(arguments, project, result)
+    return 0 if result.links else NO_LAYOUT
+
+
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    """Find out before the solve, not after it, that a file cannot be written."""
+    from wfdesigner.io.atomic import check_writable
+    from wfdesigner.model import InputError
+
+    reports = [path for path in (arguments.json, arguments.xlsx, arguments.pdf, *arguments.export) if path]
+    for path in filter(None, [*reports, arguments.save]):
+        check_writable(path)
+    for path in reports:
+        if path.exists() and path.samefile(arguments.project):
+            raise InputError(f"Writing {path} would overwrite the project. Use another name.")
+
+
+def _write_outputs(arguments: argparse.Namespace, project: "Project", result: "Result") -> None:
+    """One file that cannot be written does not cost the others."""
+    from wfdesigner.io.project_file import save_project, save_result
+    from wfdesigner.model import InputError
+
+    solved = project.changed(result=result)
+    writers: list[tuple[Path | None, Callable[[Path], object]]] = [
+        (arguments.json, lambda path: save_result(result, path))
+    ]
+    if result.links:
+        writers += [
+            (arguments.save, lambda path: save_project(solved, path)),
+            (arguments.xlsx, lambda path: _write_workbook(solved, path)),
+            (arguments.pdf, lambda path: _draw(solved, path)),
+            *((path, lambda path: _export(solved, path)) for path in arguments.export),
+        ]
+    failures = []
+    for path, write in writers:
+        try:
+            if path:
+                write(path)
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("\n".join(failures))
+
+
+def _write_workbook(project: "Project", path: Path) -> None:
+    from wfdesigner.io.workbook import write_report
+
+    write_report(project, path)
+
+
+def _draw(project: "Project", path: Path) -> None:
+    from wfdesigner.cli.desktop import draw_sheets
+
+    draw_sheets(project, path)
+
+
+def _export(project: "Project", path: Path) -> None:
+    from wfdesigner.io.exports import export
+
+    (_draw if path.suffix.lower() in (".pdf", ".svg", ".png") else export)(project, path)
+
+
+@contextmanager
+def _stopped_by_interrupt() -> Iterator[threading.Event]:
+    """Ctrl+C ends the solve as Stop does, so the best layout is still written."""
+    stop = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield stop
+        return
+    previous = signal.signal(signal.SIGINT, lambda *_: stop.set())
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _figures(cost: float | None, bound: float | None, gap: float | None, currency: str) -> str:
+    parts = ["no layout" if cost is None else f"cost {cost:,.2f} {currency}"]
+    parts += [] if bound is None else [f"bound {bound:,.2f}"]
+    return ", ".join(parts + ([] if gap is None else [f"gap {gap * 100:.3f} %"]))
+
+
+class _ProgressLine:
+    """One line rewritten on a terminal; a line now and then in a log."""
+
+    def __init__(self, currency: str) -> None:
+        self.currency, self._width, self._logged_at = currency, 0, -_LOG_EVERY_S
+        self._rewrites = sys.stderr is not None and sys.stderr.isatty()
+
+    def show(self, progress: "Progress") -> None:
+        text = f"{progress.seconds:5.1f} s  {_figures(progress.cost, progress.bound, progress.gap, self.currency)}"
+        if self._rewrites:
+            print(f"\r{text:<{self._width}}", end="", file=sys.stderr, flush=True)
+            self._width = len(text)
+        elif progress.seconds >= self._logged_at + _LOG_EVERY_S and (progress.cost is not None or progress.seconds > 1):
+            print(text, file=sys.stderr, flush=True)
+            self._logged_at = progress.seconds
+
+    def end(self) -> None:
+        if self._width:
+            print(file=sys.stderr)

@@ -1,0 +1,169 @@
+"""Extended capacity cuts (Uchoa and others, 2008), with mixed-integer rounding.
+
+For a set of nodes, load out − load in = the set's own power. Multiply that by a fraction and round it, and the result
+holds for whole numbers of links but cuts off the relaxation. One node and 1/t give the inequalities of Pires.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+from scipy import sparse
+
+from wfdesigner.analysis.rules.linear import Columns
+from wfdesigner.solver.problem import Problem
+
+_LEAST_VIOLATION = 0.01
+_MOST_MULTIPLIERS = 120
+_MOST_SEEDS = 250
+
+
+@dataclass(frozen=True)
+class CapacityCuts:
+    """Each says: Σ leaving[load]·x − Σ entering[load]·x ≥ least, over the links that leave and enter a set."""
+
+    # By cut and node.
+    inside: np.ndarray
+    # By cut and load.
+    leaving: np.ndarray
+    entering: np.ndarray
+    least: np.ndarray
+
+    @classmethod
+    def none(cls, problem: Problem) -> "CapacityCuts":
+        by_load = np.zeros((0, len(problem.scale.least_mw)))
+        return cls(np.zeros((0, problem.node_count), dtype=bool), by_load, by_load, np.zeros(0))
+
+    def __len__(self) -> int:
+        return len(self.least)
+
+    def __getitem__(self, chosen: np.ndarray) -> "CapacityCuts":
+        return CapacityCuts(*(array[chosen] for array in vars(self).values()))
+
+    def __add__(self, other: "CapacityCuts") -> "CapacityCuts":
+        return CapacityCuts(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
+
+    def entries(self, columns: Columns) -> sparse.csr_array:
+        from_inside = self.inside[:, columns.tail]
+        cut, column = np.nonzero(from_inside != self.inside[:, columns.head])
+        load = columns.load[column]
+        values = np.where(from_inside[cut, column], self.leaving[cut, load], -self.entering[cut, load])
+        return sparse.csr_array((values, (cut, column)), shape=(len(self), len(columns)))
+
+    def worth(self, prices: np.ndarray, columns: Columns) -> np.ndarray:
+        """prices · entries, without making the entries of all columns."""
+        used = prices > 0
+        inside = self.inside[used].astype(float)
+        leaving, entering = (prices[used, None] * table[used] for table in (self.leaving, self.entering))
+        # Count a link as leaving at its tail and entering at its head, then take both back where it stays inside.
+        worth = (inside.T @ leaving)[columns.tail, columns.load] - (inside.T @ entering)[columns.head, columns.load]
+        rounding = leaving - entering
+        for load in np.flatnonzero(rounding.any(axis=0)).tolist():
+            at, cuts = np.flatnonzero(columns.load == load), rounding[:, load] != 0
+            both = (inside[cuts].T * rounding[cuts, load]) @ inside[cuts]
+            worth[at] -= both[columns.tail[at], columns.head[at]]
+        return np.asarray(worth)
+
+
+@cache
+def _multipliers(top: int) -> tuple[np.ndarray, np.ndarray]:
+    """Numerators and denominators."""
+    fractions = {Fraction(above, below) for below in range(2, top + 2) for above in range(1, below)} or {Fraction(1, 2)}
+    kept = sorted(fractions, key=lambda fraction: (fraction.numerator, -fraction.denominator))[:_MOST_MULTIPLIERS]
+    return np.array([f.numerator for f in kept]), np.array([f.denominator for f in kept])
+
+
+def _rounded(amount: np.ndarray, below: np.ndarray, remainder: np.ndarray) -> np.ndarray:
+    """The mixed-integer rounding of amount/below, where the right-hand side has this remainder."""
+    return np.asarray(amount // below + np.minimum(amount % below, remainder) / remainder)
+
+
+class Separator:
+    def __init__(self, problem: Problem, seed: int = 0) -> None:
+        self.problem, self.random = problem, np.random.default_rng(seed)
+        self.loads = np.arange(len(problem.scale.least_mw))
+        self.top = int(np.flatnonzero(problem.scale.least_mw <= problem.table.capacity_mw.max())[-1])
+        self.above, self.below = _multipliers(self.top)
+        self.units = problem.scale.node_units
+        # The power of a site that may go unbuilt is not known, so only junctions and sure turbines make up sets.
+        self.is_sure = problem.required | (self.units == 0)
+        self._keys = self.random.random(problem.first_substation)
+
+    def violated(self, support: Columns, values: np.ndarray, most: int, effort: int) -> CapacityCuts:
+        """The most violated cuts found. `effort` is how many multipliers guide the growing of sets."""
+        if not self.problem.required.any():
+            return CapacityCuts.none(self.problem)
+        guides = [int(np.flatnonzero((self.above == 1) & (self.below == max(self.top, 2)))[0])]
+        guides += self.random.permutation(len(self.above))[:effort].tolist()
+        singles = np.eye(self.problem.first_substation, dtype=bool)[self.is_sure]
+        sets = np.vstack([singles, *(self._grown(support, values, guide) for guide in guides)])
+        sets = sets[np.unique(sets @ self._keys, return_index=True)[1]]
+        inside = np.pad(sets, ((0, 0), (0, self.problem.node_count - sets.shape[1])))
+
+        by_load = sparse.csr_array(
+            (values, (np.arange(len(values)), support.load)), shape=(len(values), len(self.loads))
+        )
+        from_inside, to_inside = inside[:, support.tail], inside[:, support.head]
+        going_out, coming_in = (from_inside & ~to_inside) @ by_load, (to_inside & ~from_inside) @ by_load
+        power = sets @ self.units
+        score, multiplier = np.zeros(len(sets)), np.zeros(len(sets), dtype=int)
+        for at, (above, below) in enumerate(zip(self.above, self.below, strict=True)):
+            remainders = np.arange(1, below + 1)[:, None]
+            up, down = (_rounded(sign * above * self.loads, below, remainders) for sign in (1, -1))
+            row = (above * power - 1) % below
+            violation = (
+                -(-above * power // below) - (going_out * up[row]).sum(axis=1) - (coming_in * down[row]).sum(axis=1)
+            )
+            better = violation > np.maximum(score, _LEAST_VIOLATION)
+            score[better], multiplier[better] = violation[better], at
+        chosen = self._diverse(sets, score, most)
+        above, below = self.above[multiplier[chosen], None], self.below[multiplier[chosen], None]
+        remainder = (above * power[chosen, None] - 1) % below + 1
+        leaving, entering = (sign * _rounded(sign * above * self.loads, below, remainder) for sign in (1, -1))
+        return CapacityCuts(
+            inside[chosen], leaving, entering, -(-above[:, 0] * power[chosen] // below[:, 0]).astype(float)
+        )
+
+    def _diverse(self, sets: np.ndarray, score: np.ndarray, most: int) -> np.ndarray:
+        """The best sets, small ones first among equals, leaving out those much like a better one."""
+        size = sets.sum(axis=1)
+        order = np.argsort(-score / size**0.25)[: min(int((score > 0).sum()), 8 * most)]
+        members = sets[order].astype(np.float32)
+        shared = members @ members.T
+        alike = shared > 0.7 * (size[order, None] + size[order] - shared)
+        waiting, chosen = np.ones(len(order), dtype=bool), []
+        while waiting.any() and len(chosen) < most:
+            chosen.append(int(waiting.argmax()))
+            waiting &= ~alike[chosen[-1]]
+        return order[chosen]
+
+    def _grown(self, support: Columns, values: np.ndarray, guide: int) -> np.ndarray:
+        """From every seed at once, add the node that leaves the rounded cut least slack. Keep the promising stages."""
+        self.problem.checkpoint()
+        count, above, below = self.problem.first_substation, self.above[guide], self.below[guide]
+        up, down = values * -(-above * support.load // below), values * (above * support.load // below)
+        inner = support.head < count
+        own = np.bincount(support.tail, up, count) - np.bincount(support.head[inner], down[inner], count)
+        joint, touch = np.zeros((2, count, count))
+        np.add.at(joint, (support.tail[inner], support.head[inner]), (up - down)[inner])
+        np.add.at(touch, (support.tail[inner], support.head[inner]), values[inner])
+        joint, touch = joint + joint.T, (touch + touch.T) > 0
+
+        seeds = self.random.permutation(np.flatnonzero(self.problem.required))[:_MOST_SEEDS]
+        every = np.arange(len(seeds))
+        inside, reached = np.zeros((2, len(seeds), count), dtype=bool)
+        step = np.tile(own - above / below * self.units, (len(seeds), 1))
+        noise = self.random.random(step.shape) * 0.03
+        slack, power, node, stages = np.zeros(len(seeds)), np.zeros(len(seeds), dtype=int), seeds, []
+        for _ in range(min(int(self.is_sure.sum()), 8 * self.problem.most_turbines + 1)):
+            slack += step[every, node]
+            power += self.units[node]
+            inside[every, node] = True
+            reached |= touch[node]
+            step -= joint[node]
+            # Other multipliers, and the finer rounding, may find a violation where this one nearly does.
+            stages.append(inside[slack < (-above * power % below) / below + 0.1])
+            choices = np.where(inside | ~self.is_sure, np.inf, step + noise + 10 * ~reached)
+            node = choices.argmin(axis=1)
+        return np.vstack(stages)

@@ -1,0 +1,123 @@
+"""CBC, through python-mip, fed from arrays.
+
+Rows and columns go in by python-mip's own binding of the library, since its expression objects would take longer to
+build than most of these models take to solve. Load this only in a worker: CBC prints, and cannot be interrupted.
+"""
+
+import math
+from dataclasses import dataclass
+
+import mip
+import numpy as np
+from mip.cbc import cbc_set_parameter, cbclib, ffi
+from scipy import sparse
+
+
+@dataclass(frozen=True)
+class Outcome:
+    # No solution is cheaper than this. Infinite if there is none at all.
+    bound: float
+    values: np.ndarray | None
+    complete: bool
+
+
+class Program:
+    """Minimises. No variable is negative."""
+
+    def __init__(self) -> None:
+        self._model = mip.Model(solver_name=mip.CBC)
+        self._model.verbose = 0
+        self._solver = self._model.solver
+        self._handle = self._solver._model
+        cbclib.Cbc_storeNameIndexes(self._handle, b"\0")
+        self.column_count = self.row_count = self._names = 0
+
+    def add_columns(
+        self, cost: np.ndarray, upper: np.ndarray, integer: np.ndarray, entries: sparse.csc_array | None = None
+    ) -> None:
+        starts, indices, values = _pointers(sparse.csc_array((1, len(cost))) if entries is None else entries)
+        for at, (price, limit, is_integer) in enumerate(
+            zip(cost.tolist(), upper.tolist(), integer.tolist(), strict=True)
+        ):
+            first, count = starts[at], starts[at + 1] - starts[at]
+            kind = b"\1" if is_integer else b"\0"
+            cbclib.Cbc_addCol(
+                self._handle, self._name(), 0, min(limit, 1e30), price, kind, count, indices + first, values + first
+            )
+        self.column_count += len(cost)
+
+    def add_rows(self, entries: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
+        starts, indices, values = _pointers(entries)
+        nothing = ffi.new("int[]", [0]), ffi.new("double[]", [0.0])
+        for at, (low, high) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
+            sense, limit = (b"E", low) if low == high else (b"G", low) if high == math.inf else (b"L", high)
+            first, count = starts[at], starts[at + 1] - starts[at]
+            # CBC drops a row without entries, which would shift the others and hide an impossibility.
+            terms = (count, indices + first, values + first) if count else (1, *nothing)
+            cbclib.Cbc_addRow(self._handle, self._name(), *terms, sense, limit)
+        self.row_count += len(lower)
+
+    def delete_rows(self, rows: np.ndarray) -> None:
+        if len(rows):
+            cbclib.Cbc_deleteRows(self._handle, len(rows), rows.tolist())
+            self.row_count -= len(rows)
+
+    def delete_columns(self, columns: np.ndarray) -> None:
+        if len(columns):
+            cbclib.Cbc_deleteCols(self._handle, len(columns), columns.tolist())
+            self.column_count -= len(columns)
+
+    def set_upper(self, columns: np.ndarray, upper: float) -> None:
+        for column in columns.tolist():
+            cbclib.Cbc_setColUpper(self._handle, column, min(upper, 1e30))
+
+    def solve_linear(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """The values and the rows' prices, starting from the last basis. None if no optimum was reached."""
+        if self._solver.optimize(relax=True) != mip.OptimizationStatus.OPTIMAL:
+            return None
+        return _read(cbclib.Cbc_getColSolution(self._handle), self.column_count), _read(
+            cbclib.Cbc_getRowPrice(self._handle), self.row_count
+        )
+
+    def solve_integer(
+        self, *, seconds: float = math.inf, nodes: int | None = None, cutoff: float = math.inf, gap: float = 0
+    ) -> Outcome:
+        """Look for a solution below the cutoff. `gap` is absolute."""
+        model = self._model
+        # CBC takes its relative gap off the cutoff too, and then calls a model infeasible whose optimum lies between.
+        model.max_mip_gap, model.max_mip_gap_abs = 0, gap
+        for name, value in SETTINGS.items():
+            cbc_set_parameter(self._solver, name, value)
+        if cutoff < math.inf:
+            model.cutoff = cutoff
+        if seconds < math.inf:
+            self._solver.set_max_seconds(max(seconds, 0.05))
+        if nodes is not None:
+            self._solver.set_max_nodes(nodes)
+        status = self._solver.optimize(relax=False)
+        has_solution = status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
+        values = _read(cbclib.Cbc_getColSolution(self._handle), self.column_count) if has_solution else None
+        if status == mip.OptimizationStatus.INFEASIBLE:
+            return Outcome(cutoff - gap, None, True)
+        if status == mip.OptimizationStatus.OPTIMAL:
+            return Outcome(min(self._solver.get_objective_value(), cutoff) - gap, values, True)
+        bound = self._solver.get_objective_bound() if status != mip.OptimizationStatus.ERROR else None
+        return Outcome(-math.inf if bound is None or abs(bound) > 1e20 else min(bound, cutoff - gap), values, False)
+
+    def _name(self) -> bytes:
+        self._names += 1
+        return b"n%d" % self._names
+
+
+SETTINGS = {"timeMode": "elapsed"}
+
+
+def _pointers(matrix: sparse.csr_array | sparse.csc_array) -> tuple[list[int], "ffi.CData", "ffi.CData"]:
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    indices, values = np.r_[matrix.indices, 0].astype(np.intc), np.r_[matrix.data, 0].astype(float)
+    return matrix.indptr.tolist(), ffi.from_buffer("int[]", indices), ffi.from_buffer("double[]", values)
+
+
+def _read(pointer: "ffi.CData", count: int) -> np.ndarray:
+    return np.frombuffer(ffi.buffer(pointer, 8 * count), dtype=float).copy() if count else np.empty(0)

@@ -1,0 +1,195 @@
+"""The model's variables: every link that the rules allow, in each direction, at each load."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from wfdesigner.analysis.cost_model import cable_length_m
+from wfdesigner.analysis.rules import RULES
+from wfdesigner.analysis.rules.branches import most_branches
+from wfdesigner.analysis.rules.connection import Connection
+from wfdesigner.analysis.rules.linear import Columns, LinearModel
+from wfdesigner.solver.problem import Problem
+
+# Past this, the model is loosened: first rings go unsized, then all rules but connection and ampacity are dropped.
+MOST_COLUMNS = 1_500_000
+_BATCH_CELLS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """Which relaxation of the project the columns stand for."""
+
+    sizes_rings: bool
+    # A loose model gives a bound but no layouts.
+    is_loose: bool
+    # True while sets of substations are tried one by one.
+    sites_decided: bool = False
+
+
+def choose_formulation(problem: Problem, arcs: np.ndarray) -> Formulation:
+    per_state = len(arcs) * (len(problem.options) / 2 if _keeps_all_options(problem) else 1)
+    if problem.is_ring and per_state * len(_states(problem, Formulation(True, False))) <= MOST_COLUMNS:
+        return Formulation(sizes_rings=True, is_loose=False)
+    plain = Formulation(sizes_rings=False, is_loose=False)
+    return Formulation(sizes_rings=False, is_loose=per_state * len(_states(problem, plain)) > MOST_COLUMNS)
+
+
+def all_arcs(problem: Problem) -> np.ndarray:
+    """Rows of (tail, head)."""
+    return np.argwhere(problem.may_link[: problem.first_substation])
+
+
+def undominated_arcs(problem: Problem) -> np.ndarray:
+    """For the loose model, where feeders are unlimited: a link is of no use if the tail's own feeder costs no more."""
+    arcs = all_arcs(problem)
+    length_m, toll = problem.floors(arcs)
+    is_feeder = arcs[:, 1] >= problem.first_substation
+    least_per_m = max(problem.route_cost_per_m(0), 1e-9)
+    as_length_m = length_m + (toll + problem.economics.feeder_bay_cost * is_feeder) / least_per_m
+    limit_m = np.full(problem.first_substation, np.inf)
+    np.minimum.at(limit_m, arcs[is_feeder, 0], as_length_m[is_feeder])
+    return np.asarray(arcs[length_m <= limit_m[arcs[:, 0]]])
+
+
+def make_columns(problem: Problem, arcs: np.ndarray, formulation: Formulation) -> Columns | None:
+    """None if there would be far too many."""
+    states = _states(problem, formulation)
+    if len(arcs) * len(states) > 2 * MOST_COLUMNS:
+        return None
+    length_m, toll = problem.floors(arcs)
+    reachable = np.isfinite(length_m)
+    arcs, length_m, toll = arcs[reachable], length_m[reachable], toll[reachable]
+    step = max(_BATCH_CELLS // (len(states) * len(problem.options)), 1)
+    parts = []
+    for start in range(0, max(len(arcs), 1), step):
+        problem.checkpoint()
+        part = slice(start, start + step)
+        parts.append(_columns_of(problem, arcs[part], length_m[part], toll[part], states, formulation))
+    return Columns.joined(parts)
+
+
+def _keeps_all_options(problem: Problem) -> bool:
+    """Whether some rule may prefer an option that is not the cheapest for its link."""
+    rules = problem.rules
+    limits_types = rules.max_cable_types is not None and rules.max_cable_types <= problem.table.cable_type.max()
+    return limits_types or rules.max_feeder_voltage_change_percent is not None
+
+
+def _states(problem: Problem, formulation: Formulation) -> np.ndarray:
+    """Rows of (load, far, near). A load of zero is an open link."""
+    least_mw, capacity_mw = problem.scale.least_mw, problem.table.capacity_mw.max()
+    loads = np.flatnonzero(least_mw <= capacity_mw)
+    if not formulation.sizes_rings:
+        loads = loads[0 if problem.is_ring and not formulation.is_loose else 1 :]
+        return np.column_stack([loads, loads, np.zeros_like(loads)])
+    # The link's own string has `load` beyond it and `near` before it; `other` is the rest of the ring.
+    load, other, near = (grid.ravel() for grid in np.meshgrid(loads, loads, loads, indexing="ij"))
+    padded = np.r_[least_mw, np.full(3 * len(least_mw), np.inf)]
+    possible = (
+        (padded[load + near] <= capacity_mw) & np.isfinite(padded[load + other + near]) & (load + other + near > 0)
+    )
+    return np.column_stack([load, load + other, near])[possible]
+
+
+def _columns_of(
+    problem: Problem,
+    arcs: np.ndarray,
+    length_m: np.ndarray,
+    toll: np.ndarray,
+    states: np.ndarray,
+    formulation: Formulation,
+) -> Columns:
+    arc, state = np.nonzero(_fits(problem, arcs, states, formulation))
+    (tail, head), (load, far, near) = arcs[arc].T, states[state].T
+    least_mw, route_m = problem.scale.least_mw, length_m[arc]
+    design_mw = load_mw = least_mw[load]
+    if problem.is_ring:
+        design_mw = np.maximum(load_mw, problem.rules.ring_fault_output * np.maximum(least_mw[far], least_mw[near]))
+    costs = problem.cable_costs(route_m, load_mw, design_mw)
+    voltage = problem.table.voltage_percent(cable_length_m(route_m, problem.rules), load_mw)
+    for leg in problem.locked_legs:
+        same = (np.minimum(tail, head) == leg.pair[0]) & (np.maximum(tail, head) == leg.pair[1])
+        costs[np.ix_(same & ((load == 0) == leg.is_open), np.arange(len(problem.options)) != leg.locked_option)] = (
+            np.inf
+        )
+    if _keeps_all_options(problem) and not formulation.is_loose:
+        row, option = np.nonzero(np.isfinite(costs) & _is_useful(problem, costs))
+    else:
+        row = np.flatnonzero(np.isfinite(costs.min(axis=1, initial=np.inf)))
+        option = costs.argmin(axis=1)[row]
+    fixed = problem.laying_costs(route_m, toll[arc], head) + problem.node_cost[tail] * (load > 0)
+    tail, head, load, far, near, option = (
+        array.astype(np.int32) for array in (tail[row], head[row], load[row], far[row], near[row], option)
+    )
+    return Columns(
+        tail, head, load, far, near, load == 0, option, voltage[row, option], fixed[row] + costs[row, option]
+    )
+
+
+def _fits(problem: Problem, arcs: np.ndarray, states: np.ndarray, formulation: Formulation) -> np.ndarray:
+    """By arc and state: whether the loads leave room for the nodes at both ends."""
+    units = np.r_[problem.scale.node_units, np.zeros(problem.node_count - problem.first_substation, dtype=int)]
+    possible = np.r_[np.isfinite(problem.scale.least_mw), np.zeros(units.max() + 1, dtype=bool)]
+    (tail, head), (load, far, near) = arcs.T[:, :, None], states.T[:, None]
+    is_feeder = head >= problem.first_substation
+    closed = (load > 0) & (load >= units[tail]) & possible[(load - units[tail]).clip(0)] & possible[load + units[head]]
+    if most_branches(problem.rules) == 0 and not problem.is_ring and not formulation.is_loose:
+        closed &= (head >= problem.turbine_count) & ((load == units[tail]) | (tail >= problem.turbine_count))
+    # An open link has no direction, so it is listed once.
+    is_open = (load == 0) & (tail < head)
+    if formulation.sizes_rings:
+        closed &= np.where(is_feeder, near == 0, near >= units[head])
+        is_open &= (near >= units[tail]) & np.where(is_feeder, far == 0, far >= units[head])
+    return np.asarray(closed | is_open)
+
+
+def _is_useful(problem: Problem, costs: np.ndarray) -> np.ndarray:
+    """By column and option. Where only voltage is at stake, a dearer option must lower it."""
+    if problem.rules.max_cable_types is not None:
+        return np.ones(costs.shape, dtype=bool)
+    order = np.argsort(problem.table.voltage_per_m, kind="stable")
+    useful = np.ones(costs.shape, dtype=bool)
+    useful[:, order[1:]] = costs[:, order[1:]] < np.minimum.accumulate(costs[:, order], axis=1)[:, :-1]
+    return useful
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """A model with its rows gathered. Variables are the columns, then those that the rules added."""
+
+    entries: sparse.csc_array
+    lower: np.ndarray
+    upper: np.ndarray
+    cost: np.ndarray
+    limit: np.ndarray
+    integer: np.ndarray
+
+
+def make_model(problem: Problem, columns: Columns, formulation: Formulation, *, integral: bool) -> LinearModel:
+    model = LinearModel(
+        problem.site,
+        problem.options,
+        problem.scale,
+        columns,
+        integral,
+        formulation.sizes_rings,
+        formulation.sites_decided,
+    )
+    for rule in (Connection(),) if formulation.is_loose else RULES:
+        rule.constrain(model)
+    return model
+
+
+def gathered(model: LinearModel) -> Matrix:
+    count = len(model.columns)
+    rows, variables, values = (np.concatenate(arrays) for arrays in zip(*model.entries, strict=True))
+    return Matrix(
+        entries=sparse.csc_array((values, (rows, variables)), shape=(len(model.lower), count + len(model.extra_cost))),
+        lower=np.array(model.lower, dtype=float),
+        upper=np.array(model.upper, dtype=float),
+        cost=np.r_[model.columns.cost, model.extra_cost],
+        limit=np.r_[np.ones(count), model.extra_upper],
+        integer=np.r_[np.ones(count, dtype=bool), np.array(model.extra_integer, dtype=bool)],
+    )

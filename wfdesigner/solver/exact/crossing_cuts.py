@@ -1,0 +1,151 @@
+"""Crossings in the exact model. They bind only where no cable may bend to avoid another, and no other route is as good."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from wfdesigner.analysis.rules.linear import Columns, LinearModel
+from wfdesigner.geometry.planar import TOUCH_M, segments_of, straddles
+from wfdesigner.solver.legs import Pair
+from wfdesigner.solver.problem import Problem
+
+
+def is_rigid(problem: Problem, pair: Pair) -> bool:
+    """Whether the link can lie on just one route."""
+    if problem.is_locked[pair[0]]:
+        return True
+    route = problem.route(*pair)
+    return not problem.rules.detours and not problem.router.tolls and route is not None and route.unique
+
+
+def binds(problem: Problem) -> bool:
+    return not problem.rules.detours and (not problem.rules.allow_crossings or problem.economics.crossing_cost > 0)
+
+
+def pair_keys(problem: Problem, columns: Columns) -> np.ndarray:
+    """A number for each column's link, the same in both directions."""
+    low, high = np.minimum(columns.tail, columns.head), np.maximum(columns.tail, columns.head)
+    return np.asarray(low.astype(np.int64) * problem.node_count + high)
+
+
+def crossing_matrix(problem: Problem, keys: np.ndarray) -> np.ndarray:
+    """By two links: whether they surely cross."""
+    pairs = [divmod(key, problem.node_count) for key in keys.tolist()]
+    problem.find_routes(pairs)
+    rigid = [
+        (at, route.points)
+        for at, pair in enumerate(pairs)
+        if is_rigid(problem, pair) and (route := problem.route(*pair))
+    ]
+    crosses = np.zeros((len(pairs), len(pairs)), dtype=bool)
+    if rigid:
+        segments, owner = segments_of([points for _, points in rigid])
+        link = np.array([at for at, _ in rigid])[owner]
+        tree = shapely.STRtree(shapely.linestrings(segments))
+        one, other = tree.query(tree.geometries)
+        halfway = straddles(segments[one], segments[other], TOUCH_M) & (link[one] < link[other])
+        one, other = one[halfway], other[halfway]
+        crossed = straddles(segments[other], segments[one], TOUCH_M)
+        crosses[link[one[crossed]], link[other[crossed]]] = True
+    return np.asarray(crosses | crosses.T)
+
+
+@dataclass(frozen=True)
+class Cliques:
+    """Sets of closed links, with their directions, of which at most one can be laid."""
+
+    # By clique and arc, where an arc is tail × node count + head.
+    arcs: sparse.csr_array
+    node_count: int
+
+    @classmethod
+    def of(cls, problem: Problem, cliques: list[np.ndarray]) -> "Cliques":
+        members = np.concatenate([np.empty(0, dtype=int), *cliques])
+        starts = np.cumsum([0, *map(len, cliques)])
+        shape = len(cliques), problem.node_count**2
+        return cls(sparse.csr_array((np.ones(len(members)), members, starts), shape=shape), problem.node_count)
+
+    def __len__(self) -> int:
+        return int(self.arcs.shape[0])
+
+    def __getitem__(self, chosen: np.ndarray) -> "Cliques":
+        return Cliques(self.arcs[np.arange(len(self))[chosen]], self.node_count)
+
+    def __add__(self, other: "Cliques") -> "Cliques":
+        return Cliques(sparse.vstack([self.arcs, other.arcs], format="csr"), self.node_count)
+
+    def entries(self, columns: Columns) -> sparse.csr_array:
+        """Negated, so that like the capacity cuts these rows have a lower limit."""
+        return -sparse.csr_array(self.arcs[:, self._arcs_of(columns)])
+
+    def worth(self, prices: np.ndarray, columns: Columns) -> np.ndarray:
+        return np.asarray(-(prices @ self.arcs)[self._arcs_of(columns)]) if prices.any() else np.zeros(len(columns))
+
+    def _arcs_of(self, columns: Columns) -> np.ndarray:
+        # Arc 0 runs from a node to itself, so it is in no clique.
+        return np.where(columns.is_open, 0, columns.tail.astype(np.int64) * self.node_count + columns.head)
+
+
+def violated_cliques(problem: Problem, columns: Columns, values: np.ndarray, most: int) -> Cliques:
+    """Greedy cliques among links that cross, leave the same node, or are each other reversed."""
+    if problem.rules.allow_crossings or not binds(problem):
+        return Cliques.of(problem, [])
+    closed = ~columns.is_open
+    arcs, arc = np.unique(
+        columns.tail[closed].astype(np.int64) * problem.node_count + columns.head[closed], return_inverse=True
+    )
+    flow = np.bincount(arc, values[closed], len(arcs))
+    tail, head = np.divmod(arcs, problem.node_count)
+    keys, link = np.unique(np.minimum(tail, head) * problem.node_count + np.maximum(tail, head), return_inverse=True)
+    crosses = crossing_matrix(problem, keys)
+    used = np.flatnonzero(flow > 1e-6)
+    found = {}
+    for first, second in used[np.argwhere(np.triu(crosses[np.ix_(link[used], link[used])]))].tolist():
+        members, candidates, member = [], np.ones(len(arcs), dtype=bool), first
+        while True:
+            members.append(member)
+            candidates &= crosses[link[member], link] | (tail == tail[member]) | (link == link[member])
+            candidates[member] = False
+            if not candidates.any() or flow[members].sum() + flow[candidates].sum() < 1.01:
+                break
+            member = second if len(members) == 1 else int(np.where(candidates, flow, -1).argmax())
+        if (total := flow[members].sum()) >= 1.01:
+            found[frozenset(members)] = total
+    return Cliques.of(problem, [arcs[sorted(members)] for members in sorted(found, key=lambda m: -found[m])[:most]])
+
+
+def constrain_crossings(problem: Problem, model: LinearModel) -> None:
+    """Rows for every two of the model's links that cross: they forbid it, or charge for it."""
+    if not binds(problem):
+        return
+    columns = model.columns
+    keys, link = np.unique(pair_keys(problem, columns), return_inverse=True)
+    crosses = crossing_matrix(problem, keys)
+    involved = np.flatnonzero(crosses.any(axis=1))
+    if not len(involved):
+        return
+    # One variable a link keeps these rows short. A ring of one turbine lays its link twice.
+    laid = np.zeros(len(keys), dtype=int)
+    laid[involved] = model.add_variables(np.zeros(len(involved)), 1, integer=True)
+    for kind in (model.is_closed, columns.is_open) if problem.is_ring else (model.is_closed,):
+        rows = np.zeros(len(keys), dtype=int)
+        rows[involved] = model.add_rows(len(involved), -np.inf if problem.is_ring else 0, 0)
+        model.put_by(rows, link, kind & np.isin(link, involved))
+        model.put(rows[involved], laid[involved], -1)
+    if problem.rules.allow_crossings:
+        pairs = np.argwhere(np.triu(crosses))
+        rows = model.add_rows(len(pairs), upper=1)
+        model.put(rows[:, None], laid[pairs])
+        model.put(rows, model.add_variables(np.full(len(pairs), problem.economics.crossing_cost), 1, integer=False), -1)
+        return
+    uncovered = crosses.copy()
+    for first in involved.tolist():
+        while uncovered[first].any():
+            members, candidates = [first], crosses[first].copy()
+            while candidates.any():
+                members.append(int((candidates * (1 + uncovered[first])).argmax()))
+                candidates &= crosses[members[-1]]
+            uncovered[np.ix_(members, members)] = False
+            model.put(model.add_rows(1, upper=1), laid[members])

@@ -1,0 +1,144 @@
+"""From the relaxation to whole layouts: CBC on a growing core of the columns, the least penalised first.
+
+The model is a relaxation of the rules, so each layout that it proposes is finished and judged. One that turns out
+dearer than the model thought, or invalid, is excluded from the model, and its true floor is kept for the bound.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from wfdesigner.analysis.rules import RULES
+from wfdesigner.analysis.rules.linear import Columns
+from wfdesigner.analysis.rules.routes import NoCrossings
+from wfdesigner.geometry.crossings import find_crossings
+from wfdesigner.solver.board import LEAST_GAP, Board
+from wfdesigner.solver.exact.cbc import Outcome, Program
+from wfdesigner.solver.exact.columns import gathered, make_model
+from wfdesigner.solver.exact.crossing_cuts import constrain_crossings, is_rigid, pair_keys
+from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
+from wfdesigner.solver.finish import finish, judge, with_locked
+from wfdesigner.solver.legs import Leg, feeders_of, loops_of
+from wfdesigner.solver.problem import Problem
+from wfdesigner.solver.sizing import size_cables, tries_every_type_set
+
+_FIRST_CORE_PER_NODE = 8
+_LEAST_CORE = 600
+_HEREDITARY = {rule.name for rule in RULES if rule.hereditary} - {NoCrossings.name}
+
+
+class IntegerStage:
+    def __init__(self, problem: Problem, board: Board) -> None:
+        self.problem, self.board = problem, board
+        # Sets of links that may not all be laid, and the least that any layout so excluded can cost.
+        self._excluded: list[np.ndarray] = []
+        self.floor = math.inf
+        # Once the floor lies below the best cost no proof is left to make, and the stage ends at this time left.
+        self._give_up_at_s = -math.inf
+
+    def close(self, relaxation: Relaxation, constant: float, report: Callable[[float], object]) -> tuple[float, bool]:
+        """The bound reached, and whether nothing better is left in the model. `constant` is added to its costs."""
+        board = self.board
+        order = np.argsort(relaxation.penalty, kind="stable")
+        at_least = np.r_[relaxation.bound + relaxation.penalty[order], np.inf] + constant
+        size, bound = max(_FIRST_CORE_PER_NODE * self.problem.first_substation, _LEAST_CORE), float(at_least[0])
+        cuts = relaxation.binding_cuts
+        while board.seconds_left > self._give_up_at_s:
+            board.checkpoint()
+            useful = int(np.searchsorted(at_least, board.cutoff))
+            size = useful if useful <= 1.5 * size else size
+            core, outside = relaxation.columns[np.sort(order[:size])], float(at_least[size])
+            outcome = self._solve(core, relaxation, cuts, board.cutoff - constant)
+            inside = outcome.bound + constant
+            excluded = outcome.values is not None and self._judge(core[outcome.values[: len(core)] > 0.5], inside)
+            bound = max(bound, min(inside, outside, relaxation.ceiling + constant))
+            report(min(bound, self.floor))
+            if board.is_proven(bound):
+                return min(bound, self.floor), True
+            if not outcome.complete:
+                break
+            if not excluded or inside > outside:
+                if size >= useful and not excluded:
+                    return min(bound, self.floor), True
+                size *= 2
+        return min(bound, self.floor), False
+
+    def _solve(self, core: Columns, relaxation: Relaxation, cuts: Cuts, cutoff: float) -> Outcome:
+        problem, unit = self.problem, self.problem.typical_cost
+        if not len(core):
+            return Outcome(math.inf, None, True)
+        model = make_model(problem, core, relaxation.formulation, integral=True)
+        constrain_crossings(problem, model)
+        keys = _link_keys(problem, core)
+        for links in self._excluded:
+            if np.isin(links, keys).all():
+                model.limit_sum(np.isin(keys, links), upper=len(links) - 1)
+        matrix, program = gathered(model), Program()
+        program.add_columns(matrix.cost / unit, matrix.limit, matrix.integer)
+        program.add_rows(sparse.csr_array(matrix.entries), matrix.lower, matrix.upper)
+        program.add_rows(cuts.entries(core), cuts.least, np.full(len(cuts), np.inf))
+        # CBC overruns its limit a little, and a bound that comes after the deadline is lost.
+        seconds = 0.95 * (self.board.seconds_left - max(self._give_up_at_s, 0)) - 0.3
+        outcome = program.solve_integer(seconds=seconds, cutoff=cutoff / unit)
+        return Outcome(
+            cutoff if outcome.bound >= cutoff / unit else outcome.bound * unit, outcome.values, outcome.complete
+        )
+
+    def _judge(self, chosen: Columns, model_cost: float) -> bool:
+        """Offer the layout. True if it had to be excluded, since the model thinks too well of it."""
+        problem, board = self.problem, self.board
+        ends = zip(chosen.tail.tolist(), chosen.head.tolist(), chosen.is_open.tolist(), strict=True)
+        legs = [leg for tail, head, is_open in ends if (leg := problem.leg(tail, head, is_open=is_open))]
+        floor, culprits = math.inf, list[list[Leg]]()
+        if len(legs) == len(chosen) and self._is_whole(legs):
+            legs = with_locked(problem, legs)
+            board.offer(finish(problem, legs, board.ceiling))
+            if board.best and board.cost - model_cost <= 0.4 * LEAST_GAP * abs(board.cost):
+                return False
+            floor, culprits = self._floor_of(legs, model_cost)
+        self.floor = min(self.floor, floor)
+        if board.best and not board.closes_gap(self.floor) and self._give_up_at_s == -math.inf:
+            self._give_up_at_s = 0.85 * board.seconds_left
+        self._excluded.append(_link_keys(problem, chosen))
+        for group in culprits:
+            self._excluded.append(
+                np.array([(leg.pair[0] * problem.node_count + leg.pair[1]) * 2 + leg.is_open for leg in group])
+            )
+        return True
+
+    def _is_whole(self, legs: list[Leg]) -> bool:
+        """Junctions add no power, so the model lets some of them form a loop apart."""
+        first_substation = self.problem.first_substation
+        groups = (loops_of if self.problem.is_ring else feeders_of)(legs, first_substation)
+        return sum(map(len, groups)) == len(legs)
+
+    def _floor_of(self, legs: list[Leg], model_cost: float) -> tuple[float, list[list[Leg]]]:
+        """The least that these links can cost on any allowed routes, and sets of them that can never be laid together."""
+        problem = self.problem
+        floors = zip(legs, *problem.floors(np.array([leg.pair for leg in legs])), strict=True)
+        sizing = size_cables(
+            problem, [leg.rerouted(replace(leg.route, length_m=m, toll=toll)) for leg, m, toll in floors]
+        )
+        if sizing is None:
+            return (math.inf if tries_every_type_set(problem) else model_cost), []
+        violations = judge(problem, sizing)[1].violations
+        culprits = [[sizing.legs[at] for at in fault.link_indices] for fault in violations if fault.rule in _HEREDITARY]
+        crossings = []
+        if not problem.rules.allow_crossings or problem.economics.crossing_cost:
+            groups = ([legs[at] for at in crossing.routes] for crossing in find_crossings([leg.points for leg in legs]))
+            crossings = [group for group in groups if all(is_rigid(problem, leg.pair) for leg in group)]
+        if not problem.rules.allow_crossings:
+            culprits += crossings
+        # The voltage was kept at the floor lengths, though it may not be on the routes as drawn.
+        if culprits or any(fault.rule not in (NoCrossings.name, "voltage") for fault in violations):
+            return math.inf, culprits
+        return max(
+            sizing.cost + len(crossings) * problem.economics.crossing_cost if sizing.exact else -math.inf, model_cost
+        ), []
+
+
+def _link_keys(problem: Problem, columns: Columns) -> np.ndarray:
+    return np.asarray(pair_keys(problem, columns) * 2 + columns.is_open)

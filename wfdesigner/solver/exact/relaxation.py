@@ -1,0 +1,264 @@
+"""The linear relaxation, over all columns by pricing and tightened by cuts.
+
+The bound is worked out here from the rows' prices, over every column. So it holds at each step, whether or not the
+pricing has finished, and whatever the tolerances of the simplex method.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from wfdesigner.analysis.rules.linear import Columns
+from wfdesigner.solver.exact.capacity_cuts import CapacityCuts, Separator
+from wfdesigner.solver.exact.cbc import Program
+from wfdesigner.solver.exact.columns import Formulation, gathered, make_model
+from wfdesigner.solver.exact.crossing_cuts import Cliques, violated_cliques
+from wfdesigner.solver.problem import Problem
+
+_FIRST_COLUMNS_PER_NODE = 40
+_KEPT_COLUMNS_PER_NODE = 16
+_ENTERING_PER_NODE = 4
+_ROUNDS_SLACK = 3
+
+
+@dataclass(frozen=True)
+class Cuts:
+    capacity: CapacityCuts
+    cliques: Cliques
+
+    @classmethod
+    def none(cls, problem: Problem) -> "Cuts":
+        return cls(CapacityCuts.none(problem), Cliques.of(problem, []))
+
+    def __len__(self) -> int:
+        return len(self.capacity) + len(self.cliques)
+
+    def __getitem__(self, chosen: np.ndarray) -> "Cuts":
+        return Cuts(self.capacity[chosen[: len(self.capacity)]], self.cliques[chosen[len(self.capacity) :]])
+
+    @property
+    def least(self) -> np.ndarray:
+        return np.r_[self.capacity.least, np.full(len(self.cliques), -1.0)]
+
+    def entries(self, columns: Columns) -> sparse.csr_array:
+        return sparse.vstack([self.capacity.entries(columns), self.cliques.entries(columns)], format="csr")
+
+    def worth(self, prices: np.ndarray, columns: Columns) -> np.ndarray:
+        split = len(self.capacity)
+        return np.asarray(self.capacity.worth(prices[:split], columns) + self.cliques.worth(prices[split:], columns))
+
+
+class Relaxation:
+    """In the program, variables are an artificial one, those that rules added, and the active columns.
+
+    The artificial variable alone satisfies every row, at a great cost, so the program always has an optimum.
+    """
+
+    def __init__(self, problem: Problem, columns: Columns, formulation: Formulation, cuts: Cuts | None = None) -> None:
+        self.problem, self.columns, self.formulation = problem, columns, formulation
+        self.separator = Separator(problem)
+        matrix = gathered(make_model(problem, columns, formulation, integral=False))
+        count = len(columns)
+        self._lower, self._upper = matrix.lower, matrix.upper
+        self._entries, self._extra_entries = matrix.entries[:, :count], matrix.entries[:, count:]
+        self._extra_cost, self._extra_limit = matrix.cost[count:], matrix.limit[count:]
+        self._unit = problem.typical_cost
+        dearest = np.zeros(2 * problem.first_substation)
+        np.maximum.at(dearest, self._slots(), columns.cost)
+        # No solution costs more, so a bound above this proves that there is none.
+        self._dearest = float(dearest.sum() + self._extra_cost @ self._extra_limit) + self._unit
+
+        # `bound` is of the solutions within the columns kept. Those that use a dropped one cost at least `ceiling`.
+        self.bound, self.ceiling = -math.inf, math.inf
+        # By column: how far above `bound` any solution that uses it must cost.
+        self.penalty = np.zeros(count)
+        self.allowed = np.ones(count, dtype=bool)
+        self.cuts = Cuts.none(problem)
+        self._cut_rows, self._slack_rounds = np.empty(0, dtype=int), np.empty(0, dtype=int)
+        self.active, self.values = np.empty(0, dtype=int), np.empty(0)
+        self._reduced, self._cut_prices = np.zeros(count), np.empty(0)
+
+        self._program = program = Program()
+        self._first = 1 + len(self._extra_cost)
+        span = self._dearest - min(problem.node_cost.clip(max=0).sum(), 0)
+        costs = np.r_[50 * span, self._extra_cost] / self._unit
+        program.add_columns(costs, np.r_[1, self._extra_limit], np.zeros(self._first, dtype=bool))
+        artificial = np.where(self._lower > 0, self._lower, self._upper.clip(max=0))
+        program.add_rows(
+            sparse.hstack([artificial[:, None], self._extra_entries], format="csr"), self._lower, self._upper
+        )
+        self._activate(self._first_columns())
+        if cuts:
+            self._add_cuts(cuts)
+
+    @property
+    def support(self) -> Columns:
+        return self.columns[self.active[self.values > 1e-6]]
+
+    @property
+    def binding_cuts(self) -> Cuts:
+        return self.cuts[self._slack_rounds == 0]
+
+    def restrict(self, allowed: np.ndarray) -> None:
+        """From now on bound only the solutions within these columns."""
+        self.allowed, self.bound = allowed, -math.inf
+        self._deactivate(~allowed[self.active])
+        self._activate(np.setdiff1d(self._first_columns(feeders_only=True), self.active))
+
+    def tighten(
+        self,
+        is_enough: Callable[[float], bool],
+        cutoff: Callable[[], float],
+        *,
+        patience: int,
+        least_gain: float,
+        narrows: bool = True,
+    ) -> None:
+        """Price and cut until the bound is enough, or `patience` rounds of cuts close less than `least_gain` of the gap.
+
+        With `narrows`, columns that no solution below the cutoff can use are dropped for good.
+        """
+        history: list[float] = []
+        effort, finishing = 2, False
+        while True:
+            self.problem.checkpoint()
+            objective = self._solve()
+            if objective is None or is_enough(min(self.bound, self.ceiling)) or self.bound == math.inf:
+                return
+            if narrows:
+                self.narrow(cutoff())
+            gap = max(min(cutoff() - objective, 0.05 * abs(objective)), 1e-6 * self._unit)
+            is_priced = objective - self.bound <= 1e-3 * gap
+            cuts = None
+            if not finishing and objective - self.bound <= 0.5 * gap:
+                history.append(objective)
+                finishing = len(history) > patience and history[-1] - history[-1 - patience] <= least_gain * gap
+                if not finishing and not (cuts := self._violated(effort)):
+                    effort, finishing = 12, effort == 12 and is_priced
+                    if not finishing:
+                        cuts = self._violated(effort)
+            entering = self._entering()
+            if not cuts and (is_priced or not len(entering)):
+                return
+            if cuts:
+                self._forget()
+                self._add_cuts(cuts)
+            self._activate(entering)
+
+    def narrow(self, cutoff: float) -> None:
+        kept = self.bound + self.penalty <= cutoff
+        kept[self.active[self.values > 1e-9]] = True
+        if kept.sum() > 0.8 * len(kept):
+            return
+        self._deactivate(~kept[self.active])
+        self.active = (np.cumsum(kept) - 1)[self.active]
+        self.columns, self._entries = self.columns[kept], self._entries[:, kept]
+        self.penalty, self.allowed, self._reduced = self.penalty[kept], self.allowed[kept], self._reduced[kept]
+        self.ceiling = min(self.ceiling, cutoff)
+
+    def _slots(self) -> np.ndarray:
+        """At most one column of each slot is chosen: a node's closed link out, or its open one."""
+        return np.asarray(self.columns.tail + self.problem.first_substation * self.columns.is_open)
+
+    def _solve(self) -> float | None:
+        solution = self._program.solve_linear()
+        if solution is None:
+            return None
+        values, prices = solution[0], solution[1] * self._unit
+        self.values = values[self._first :]
+        row_prices, self._cut_prices = prices[: len(self._lower)], prices[self._cut_rows].clip(0)
+        row_prices = np.where(np.isfinite(np.where(row_prices > 0, self._lower, self._upper)), row_prices, 0)
+        limits = np.where(row_prices > 0, self._lower, np.where(row_prices < 0, self._upper, 0))
+        self._slack_rounds = np.where(self._cut_prices > 1e-9 * self._unit, 0, self._slack_rounds + 1)
+
+        reduced = self.columns.cost - row_prices @ self._entries - self.cuts.worth(self._cut_prices, self.columns)
+        self._reduced = reduced = np.where(self.allowed, reduced, np.inf)
+        least, slots = np.zeros(2 * self.problem.first_substation), self._slots()
+        least[: self.problem.first_substation][self.problem.required] = np.inf
+        np.minimum.at(least, slots, reduced)
+        extra = (self._extra_cost - row_prices @ self._extra_entries).clip(max=0) @ self._extra_limit
+        bound = float(row_prices @ limits + self._cut_prices @ self.cuts.least + least.sum() + extra)
+        if bound > self._dearest:
+            self.bound = math.inf
+        elif bound > self.bound:
+            self.bound, self.penalty = bound, reduced - least[slots]
+        return float(row_prices @ limits + self._cut_prices @ self.cuts.least + extra)
+
+    def _violated(self, effort: int) -> Cuts:
+        used = self.values > 1e-6
+        most = max(self.problem.first_substation // 2, 20)
+        capacity = self.separator.violated(self.support, self.values[used], most, effort)
+        loose = self.formulation.is_loose
+        cliques = (
+            Cliques.of(self.problem, [])
+            if loose
+            else violated_cliques(self.problem, self.columns[self.active], self.values, most)
+        )
+        return Cuts(capacity, cliques)
+
+    def _first_columns(self, feeders_only: bool = False) -> np.ndarray:
+        """Each node's cheapest columns, and its feeders to the nearest substation."""
+        columns, problem = self.columns, self.problem
+        length_m = np.where(self.allowed, problem.distance_m[columns.tail, columns.head], np.inf)
+        is_feeder = columns.head >= problem.first_substation
+        nearest_m = np.full(problem.first_substation, np.inf)
+        np.minimum.at(nearest_m, columns.tail[is_feeder], length_m[is_feeder])
+        feeders = np.flatnonzero(is_feeder & self.allowed & (length_m <= nearest_m[columns.tail]))
+        if feeders_only:
+            return feeders
+        nearby_m = np.sort(problem.distance_m[: problem.first_substation], axis=1)[:, min(6, problem.node_count - 1)]
+        near = np.flatnonzero(~is_feeder & (length_m <= nearby_m[columns.tail]))
+        return np.union1d(feeders, self._best_of_each_node(near, columns.cost[near], _FIRST_COLUMNS_PER_NODE))
+
+    def _best_of_each_node(self, candidates: np.ndarray, score: np.ndarray, most: int) -> np.ndarray:
+        ordered = candidates[np.lexsort((score, self.columns.tail[candidates]))]
+        tails = self.columns.tail[ordered]
+        return np.asarray(ordered[np.arange(len(ordered)) - np.searchsorted(tails, tails) < most])
+
+    def _entering(self) -> np.ndarray:
+        wanted = self._reduced < -1e-7 * self._unit
+        wanted[self.active] = False
+        candidates = np.flatnonzero(wanted)
+        return self._best_of_each_node(candidates, self._reduced[candidates], _ENTERING_PER_NODE)
+
+    def _activate(self, chosen: np.ndarray) -> None:
+        columns = self.columns[chosen]
+        cut_entries = self.cuts.entries(columns)[np.argsort(self._cut_rows)]
+        entries = sparse.vstack([self._entries[:, chosen], cut_entries], format="csc")
+        self._program.add_columns(
+            columns.cost / self._unit, np.full(len(chosen), np.inf), np.zeros(len(chosen), dtype=bool), entries
+        )
+        self.active, self.values = np.r_[self.active, chosen], np.r_[self.values, np.zeros(len(chosen))]
+
+    def _deactivate(self, dropped: np.ndarray) -> None:
+        self._program.delete_columns(self._first + np.flatnonzero(dropped))
+        self.active, self.values = self.active[~dropped], self.values[~dropped]
+
+    def _add_cuts(self, cuts: Cuts) -> None:
+        least, rows = cuts.least, self._program.row_count + np.arange(len(cuts))
+        padding = sparse.csr_array((len(cuts), self._first - 1))
+        entries = sparse.hstack(
+            [least.clip(0)[:, None], padding, cuts.entries(self.columns[self.active])], format="csr"
+        )
+        self._program.add_rows(entries, least, np.full(len(cuts), np.inf))
+        places = np.where(np.arange(len(cuts)) < len(cuts.capacity), len(self.cuts.capacity), len(self.cuts))
+        self._cut_rows, self._slack_rounds = (
+            np.insert(self._cut_rows, places, rows),
+            np.insert(self._slack_rounds, places, 0),
+        )
+        self.cuts = Cuts(self.cuts.capacity + cuts.capacity, self.cuts.cliques + cuts.cliques)
+
+    def _forget(self) -> None:
+        """Keep the program small: drop the cuts that have long been slack, and the least promising columns."""
+        stale = self._slack_rounds >= _ROUNDS_SLACK
+        gone = np.sort(self._cut_rows[stale])
+        self._program.delete_rows(gone)
+        self._cut_rows = self._cut_rows[~stale] - np.searchsorted(gone, self._cut_rows[~stale])
+        self.cuts, self._slack_rounds = self.cuts[~stale], self._slack_rounds[~stale]
+        room = _KEPT_COLUMNS_PER_NODE * self.problem.first_substation + len(self.cuts)
+        if len(self.active) > 1.3 * room:
+            reduced = self._reduced[self.active]
+            self._deactivate(reduced > max(np.partition(reduced, room)[room], 1e-6 * self._unit))

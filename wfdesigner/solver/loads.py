@@ -1,0 +1,41 @@
+"""Turning turbine ratings into whole units of load."""
+
+import numpy as np
+
+from wfdesigner.analysis.rules.linear import LoadScale
+
+
+def choose_unit_mw(ratings_mw: np.ndarray, heaviest_mw: float, most_levels: int) -> tuple[float, bool]:
+    """The unit that fits the ratings best while the heaviest load stays within so many, and whether it is exact."""
+    ratings = np.unique(ratings_mw[ratings_mw > 0])
+    finest = max(int(most_levels * ratings[0] / heaviest_mw), 1)
+    units = ratings[0] / np.arange(1, finest + 1)
+    multiples = ratings / units[:, None]
+    lost = (1 - np.floor(multiples + 1e-9) / multiples).max(axis=1).clip(0).round(9)
+    # A finer unit makes a larger model, so it must earn its place.
+    best = int(lost.argmin()) if lost.min() == 0 else int((lost + 2e-4 * np.arange(finest)).argmin())
+    return float(units[best]), bool(lost[best] == 0)
+
+
+def model_scale(ratings_mw: np.ndarray, heaviest_mw: float, most_turbines: int, most_levels: int = 64) -> LoadScale:
+    """Ratings rounded down to a unit, and what each reachable load can stand for."""
+    unit_mw, exact = choose_unit_mw(ratings_mw, heaviest_mw, most_levels)
+    node_units = np.floor(ratings_mw / unit_mw + 1e-9).astype(np.int32)
+    size = int(heaviest_mw / unit_mw + 1e-9) + 1
+    # least[count, load]: the least true power of so many turbines that round to this load.
+    least = np.full((most_turbines + 1, size), np.inf)
+    least[0, 0] = 0
+    for units in np.unique(node_units[(node_units > 0) & (node_units < size)]).tolist():
+        for rating in np.sort(ratings_mw[node_units == units])[: min(most_turbines, size // units)]:
+            least[1:, units:] = np.minimum(least[1:, units:], least[:-1, :-units] + rating)
+    possible = least <= heaviest_mw * (1 + 1e-12)
+    counts = np.arange(most_turbines + 1)[:, None]
+    reachable = possible.any(axis=0)
+    return LoadScale(
+        unit_mw=unit_mw,
+        node_units=node_units,
+        least_mw=np.where(reachable, least.min(axis=0), np.inf),
+        fewest_turbines=np.where(possible, counts, most_turbines + 1).min(axis=0) * reachable,
+        most_turbines=np.where(possible, counts, 0).max(axis=0),
+        exact=exact,
+    )

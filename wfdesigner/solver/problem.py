@@ -1,0 +1,270 @@
+"""A project as numbers: nodes, cable options, and the route and cost of any link."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wfdesigner.analysis.cost_model import CableOption, Rates, cable_length_m, cable_options
+from wfdesigner.analysis.network import Network
+from wfdesigner.analysis.rules.branches import junctions_allowed
+from wfdesigner.analysis.rules.chosen_links import node_pairs
+from wfdesigner.analysis.rules.connection import must_be_built, turbines_to_build
+from wfdesigner.analysis.rules.feeders import group_capacity_mw, most_turbines_in_group
+from wfdesigner.analysis.rules.linear import LoadScale
+from wfdesigner.analysis.rules.substations import opening_costs
+from wfdesigner.analysis.rules.voltage import cable_limit_percent
+from wfdesigner.geometry.planar import norm
+from wfdesigner.geometry.router import Route, Router
+from wfdesigner.geometry.site import Site
+from wfdesigner.model import Project
+from wfdesigner.solver.legs import Leg, Pair, pair_of
+from wfdesigner.solver.loads import model_scale
+
+# Limits are kept with half the room that the evaluator gives, so that it never disagrees.
+VOLTAGE_ROOM = 1 + 5e-10
+
+
+@dataclass(frozen=True)
+class OptionTable:
+    """The cable options as arrays. Methods broadcast their arguments and add a last axis over the options."""
+
+    capacity_mw: np.ndarray
+    price_per_m: np.ndarray
+    outage_per_m: np.ndarray
+    loss_per_m: np.ndarray
+    voltage_per_m: np.ndarray
+    terminations: np.ndarray
+    cable_type: np.ndarray
+
+    @classmethod
+    def of(cls, project: Project, options: list[CableOption]) -> "OptionTable":
+        rows = [
+            (o.capacity_mw, o.price_per_m, o.outage_cost_per_m, o.loss_cost_per_m, o.voltage_percent_per_m, o.circuits)
+            for o in options
+        ]
+        *columns, circuits = np.array(rows, dtype=float).T.copy()
+        cable_type = np.unique([option.cable.name for option in options], return_inverse=True)[1]
+        capacity, price, outage, loss, voltage = columns
+        return cls(
+            capacity, price, outage, loss, voltage, 2 * circuits * project.economics.termination_cost, cable_type
+        )
+
+    def per_m(self, load_mw: np.ndarray, design_mw: np.ndarray) -> np.ndarray:
+        """Infinite where the option cannot carry the design load."""
+        load = load_mw[..., None]
+        cost = self.price_per_m + load * (self.outage_per_m + load * self.loss_per_m)
+        return np.where(design_mw[..., None] <= self.capacity_mw, cost, np.inf)
+
+    def voltage_percent(self, cable_m: np.ndarray, load_mw: np.ndarray) -> np.ndarray:
+        return np.asarray((cable_m * load_mw)[..., None] * self.voltage_per_m)
+
+
+class Problem:
+    """Nodes are numbered as on the site. `checkpoint` is called often in long work, and may raise to end it."""
+
+    def __init__(self, project: Project, checkpoint: Callable[[], None] = lambda: None) -> None:
+        self.project, self.rules, self.economics = project, project.rules, project.economics
+        self.checkpoint = checkpoint
+        self.site = site = Site(project)
+        self.router = Router(site, checkpoint)
+        self.xy, self.turbine_count, self.first_substation = site.xy, site.turbine_count, site.first_substation
+        self.node_count = len(site.xy)
+        self.options = cable_options(project)
+        self.table = OptionTable.of(project, self.options)
+        self.is_ring = self.rules.topology == "ring"
+
+        junctions = len(project.junctions)
+        self.power_mw = np.array([turbine.power_mw for turbine in project.turbines] + [0.0] * junctions)
+        self.required = must_be_built(site)
+        self.turbines_wanted = turbines_to_build(project)
+        values = [turbine.value * (self.rules.turbine_count is not None) for turbine in project.turbines]
+        self.node_cost = np.array(
+            [-value for value in values] + [self.economics.junction_cost] * junctions, dtype=float
+        )
+        self.opening_cost = opening_costs(site)
+        # On one feeder, or on one whole ring.
+        self.most_turbines = most_turbines_in_group(project)
+        self.heaviest_mw = min(
+            group_capacity_mw(project), np.sort(self.power_mw)[::-1][: self.most_turbines].sum() + 1e-9
+        )
+
+        self.forced = node_pairs(site, self.rules.forced_links)
+        self.locked_legs = self._locked_legs()
+        self.is_locked = np.isin(np.arange(self.node_count), [leg.tail for leg in self.locked_legs])
+        self._routes: dict[Pair, Route | None] = {leg.pair: leg.route for leg in self.locked_legs}
+        self._floors: dict[Pair, tuple[float, float]] = {}
+        self._zone_routes: dict[Pair, Route | None] = {}
+        self._heavy_routes: dict[tuple[Pair, float], Route | None] = {}
+
+    @cached_property
+    def scale(self) -> LoadScale:
+        return model_scale(self.power_mw, self.heaviest_mw, self.most_turbines)
+
+    @cached_property
+    def distance_m(self) -> np.ndarray:
+        return norm(self.xy[:, None] - self.xy)
+
+    @cached_property
+    def may_link(self) -> np.ndarray:
+        """For each two nodes, whether the rules leave a link between them open."""
+        region, usable = self.site.regions, (self.site.regions >= 0) & ~self.is_locked
+        usable[self.turbine_count : self.first_substation] &= junctions_allowed(self.rules)
+        usable[: self.turbine_count] &= self.power_mw[: self.turbine_count] <= self.table.capacity_mw.max()
+        usable[self.first_substation :] &= [s.max_feeders != 0 for s in self.project.substations]
+        allowed = usable[:, None] & usable & (region[:, None] == region)
+        allowed[self.first_substation :, self.first_substation :] = False
+        np.fill_diagonal(allowed, False)
+        for pairs, value in (
+            ([leg.pair for leg in self.locked_legs], True),
+            (node_pairs(self.site, self.rules.banned_links), False),
+        ):
+            for one, other in pairs:
+                allowed[one, other] = allowed[other, one] = value
+        return np.asarray(allowed)
+
+    @cached_property
+    def sites(self) -> np.ndarray:
+        """The substations that something can link to."""
+        return self.first_substation + np.flatnonzero(self.may_link[self.first_substation :].any(axis=1))
+
+    @property
+    def chooses_sites(self) -> bool:
+        limit = self.rules.max_substations
+        return len(self.sites) > 1 and (self.opening_cost.any() or (limit is not None and limit < len(self.sites)))
+
+    def route_cost_per_m(self, load_mw: float) -> float:
+        """What a metre more of route costs at this load."""
+        load = np.array(min(load_mw, self.table.capacity_mw.max()))
+        slack = 1 + self.rules.slack_percent / 100
+        return float(self.economics.trench_cost_per_m + slack * self.table.per_m(load, load).min())
+
+    @cached_property
+    def spacing_m(self) -> float:
+        """The usual distance from a turbine to its nearest neighbour."""
+        return float(np.median(np.partition(self.distance_m[: self.turbine_count], 1, axis=1)[:, 1]))
+
+    @cached_property
+    def typical_cost(self) -> float:
+        """Of a link between neighbours. It sets the scale of temperatures, penalties and tolerances."""
+        cost = self.spacing_m * self.route_cost_per_m(self.heaviest_mw / 2)
+        return cost or max(self.economics.feeder_bay_cost, self.economics.branch_cost, 1.0)
+
+    def cable_costs(self, route_m: np.ndarray, load_mw: np.ndarray, design_mw: np.ndarray) -> np.ndarray:
+        """The cost of each option on links of these lengths and loads; infinite where it breaks a limit."""
+        cable_m = cable_length_m(route_m, self.rules)
+        costs = cable_m[..., None] * self.table.per_m(load_mw, design_mw) + self.table.terminations
+        if (limit := cable_limit_percent(self.rules)) < np.inf:
+            costs[self.table.voltage_percent(cable_m, load_mw) > limit * VOLTAGE_ROOM] = np.inf
+        return np.asarray(costs)
+
+    def laying_costs(self, route_m: np.ndarray, toll: np.ndarray, head: np.ndarray) -> np.ndarray:
+        """What links cost whatever their cable and load."""
+        bays = (head >= self.first_substation) * self.economics.feeder_bay_cost
+        return np.asarray(self.economics.trench_cost_per_m * route_m + toll + bays)
+
+    def route(self, one: int, other: int) -> Route | None:
+        """The cheapest allowed route for a light load, whatever other cables there are."""
+        pair = pair_of(one, other)
+        if pair not in self._routes:
+            self.find_routes([pair])
+        return self._routes[pair]
+
+    def route_at_cost(self, pair: Pair, cost_per_m: float) -> Route | None:
+        """The cheapest allowed route for a cable that costs so much a metre."""
+        route = self.route(*pair)
+        if pair not in self._floors or route is None:
+            return route
+        if (key := (pair, cost_per_m)) not in self._heavy_routes:
+            self._heavy_routes[key] = self.router.route(*pair, cost_per_m=cost_per_m)
+        return self._heavy_routes[key]
+
+    def route_past_turbines(self, one: int, other: int) -> Route | None:
+        """The shortest route around zones alone, or None where there is nothing to go around."""
+        if self.site.allowed is None:
+            return None
+        if (pair := pair_of(one, other)) not in self._zone_routes:
+            self._zone_routes[pair] = self._zone_router.route(*pair)
+        return self._zone_routes[pair]
+
+    @cached_property
+    def _zone_router(self) -> Router:
+        if not self.rules.clearance_m:
+            return self.router
+        return Router(Site(self.project.changed(rules=self.rules.changed(clearance_m=0))), self.checkpoint)
+
+    def leg(self, tail: int, head: int, *, is_open: bool = False) -> Leg | None:
+        route = self.route(tail, head)
+        return Leg(tail, head, route, is_open) if route else None
+
+    def find_routes(self, pairs: Iterable[Pair]) -> None:
+        """Route many links at once, which is far quicker than one by one."""
+        new = [pair for pair in dict.fromkeys(pairs) if pair not in self._routes]
+        if not new:
+            return
+        ends = np.array(new)
+        lengths_m = norm(self.xy[ends[:, 0]] - self.xy[ends[:, 1]]).tolist()
+        for pair, straight, points, length_m in zip(
+            new, self.router.runs_straight(ends), self.xy[ends], lengths_m, strict=True
+        ):
+            route = Route(points, length_m) if straight else self.router.route(*pair, cost_per_m=self._least_cost_per_m)
+            self._routes[pair] = route
+            if not straight:
+                self._floors[pair] = self._floor(pair, route)
+
+    def floors(self, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A length and a toll at which no allowed route is dearer than it truly is. Unrouted links count as straight."""
+        length_m, toll = self.distance_m.copy(), np.zeros_like(self.distance_m)
+        locked = {
+            leg.pair: (leg.route.length_m, leg.route.toll)
+            for leg in sorted(self.locked_legs, key=lambda leg: -leg.route.length_m)
+        }
+        if known := self._floors | locked:
+            one, other = np.array(list(known)).T
+            length_m[one, other], toll[one, other] = np.array(list(known.values())).T
+        low, high = ends.min(axis=1), ends.max(axis=1)
+        return length_m[low, high], toll[low, high]
+
+    @property
+    def obstructed_count(self) -> int:
+        """How many of the links routed so far do not simply run straight."""
+        return len(self._floors)
+
+    @cached_property
+    def _least_cost_per_m(self) -> float:
+        return self.route_cost_per_m(0)
+
+    def _floor(self, pair: Pair, route: Route | None) -> tuple[float, float]:
+        router, tolls = self.router, self.router.tolls
+        shortest = router.route(*pair) if tolls and route else route
+        if shortest is None or route is None:
+            return np.inf, 0
+        floor_m = router.least_length_m(shortest)
+        if not shortest.toll:
+            return floor_m, 0
+        # Any route is at least as long as the shortest, and the best trade of length against tolls per stretch
+        # costs no less at a heavier load. Tolls by the metre count only where no route escapes them.
+        per_m = self._least_cost_per_m
+        traded = router.route(*pair, cost_per_m=per_m, by_length=False) if tolls.by_length else route
+        assert traded is not None
+        toll = per_m * (router.least_length_m(traded) - floor_m) + tolls.of_stretches(traded.points)
+        return floor_m, max(toll, 0) + tolls.least_by_length(*self.xy[list(pair)])
+
+    def _locked_legs(self) -> list[Leg]:
+        legs, rates = [], Rates.of(self.project)
+        for edge in Network(self.site, self.rules.locked_links).edges:
+            option = self.options.index(CableOption.of(self.project, rates, edge.option.cable, edge.link.circuits))
+            route = self.route_along(edge.tail, edge.head, edge.points)
+            legs.append(Leg(edge.tail, edge.head, route, edge.link.normally_open, option))
+        return legs
+
+    def route_along(self, tail: int, head: int, points: np.ndarray) -> Route:
+        """A given path from tail to head as a route. A bend that touches a node is put exactly on it."""
+        points = points.copy()
+        for at in range(1, len(points) - 1):
+            distances_m = norm(self.xy - points[at])
+            if distances_m.min() < 1e-3:
+                points[at] = self.xy[distances_m.argmin()]
+        length_m = float(norm(np.diff(points, axis=0)).sum())
+        return Route(points if tail < head else points[::-1], length_m, self.router.tolls.of_route(points))

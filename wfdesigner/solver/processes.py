@@ -1,0 +1,149 @@
+"""Worker processes that can be ended at any moment, and that end with their parent.
+
+A worker is a fresh interpreter, started without `multiprocessing`: that would run the caller's main module again, and
+cannot start from a daemon process. Messages are pickled over its standard input and output.
+"""
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import IO, Any
+
+WORKER_FLAG = "--worker"
+_BOOTSTRAP = (
+    "import os, sys; sys.path[:] = os.environ['WFDESIGNER_WORKER_PATH'].split(os.pathsep); "
+    "from wfdesigner.solver.processes import serve; serve()"
+)
+# Each worker has one core. Numerical libraries would otherwise start a thread for every core in each.
+_ONE_THREAD = {
+    name: "1" for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+}
+
+
+@dataclass(frozen=True)
+class Ended:
+    """The last message from every worker. `failure` is empty if its job returned."""
+
+    failure: str
+
+
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+class Channel:
+    """A job's line to the process that started it."""
+
+    def __init__(self, output: IO[bytes]) -> None:
+        self._output = output
+        self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def send(self, message: object) -> None:
+        try:
+            pickle.dump(message, self._output)
+            self._output.flush()
+        except OSError:
+            os._exit(0)
+
+
+class Worker:
+    """Runs `job(channel, *arguments)`; the job must be importable. What it sends arrives in `inbox` as (worker, message)."""
+
+    def __init__(
+        self, inbox: "queue.SimpleQueue[tuple[Worker, Any]]", job: Callable[..., None], *arguments: object
+    ) -> None:
+        command = (
+            [sys.executable, WORKER_FLAG] if getattr(sys, "frozen", False) else [sys.executable, "-P", "-c", _BOOTSTRAP]
+        )
+        self._process = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env={
+                **os.environ,
+                **_ONE_THREAD,
+                "WFDESIGNER_WORKER_PATH": os.pathsep.join(filter(None, map(str, sys.path))),
+            },
+            # Ctrl+C is for the parent, which then ends its workers in good order.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._threads = [
+            threading.Thread(target=self._write, name="wfdesigner-to-worker", daemon=True),
+            threading.Thread(target=self._read, args=(inbox,), name="wfdesigner-from-worker", daemon=True),
+        ]
+        self.send((job, arguments))
+        for thread in self._threads:
+            thread.start()
+
+    def send(self, message: object) -> None:
+        """Never blocks."""
+        self._outbox.put(pickle.dumps(message))
+
+    def close(self) -> None:
+        """End the process now, and wait until it has gone."""
+        self._process.kill()
+        self._outbox.put(None)
+        self._process.wait()
+        for thread in self._threads:
+            thread.join()
+
+    def _write(self) -> None:
+        assert self._process.stdin is not None
+        with contextlib.suppress(OSError), self._process.stdin as pipe:
+            while (message := self._outbox.get()) is not None:
+                pipe.write(message)
+                pipe.flush()
+
+    def _read(self, inbox: "queue.SimpleQueue[tuple[Worker, Any]]") -> None:
+        assert self._process.stdout is not None
+        message = None
+        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), self._process.stdout as pipe:
+            # Whatever the interpreter printed while starting comes before the greeting.
+            while (line := pipe.readline()) and not line.endswith(_GREETING):
+                pass
+            while not isinstance(message, Ended):
+                message = pickle.load(pipe)
+                inbox.put((self, message))
+        if not isinstance(message, Ended):
+            inbox.put((self, Ended(f"it was ended from outside or crashed (exit code {self._process.wait()})")))
+
+
+_GREETING = b"wfdesigner worker\n"
+
+
+def serve() -> None:
+    """The life of a worker process."""
+    source, output = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # CBC prints whatever it is told.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    output.write(_GREETING)
+    channel = Channel(output)
+
+    def listen() -> None:
+        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                channel.inbox.put(pickle.load(source))
+        os._exit(0)  # the parent has gone
+
+    try:
+        job, arguments = pickle.load(source)
+        threading.Thread(target=listen, daemon=True).start()
+        job(channel, *arguments)
+        channel.send(Ended(""))
+    except MemoryError:
+        channel.send(Ended("it ran out of memory"))
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        channel.send(Ended(f"{type(error).__name__}: {error} (in {place.name}, line {place.lineno})"))
+    os._exit(0)

@@ -1,0 +1,1 @@
+"""Finding good layouts: simulated annealing over a pool of candidate links."""

@@ -1,0 +1,117 @@
+"""Simulated annealing. Broken rules are paid for at a weight that rises while they stay broken and falls while they hold.
+
+Numba's disk cache notices changes to this file only: after editing moves.py or scoring.py, clear __pycache__.
+"""
+
+import math
+
+import numpy as np
+
+from wfdesigner.solver.search import arrays as a
+from wfdesigner.solver.search import moves, scoring
+from wfdesigner.solver.search.arrays import NONE, Links, Scratch, State, Terms
+from wfdesigner.solver.search.compiled import entry, inner
+
+_MOVES_PER_STEP = 256
+# A move is turned down unscored if its links alone cost more than it could plausibly save in load costs:
+# this share of what the touched feeders pay above the lightest load.
+_PLAUSIBLE_SAVING = 0.15
+VALID = 1e-6
+
+
+@inner
+def _is_hopeless(links: Links, terms: Terms, state: State, scratch: Scratch, allowance: float) -> bool:
+    weight = state.totals[a.WEIGHT]
+    cost = -weight * state.totals[a.SHARED_FAULT]
+    for at in range(scratch.sizes[a.CHANGED]):
+        node, old = scratch.changed[at], scratch.old_via[at]
+        if old != NONE:
+            cost -= links.light[old] + terms.node_cost[node] + state.tolls[old] + weight * state.forbidden[old]
+        if state.via[node] != NONE:
+            cost += links.light[state.via[node]] + terms.node_cost[node]
+    for at in range(scratch.sizes[a.OLD_GATES]):
+        gate = scratch.old_gates[at]
+        cost -= _PLAUSIBLE_SAVING * state.feeder[gate, a.FEEDER_SURPLUS] + weight * state.feeder[gate, a.FEEDER_FAULT]
+        if state.bays[int(state.feeder[gate, a.FEEDER_SITE])] == 1:
+            cost -= terms.opening_cost[int(state.feeder[gate, a.FEEDER_SITE])]
+    return bool(cost > allowance)
+
+
+@inner
+def _try(links: Links, terms: Terms, state: State, scratch: Scratch, allowance: float) -> bool:
+    """Keep the move in the scratch if it adds less than the allowance."""
+    if not scoring.find_old_feeders(terms, state, scratch):
+        return False
+    if not terms.is_ring and _is_hopeless(links, terms, state, scratch, allowance):
+        return False
+    if not scoring.order_nodes(terms, state, scratch):
+        return False
+    cost, fault = scoring.score_feeders(links, terms, state, scratch)
+    if cost == np.inf:
+        return False
+    scoring.list_links(terms, state, scratch, terms.is_ring)
+    weight, relief = state.totals[a.WEIGHT], 0.0
+    for at in range(scratch.sizes[a.LIFTED]):
+        relief += state.tolls[scratch.lifted[at]] + weight * state.forbidden[scratch.lifted[at]]
+    cost += scoring.count_shared(links, terms, state, scratch, 1)
+    shared = scoring.shared_fault(terms, state)
+    fault += shared - state.totals[a.SHARED_FAULT]
+    if cost + weight * fault - relief <= allowance:
+        crossing_cost, crossing_fault = scoring.score_crossings(links, state, scratch)
+        cost, fault = cost + crossing_cost, fault + crossing_fault
+        if cost + weight * fault <= allowance:
+            scoring.commit(links, terms, state, scratch)
+            state.totals[a.COST] += cost
+            state.totals[a.FAULT] += fault
+            state.totals[a.SHARED_FAULT] = shared
+            return True
+    scoring.count_shared(links, terms, state, scratch, -1)
+    return False
+
+
+@entry
+def anneal(
+    links: Links,
+    terms: Terms,
+    state: State,
+    scratch: Scratch,
+    start: np.ndarray,
+    best: np.ndarray,
+    count: int,
+    hottest: float,
+    coldest: float,
+) -> None:
+    """Make so many moves while cooling. The cheapest valid layout met goes into `best`: each node's link, then the
+    links that close rings. `start`, unless empty, is laid first: each node's link.
+    """
+    totals, nodes = state.totals, terms.first_substation
+    temperature, steps = hottest, count // _MOVES_PER_STEP + 1
+    cooling = (coldest / hottest) ** (1 / steps)
+    is_starting = len(start) > 0
+    for _ in range(steps):
+        valid_moves = 0
+        for _ in range(_MOVES_PER_STEP):
+            if is_starting:
+                scratch.sizes[a.CHANGED] = 0
+                for node in range(nodes):
+                    link = start[node]
+                    if link != NONE:
+                        moves.assign(state, scratch, node, links.low[link] + links.high[link] - node, link)
+                made, allowance = True, np.inf
+            else:
+                made = moves.propose(links, terms, state, scratch)
+                allowance = -temperature * math.log(1 - moves.uniform(state)) if made else 0.0
+            is_starting = False
+            if not (made and _try(links, terms, state, scratch, allowance)):
+                moves.undo(state, scratch)
+            if totals[a.FAULT] < VALID and totals[a.COST] < totals[a.BEST] - 1e-6 * coldest:
+                totals[a.BEST] = totals[a.COST]
+                for node in range(nodes):
+                    best[node] = state.via[node]
+                    best[nodes + node] = state.closing[node] if state.gate[node] == node else NONE
+            if count == 0:
+                return
+            valid_moves += totals[a.FAULT] < VALID
+        temperature *= cooling
+        totals[a.WEIGHT] *= 1.002 - 0.008 * valid_moves / _MOVES_PER_STEP
+        totals[a.WEIGHT] = min(max(totals[a.WEIGHT], 2 * temperature), 1e5 * hottest)

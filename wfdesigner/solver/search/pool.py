@@ -1,0 +1,150 @@
+"""The links that the search may use, each with a route, and which of them cross."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+
+from wfdesigner.geometry.planar import TOUCH_M, norm, outward_at_bends, segments_of, straddles, unit
+from wfdesigner.geometry.router import Route
+from wfdesigner.solver.legs import Leg, Pair, pair_of
+from wfdesigner.solver.problem import Problem
+
+NEAREST_NODES = 14
+NEAREST_SUBSTATIONS = 3
+# Besides its direct route, a link keeps at most so many detours.
+_MOST_ROUTES = 6
+_SHADOW_M = 3 * TOUCH_M
+_BATCH = 500
+
+
+class Pool:
+    """Two links conflict if their shadows cross. A shadow is the route, moved just clear of whatever it touches."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.pairs: list[Pair] = []
+        self.routes: list[Route] = []
+        self.by_pair: dict[Pair, list[int]] = {}
+        self.conflicts = np.empty((0, 2), dtype=np.int32)
+        self._shadows: list[np.ndarray] = []
+        self._cares = not problem.rules.allow_crossings or bool(problem.economics.crossing_cost)
+        self._nodes = shapely.STRtree(shapely.points(problem.xy))
+        self.add_pairs([*_near_pairs(problem), *problem.forced, *(leg.pair for leg in problem.locked_legs)])
+
+    def __len__(self) -> int:
+        return len(self.pairs)
+
+    def add_pairs(self, pairs: Iterable[Pair]) -> None:
+        problem = self.problem
+        new = sorted({pair for pair in pairs if pair not in self.by_pair and problem.may_link[pair]})
+        problem.find_routes(new)
+        self._add([(pair, route) for pair in new if (route := problem.route(*pair))])
+
+    def add_feeders_to(self, sites: Iterable[int]) -> None:
+        problem, substations = self.problem, np.array(sorted(sites))
+        block = np.ix_(np.arange(problem.first_substation), substations)
+        distance_m = np.where(problem.may_link[block], problem.distance_m[block], np.inf)
+        rank = distance_m.argsort(axis=1).argsort(axis=1)
+        # A farther substation is of use only if it is not much farther, or if the nearest may fill up.
+        limited = any(s.max_feeders is not None or s.capacity_mw is not None for s in problem.project.substations)
+        reach_m = (2.5 if limited else 1.5) * distance_m.min(axis=1, keepdims=True) + 4 * problem.spacing_m
+        node, at = np.nonzero((rank < NEAREST_SUBSTATIONS) & (distance_m <= reach_m))
+        self.add_pairs(zip(node.tolist(), substations[at].tolist(), strict=True))
+
+    def links_of(self, legs: Iterable[Leg]) -> list[int]:
+        """The pool's link for each leg, added if it is new. A detour that finds no room stands as the direct route."""
+        legs = list(legs)
+        self.add_pairs(leg.pair for leg in legs)
+        detours = {leg.pair: leg.route for leg in legs if self._find(leg) is None}
+        self._add([item for item in detours.items() if self._cares and len(self.by_pair[item[0]]) < _MOST_ROUTES])
+        return [self.by_pair[leg.pair][0] if (link := self._find(leg)) is None else link for leg in legs]
+
+    def _find(self, leg: Leg) -> int | None:
+        points = leg.route.points
+        for link in self.by_pair[leg.pair]:
+            known = self.routes[link].points
+            if known is points or (known.shape == points.shape and np.abs(known - points).max() < TOUCH_M):
+                return link
+        return None
+
+    def _add(self, items: list[tuple[Pair, Route]]) -> None:
+        first = len(self.pairs)
+        for (pair, route), shadows in zip(items, self._shadows_of(items), strict=True):
+            for shadow in shadows:
+                self.by_pair.setdefault(pair, []).append(len(self.pairs))
+                self.pairs.append(pair)
+                self.routes.append(route)
+                self._shadows.append(shadow)
+        if self._cares and len(self.pairs) > first:
+            self.conflicts = np.vstack([self.conflicts, self._conflicts_from(first)]).astype(np.int32)
+
+    def _shadows_of(self, items: list[tuple[Pair, Route]]) -> list[list[np.ndarray]]:
+        """One shadow a route; two, one on each side, for a route that runs straight through a node."""
+        paths = [route.points for _, route in items]
+        shadows = [
+            [outward_at_bends(path, _SHADOW_M * (1 + 0.37 * (len(self.pairs) + at) % 1))]
+            for at, path in enumerate(paths)
+        ]
+        if not self._cares or not items:
+            return shadows
+        segments, owner = segments_of(paths)
+        segment, node = self._nodes.query(shapely.linestrings(segments), predicate="dwithin", distance=TOUCH_M)
+        from_ends_m = norm(segments[segment] - self.problem.xy[node, None])
+        through = from_ends_m.min(axis=1) > _SHADOW_M
+        segment, node, along_m = segment[through], node[through], from_ends_m[through, 0]
+        for at in np.unique(owner[segment]).tolist():
+            own = np.flatnonzero(owner[segment] == at)
+            own = own[np.lexsort((along_m[own], segment[own]))]
+            left = unit(segments[segment[own], 1] - segments[segment[own], 0])[:, ::-1] * [-1, 1]
+            places = segment[own] - np.searchsorted(owner, at) + 1
+            # A longer link stands farther off, so that it nests over a shorter one in the same line.
+            offset = left * _SHADOW_M * (1 + len(own) / 8)
+            shadows[at] = [
+                np.insert(shadows[at][0], places, self.problem.xy[node[own]] + side * offset, axis=0)
+                for side in (1, -1)
+            ]
+        return shadows
+
+    def _conflicts_from(self, first: int) -> np.ndarray:
+        """The conflicts of the links from this one on, with all before them."""
+        segments, owner = segments_of(self._shadows)
+        lines = shapely.linestrings(segments)
+        tree, count, found = shapely.STRtree(lines), len(self.pairs), []
+        for start in range(int(np.searchsorted(owner, first)), len(lines), _BATCH):
+            self.problem.checkpoint()
+            new, old = tree.query(lines[start : start + _BATCH])
+            new += start
+            earlier = owner[old] < owner[new]
+            new, old = new[earlier], old[earlier]
+            halfway = straddles(segments[new], segments[old], 1e-9)
+            new, old = new[halfway], old[halfway]
+            crossed = straddles(segments[old], segments[new], 1e-9)
+            found.append(owner[new[crossed]] * count + owner[old[crossed]])
+        keys, times = np.unique(np.concatenate(found), return_counts=True)
+        one, other = np.divmod(keys, count)
+        ends = np.array(self.pairs)
+        is_direct = np.array(
+            [route is self.problem.route(*pair) for pair, route in zip(self.pairs, self.routes, strict=True)]
+        )
+        is_bent = np.array([len(route.points) > 2 for route in self.routes])
+        real = np.ones(len(keys), dtype=bool)
+        meet = (ends[one, :, None] == ends[other, None]).any(axis=(1, 2))
+        # Shortest routes from one node do not cross, whatever their shadows do where they run together.
+        real[meet & is_direct[one] & is_direct[other]] = False
+        for at in np.flatnonzero(real & is_bent[one] & is_bent[other] & (meet | (times % 2 == 0))).tolist():
+            bends, other_bends = (self.routes[link].points[1:-1] for link in (one[at], other[at]))
+            real[at] = norm(bends[:, None] - other_bends).min() > TOUCH_M
+        return np.column_stack([one[real], other[real]])
+
+
+def _near_pairs(problem: Problem) -> list[Pair]:
+    """Each node's nearest neighbours, and its neighbours in the Delaunay triangulation, which bridge the gaps."""
+    count = problem.first_substation
+    distance_m = np.where(problem.may_link[:count, :count], problem.distance_m[:count, :count], np.inf)
+    nearest = np.argsort(distance_m, axis=1, kind="stable")[:, :NEAREST_NODES]
+    pairs = [pair_of(node, other) for node, row in enumerate(nearest.tolist()) for other in row]
+    points = shapely.points(problem.xy[:count])
+    edges = shapely.get_coordinates(shapely.delaunay_triangles(shapely.multipoints(points), only_edges=True))
+    ends = shapely.STRtree(points).nearest(shapely.points(edges)).reshape(-1, 2)
+    return pairs + [pair_of(*edge) for edge in ends.tolist()]
