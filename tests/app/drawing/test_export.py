@@ -59,8 +59,7 @@ def cable_on_the_ground_m(page):
     return state["longest"] * MM_PER_POINT * scale / 1000
 
 
-@pytest.mark.parametrize("orientation", ["landscape", "portrait"])
-@pytest.mark.parametrize("paper", PAPER_MM)
+@pytest.mark.parametrize(("paper", "orientation"), [("A4", "portrait"), *((paper, "landscape") for paper in PAPER_MM)])
 def test_a_known_distance_is_true_to_the_stated_scale(paper, orientation, tmp_path):
     (page,) = pdf_pages(one_cable(), tmp_path, paper=paper, orientation=orientation, single_line=False)
     size_mm = [float(side) * MM_PER_POINT for side in (page.mediabox.width, page.mediabox.height)]

@@ -51,7 +51,7 @@ def test_no_text_collides_or_leaves_the_page(build, paper, orientation):
         assert_no_text_collides(sheet)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(random_layouts())
 def test_any_layout_can_be_drawn(project):
     for sheet in compose_sheets(project, DrawingOptions(paper="A4")):

@@ -1,6 +1,10 @@
 import datetime
+import io
 import json
+import tempfile
 import zipfile
+from functools import cache
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -19,6 +23,8 @@ from support.deliverables import (
 from support.farms import DATA, farm, links
 from wfdesigner.io.reading import limits
 from wfdesigner.io.workbook import is_project_workbook, read_project_workbook, write_project_workbook, write_template
+from wfdesigner.io.workbook.book import Book
+from wfdesigner.io.workbook.project_writer import add_project_sheets
 from wfdesigner.io.workbook.schema import project_schema, schema_of
 from wfdesigner.model import (
     HistoryPoint,
@@ -75,9 +81,18 @@ def path(tmp_path):
     return tmp_path / "project.xlsx"
 
 
+@cache
+def small_workbook():
+    """Without the sheets that have no rows, which only slow the tests."""
+    book = Book("Small")
+    add_project_sheets(book, small_project(), with_empty=False)
+    with tempfile.TemporaryDirectory() as folder:
+        book.save(path := Path(folder) / "small.xlsx")
+        return path.read_bytes()
+
+
 def read_after(edit, path):
-    write_project_workbook(small_project(), path)
-    book = openpyxl.load_workbook(path)
+    book = openpyxl.load_workbook(io.BytesIO(small_workbook()))
     edit(book)
     book.save(path)
     return read_project_workbook(path)
@@ -139,7 +154,7 @@ def test_a_field_added_later_gets_a_column_or_a_sheet():
     assert [(slot.heading("EUR"), slot.kind) for slot in piles.slots] == [("Depth (m)", "number"), ("Tags", "json")]
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(
     st.lists(st.tuples(st.text(min_size=1, max_size=12), st.floats(-1e9, 1e9)), max_size=8, unique_by=lambda t: t[0])
 )

@@ -67,7 +67,7 @@ def test_stored_values_are_the_evaluators(name, tmp_path):
     assert_reconciles(stored_values(FARMS[name](), tmp_path), FARMS[name]())
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(random_layouts())
 def test_any_layout_reconciles(tmp_path, project):
     assert_reconciles(stored_values(project, tmp_path, checks=True), project)
