@@ -41,8 +41,8 @@ class SolveController(QObject):
     # Each better layout, as a tuple of links.
     improved = Signal(object)
     finished = Signal()
-    # After `finished`, if the inputs are bad or impossible.
-    failed = Signal()
+    # After `finished`: why the inputs are bad or impossible.
+    failed = Signal(str)
     # A message for the user, and whether it is a warning.
     reported = Signal(str, bool)
 
@@ -155,12 +155,12 @@ class SolveController(QObject):
         if self._document.is_previewing:
             self._document.preview(None)
         self.finished.emit()
-        if isinstance(thread.error, InputError) or (result is not None and result.status == "infeasible"):
-            self.failed.emit()
         if isinstance(thread.error, InputError):
-            self.reported.emit(str(thread.error), True)
+            self.failed.emit(str(thread.error))
         elif thread.error is not None:
             raise thread.error
+        elif result is not None and result.status == "infeasible":
+            self.failed.emit(result.message)
 
     def _keep(self, thread: SolveThread, result: Result) -> None:
         document, message = self._document, result.message
@@ -173,5 +173,4 @@ class SolveController(QObject):
                 message = f"The project was edited during the solve, so the result is kept as the scenario “{name}”."
         elif not self.is_outdated and (result.links or not document.project.links):
             document.apply("Solve", document.project.changed(result=result))
-        if message:
-            self.reported.emit(message, self.is_outdated or not result.links or not thread.stop.is_set())
+        self.reported.emit(message, self.is_outdated or not result.links or not thread.stop.is_set())

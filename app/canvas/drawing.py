@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QPixmap, QPolygonF
 
 from ..theme import Theme, translucent
 from .camera import Camera
@@ -34,7 +35,9 @@ class Sketch:
         screen, size = self.camera.to_screen(segments), (self.camera.width_px, self.camera.height_px)
         screen = screen[((screen.max(axis=1) >= 0) & (screen.min(axis=1) <= size)).all(axis=1)]
         self.painter.setPen(line_pen)
-        self.painter.drawLines([QLineF(*row) for row in screen.reshape(-1, 4).tolist()])
+        if len(screen):
+            batch = _batch(QLineF, screen.reshape(-1, 4))
+            self.painter.drawLines(*batch.drawargs())
 
     def polyline(self, xy: np.ndarray, line_pen: QPen) -> None:
         self.lines(np.stack([xy[:-1], xy[1:]], axis=1), line_pen)
@@ -66,11 +69,17 @@ class Sketch:
         )
 
     def symbols(self, xy: np.ndarray, symbol: Symbol, colour: str, size: float = 1, halo: str | None = None) -> None:
+        if not len(xy):
+            return
         ratio = self.painter.device().devicePixelRatioF()
         stamp = _stamp(symbol, colour, self.theme.paper, halo, round(size, 1), ratio)
-        half_px = stamp.width() / ratio / 2
-        for x, y in self._visible(xy, half_px):
-            self.painter.drawImage(QPointF(x - half_px, y - half_px), stamp)
+        screen = self.camera.to_screen(xy)
+        screen = screen[self.camera.sees(screen)]
+        if len(screen):
+            # After each centre: the part of the stamp to draw, its scale, rotation and opacity.
+            whole = (0, 0, stamp.width(), stamp.height(), 1 / ratio, 1 / ratio, 0, 1)
+            batch = _batch(QPainter.PixmapFragment, np.hstack([screen, np.tile(whole, (len(screen), 1))]))
+            self.painter.drawPixmapFragments(*batch.drawargs(), QPixmap.fromImage(stamp))
 
     def note(self, xy: np.ndarray, text: str) -> None:
         """Text on a card beside a point, kept on the screen."""
@@ -96,6 +105,14 @@ class Sketch:
         self.painter.setBrush(Qt.BrushStyle.NoBrush if fill is None else fill)
 
 
+def _batch(kind: type, rows: np.ndarray) -> Any:
+    """Qt values backed by an array, which saves making each in Python. It must outlive the call that draws it."""
+    batch = pg.Qt.internals.PrimitiveArray(kind, rows.shape[1])
+    batch.resize(len(rows))
+    batch.ndarray()[:] = rows
+    return batch
+
+
 @lru_cache(maxsize=256)
 def _stamp(symbol: Symbol, colour: str, paper: str, halo: str | None, size: float, ratio: float) -> QImage:
     side = 2 * round(_STAMP_PX * size * ratio * (1 if halo or symbol >= Symbol.SUBSTATION else 0.5) / 2)
@@ -112,7 +129,6 @@ def _stamp(symbol: Symbol, colour: str, paper: str, halo: str | None, size: floa
         painter.drawEllipse(QPointF(), radius, radius)
     paint_symbol(painter, symbol, colour, paper)
     painter.end()
-    image.setDevicePixelRatio(ratio)
     return image
 
 

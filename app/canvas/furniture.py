@@ -137,7 +137,8 @@ def paint_overlay(sketch: Sketch, plane: Plane, overlay: Overlay) -> None:
     taken: list[QRectF] = []
     for number in np.flatnonzero(sketch.camera.sees(screen)).tolist():
         text = overlay.points[number].label
-        box = QRectF(*screen[number].tolist(), metrics.horizontalAdvance(text) + 12, metrics.height() + 6)
+        x, y = screen[number].tolist()
+        box = QRectF(x, y, metrics.horizontalAdvance(text) + 12, metrics.height() + 6)
         if text and not any(box.intersects(other) for other in taken):
             taken.append(box)
             sketch.note(places[number], text)

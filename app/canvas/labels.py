@@ -21,9 +21,12 @@ def place_labels(
     width_px: Callable[[int], float],
     height_px: float,
 ) -> dict[int, tuple[float, float]]:
-    """For each marker whose label fits, the offset of the label's top left corner. Earlier ones in `order` win."""
+    """For each marker whose label fits, the offset of the label's top left corner. Earlier ones in `order` win.
+
+    A marker of no size is the middle of an area, and its label is centred on it.
+    """
     square = np.stack(np.meshgrid(*[np.linspace(-0.6, 0.6, 4)] * 2), axis=-1).reshape(-1, 2)
-    taken = _cells_at(screen[:, None] + radii_px[:, None, None] * square)
+    taken = _cells_at((screen[:, None] + radii_px[:, None, None] * square)[radii_px > 0])
     crossed = _cells_at(_near_ends(cables))
     points, radii, placed = screen.tolist(), radii_px.tolist(), {}
     for marker in order:
@@ -32,6 +35,7 @@ def place_labels(
         right, left, above, below, middle = gap, -gap - width, -gap - height_px + 2, gap - 2, -height_px / 2
         best = None
         for offset in (
+            *([] if radii[marker] else [(-width / 2, middle)]),
             *((across, down) for across in (right, left) for down in (above, below)),
             (right + 1, middle),
             (left - 1, middle),

@@ -17,6 +17,7 @@ from ..theme import current_theme
 from . import furniture
 from .colouring import ColourBy, colour_links
 from .drawing import Sketch
+from .label_painter import LabelPainter
 from .layers import HIDDEN_AT_FIRST, Layer
 from .overlay import Overlay
 from .references import PlacedReference, Reference, ReferenceLibrary
@@ -102,6 +103,8 @@ class MapView(Viewport):
         if Layer.GRID not in hidden:
             furniture.paint_grid(sketch, scene.plane)
         self._painter.paint(sketch, scene, self.document.selection.items, hidden)
+        if Layer.LABELS not in hidden:
+            self._labels.paint(sketch, scene, hidden)
         if self.overlay:
             furniture.paint_overlay(sketch, scene.plane, self.overlay)
         self.paint_over(sketch, scene)
@@ -151,6 +154,7 @@ class MapView(Viewport):
     def _lay_out(self, plane: Plane) -> None:
         moved = plane != self.site.plane
         self.site = Scene.of(self.document.shown, plane)
+        self._labels = LabelPainter(self.site)
         kept = {(placed.layer, id(placed.reference), placed.plane): placed for placed in self.references}
         self.references = [
             kept.get((layer, id(loaded), plane)) or PlacedReference(layer, loaded, plane)

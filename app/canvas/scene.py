@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -71,6 +72,14 @@ class Scene:
                 for outline in outlines_of(project, area)
             },
         )
+
+    @cached_property
+    def spacing_m(self) -> float:
+        """The usual distance between neighbours, from a sample."""
+        if len(self.xy) < 2:
+            return np.inf
+        sample = self.xy[:: max(len(self.xy) // 20, 1)]
+        return float(np.median(np.partition(norm(sample[:, None] - self.xy), 1, axis=1)[:, 1]))
 
     def to_project(self, xy: np.ndarray) -> list[Point]:
         """Rounded to a tenth of a millimetre, which drops the noise of the projection."""

@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import shapely
-from PySide6.QtCore import QPointF
-from PySide6.QtGui import QColor, QFont, QFontMetricsF
+from PySide6.QtGui import QColor
 
 from wfdesigner.analysis.figures import Problem
 from wfdesigner.geometry.planar import norm
@@ -19,15 +18,12 @@ from ..selection import BOUNDARY, Item, link_key
 from ..theme import translucent
 from .colouring import Colouring, Stroke
 from .drawing import Sketch, pen
-from .labels import place_labels
 from .layers import SYMBOL_LAYERS, Layer
 from .scene import Scene, Symbol, in_metres
 
 FORBIDDEN = "#D1495B"
 COSTLY = "#D99A1C"
 SUBSTATION = "#C8372D"
-_MARKER_RADII_PX = np.array([5, 6, 12, 12])
-_LONGEST_LABEL = 24
 
 
 @dataclass
@@ -37,8 +33,6 @@ class SitePainter:
     scene: Scene
     colouring: Colouring
     problems: Collection[Problem]
-    _labels: dict[int, tuple[float, float]] = field(default_factory=dict)
-    _labelled_for: tuple[float, frozenset[Layer]] | None = None
 
     def paint(self, sketch: Sketch, scene: Scene, selected: Collection[Item], hidden: frozenset[Layer]) -> None:
         theme = sketch.theme
@@ -58,8 +52,6 @@ class SitePainter:
         if Layer.PROBLEMS not in hidden:
             markers, _, places = self._faults
             sketch.circles(np.vstack([scene.xy[markers], places]), 9, pen(theme.error, 1.5))
-        if Layer.LABELS not in hidden:
-            self._paint_labels(sketch, scene, hidden)
 
     def _rings(self, scene: Scene, item: Item) -> list[np.ndarray]:
         return [scene.rings[outline] for outline in outlines_of(scene.project, item)]
@@ -140,18 +132,9 @@ class SitePainter:
                 hull = shapely.multipoints(members).convex_hull.buffer(13 / sketch.camera.px_per_m, quad_segs=4)
                 sketch.area([shapely.get_coordinates(hull)], pen(theme.faint_ink, 1, (2, 3)))
 
-    @cached_property
-    def _spacing_m(self) -> float:
-        """The usual distance between neighbours, from a sample."""
-        xy = self.scene.xy
-        if len(xy) < 2:
-            return np.inf
-        sample = xy[:: max(len(xy) // 20, 1)]
-        return float(np.median(np.partition(norm(sample[:, None] - xy), 1, axis=1)[:, 1]))
-
     def _symbol_size(self, sketch: Sketch) -> float:
         """Symbols and cables shrink in a crowd."""
-        return float(np.clip(self._spacing_m * sketch.camera.px_per_m / 22, 0.6, 1))
+        return float(np.clip(self.scene.spacing_m * sketch.camera.px_per_m / 30, 0.6, 1))
 
     def _paint_markers(
         self, sketch: Sketch, scene: Scene, selected: Collection[Item], hidden: frozenset[Layer]
@@ -178,47 +161,6 @@ class SitePainter:
         items = [item for problem in self.problems for item in problem_items(scene.project, problem)]
         places = in_metres(scene.plane, [problem.location for problem in self.problems if problem.location])
         return scene.marker_mask(items), self._link_numbers(items), places
-
-    def _paint_labels(self, sketch: Sketch, scene: Scene, hidden: frozenset[Layer]) -> None:
-        painter, camera = sketch.painter, sketch.camera
-        painter.save()
-        font = QFont(painter.font())
-        font.setPointSizeF(max(font.pointSizeF() - 1, 7))
-        painter.setFont(font)
-        metrics = QFontMetricsF(font)
-        anchors = np.vstack([scene.xy, self._zone_middles])
-        texts = self._texts
-        if self._labelled_for != (camera.px_per_m, hidden):
-            self._labelled_for = (camera.px_per_m, hidden)
-            layers = [SYMBOL_LAYERS[symbol] for symbol in scene.symbols] + [Layer.ZONES] * len(self._zone_middles)
-            order = sorted(range(len(anchors)), key=lambda marker: layers[marker] is Layer.TURBINES)
-            self._labels = place_labels(
-                anchors * (camera.px_per_m, -camera.px_per_m),
-                np.r_[_MARKER_RADII_PX[scene.symbols], np.zeros(len(self._zone_middles))],
-                scene.segments()[0] * (camera.px_per_m, -camera.px_per_m),
-                [marker for marker in order if layers[marker] not in hidden],
-                lambda marker: metrics.horizontalAdvance(texts[marker]),
-                metrics.capHeight() + 2,
-            )
-        screen = camera.to_screen(anchors)
-        seen, points, drop_px = camera.sees(screen, 60).tolist(), screen.tolist(), metrics.capHeight() + 1
-        for colour, prominent in ((sketch.theme.faint_ink, False), (sketch.theme.ink, True)):
-            painter.setPen(QColor(colour))
-            for marker, (left, top) in self._labels.items():
-                if seen[marker] and (marker >= len(scene.project.turbines)) == prominent:
-                    x, y = points[marker]
-                    painter.drawText(QPointF(x + left, y + top + drop_px), texts[marker])
-        painter.restore()
-
-    @cached_property
-    def _texts(self) -> list[str]:
-        names = [item.key or "Grid" for item in self.scene.markers] + [zone.name for zone in self.scene.project.zones]
-        return [name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…" for name in names]
-
-    @cached_property
-    def _zone_middles(self) -> np.ndarray:
-        rings = [ring for outline, ring in self.scene.rings.items() if outline.item.kind == "zone" and not outline.ring]
-        return np.array([ring.mean(axis=0) for ring in rings]).reshape(-1, 2)
 
 
 def problem_items(project: Project, problem: Problem) -> list[Item]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsView, QWidget
 
@@ -10,12 +10,12 @@ from .camera import Camera
 
 LEAST_PX_PER_M, MOST_PX_PER_M = 2e-5, 50
 EMPTY_VIEW_M = 8000
-_FIT_MARGINS_PX = (260, 90)
+_FIT_MARGINS_PX = (230, 90)
+# The site is set this far right of centre, clear of the legend.
+_FIT_SHIFT_PX = 50
 
 
 class Viewport(pg.GraphicsView):  # type: ignore[misc]
-    view_changed = Signal()
-
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent, background=None)
         self._box = pg.ViewBox(lockAspect=True, enableMouse=False, enableMenu=False, defaultPadding=0)
@@ -39,7 +39,6 @@ class Viewport(pg.GraphicsView):  # type: ignore[misc]
         self.camera = Camera((view.center().x(), view.center().y()), scale, width, height)
         self._fitted = None
         self.redraw()
-        self.view_changed.emit()
 
     def show_points(self, xy: np.ndarray, least_m: float = 500) -> None:
         if len(xy) < 2 or not np.ptp(xy, axis=0).any():
@@ -47,7 +46,8 @@ class Viewport(pg.GraphicsView):  # type: ignore[misc]
         low, high = xy.min(axis=0), xy.max(axis=0)
         size = np.array([self.viewport().width(), self.viewport().height()])
         room = np.maximum(size - _FIT_MARGINS_PX, size * 0.65)
-        self.look_at((low + high) / 2, float((room / np.maximum(high - low, least_m / 4)).min()))
+        px_per_m = float((room / np.maximum(high - low, least_m / 4)).min())
+        self.look_at((low + high) / 2 - (_FIT_SHIFT_PX / px_per_m, 0), px_per_m)
         self._fitted = np.array([low, high])
 
     def zoom(self, factor: float, about: QPointF | None = None) -> None:

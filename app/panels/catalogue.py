@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -59,10 +60,10 @@ class CataloguePanel(QTabWidget):
         menu = self.library_menu
         menu.clear()
         for catalogue in map(load_catalogue, catalogue_names()):
-            menu.addAction(menu_text(catalogue.name), lambda chosen=catalogue: self.load(chosen))
+            menu.addAction(menu_text(catalogue.name), partial(self.load, catalogue))
         menu.addSeparator()
         for path in sorted(user_folder("catalogues").glob("*.json")):
-            menu.addAction(menu_text(path.stem), lambda chosen=path: self.load_file(chosen))
+            menu.addAction(menu_text(path.stem), partial(self.load_file, path))
         menu.addSeparator()
         menu.addAction("Open…", self._open)
         menu.addAction("Import from Excel or CSV…", self.import_wanted.emit)
@@ -155,6 +156,8 @@ class CostCurves(Chart):
         self.clear()
         self.set_titles(f"Turbines of {rating_mw:g} MW", f"{project.economics.currency}/m{losses}")
         wins = winning_loads(options, rating_mw)
+        # With room on the right for the last name.
+        self.plot.setXRange(0, 1.25 * max((option.capacity_mw / rating_mw for option in options), default=1), 0.02)
         for option in options:
             most = option.capacity_mw / rating_mw
             turbines, colour = np.linspace(0, most, 30), styles[option.cable.name].colour

@@ -39,7 +39,9 @@ class LayersPanel(QWidget):
         self.add_button = text_button("Add…", "Add an image with a world file, or a DXF or GIS file, as a background")
         self.remove_button = text_button("Remove")
         self.crs_button = text_button("CRS…", "The CRS of the file, if it is not the project's")
-        self.opacity = QSlider(Qt.Orientation.Horizontal, minimum=10, maximum=100, tracking=False, toolTip="Opacity")
+        self.opacity = QSlider(Qt.Orientation.Horizontal)
+        self.opacity.setRange(10, 100)
+        self.opacity.setTracking(False)
         self._opacity_label = plain_label("Opacity")
         buttons = QHBoxLayout()
         for widget in (self.add_button, self.remove_button, self.crs_button, self._opacity_label, self.opacity):

@@ -59,8 +59,8 @@ class Chart(QWidget):
         self.plot.plot(x, y, pen=None, symbol="o", symbolSize=7, symbolBrush=colour, symbolPen=None, antialias=True)
 
     def label(self, x: float, y: float, text: str, colour: str) -> None:
-        """Above and left of the point."""
-        item = pg.TextItem(text, colour, anchor=(1, 0.85))
+        """Below and right of the point."""
+        item = pg.TextItem(text, colour, anchor=(0, 0.15))
         item.setPos(x, y)
         self.plot.addItem(item)
 

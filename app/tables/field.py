@@ -53,7 +53,7 @@ class Field:
         if self.kind == "flag":
             return "yes" if value else "no"
         if self.kind == "choice":
-            return dict(self.choices).get(value, str(value))
+            return str(dict(self.choices).get(value, value))
         return f"{value * self.scale:.{digits}g}" if self.is_numeric else str(value)
 
     def with_text(self, record: Any, text: str, decimal: DecimalMark | None = None) -> Any:

@@ -24,6 +24,8 @@ RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 DISPLAY, EDIT, CHECK = int(Role.DisplayRole), int(Role.EditRole), int(Role.CheckStateRole)
 ALIGN, TIP = int(Role.TextAlignmentRole), int(Role.ToolTipRole)
 INK, PAPER, FONT = int(Role.ForegroundRole), int(Role.BackgroundRole), int(Role.FontRole)
+_READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_TICKABLE, _EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsUserCheckable, _READ_ONLY | Qt.ItemFlag.ItemIsEditable
 
 
 def sort_key(value: Any) -> tuple[Any, ...]:
@@ -56,6 +58,9 @@ class SheetModel(QAbstractTableModel):
         fields, records = self.sheet.fields(project), self.sheet.rows(project)
         headings = [f"{f.title}\n{f.unit_in(project.economics.currency)}".strip() for f in fields]
         reshaped = len(records) != len(self.records) or headings != self._headings
+        if not reshaped and not self.faults and (fields, records) == (self.fields, self.records):
+            self.fault_changed.emit("")
+            return
         if reshaped:
             self.beginResetModel()
         self.fields, self.records, self._headings = fields, records, headings
@@ -102,10 +107,10 @@ class SheetModel(QAbstractTableModel):
         return None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        flags, field = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable, self.fields[index.column()]
+        field = self.fields[index.column()]
         if not index.isValid() or not field.is_editable:
-            return flags
-        return flags | (Qt.ItemFlag.ItemIsUserCheckable if field.kind == "flag" else Qt.ItemFlag.ItemIsEditable)
+            return _READ_ONLY
+        return _TICKABLE if field.kind == "flag" else _EDITABLE
 
     def data(self, index: Index, role: int = DISPLAY) -> Any:
         position, column = self.order[index.row()], index.column()

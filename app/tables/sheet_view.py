@@ -110,15 +110,15 @@ class SheetView(TableView):
         menu, rows, model = QMenu(self), self.selected_rows(), self.sheet_model
         on_map = bool(rows) and self.sheet.item(0, model.records[0]) is not None
         for title, command, enabled in (
-            ("Copy", self.copy, bool(rows)),
+            ("Copy", lambda: self.copy(), bool(rows)),
             ("Copy with headings", lambda: self.copy(with_headings=True), bool(rows)),
-            ("Paste", self.paste, True),
+            ("Paste", lambda: self.paste(), True),
             ("Paste as new rows", lambda: self.paste(append=True), self.sheet.can_add),
             (f"Add {self.sheet.noun}", self.add_row, self.sheet.can_add),
             (self._label("Delete", len(rows) or 1), self.remove_rows, bool(rows)),
             *([("Zoom to", self.zoom_wanted.emit, True)] if on_map else []),
         ):
-            menu.addAction(title, lambda run=command: run()).setEnabled(enabled)
+            menu.addAction(title, command).setEnabled(enabled)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.popup(event.globalPos())
 
@@ -153,8 +153,12 @@ class _CellEditor(QStyledItemDelegate):
             return QLineEdit(parent)
         box = QComboBox(parent)
         box.addItems([label for _, label in field.choices])
-        box.activated.connect(lambda: (self.commitData.emit(box), self.closeEditor.emit(box)))
+        box.activated.connect(lambda: self._finish(box))
         return box
+
+    def _finish(self, editor: QWidget) -> None:
+        self.commitData.emit(editor)
+        self.closeEditor.emit(editor)
 
     def setModelData(self, editor: QWidget, _model: QAbstractItemModel, index: Index) -> None:
         assert isinstance(editor, QComboBox | QLineEdit)

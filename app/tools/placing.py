@@ -45,7 +45,7 @@ class RowTool(AddNodeTool):
 
     def __init__(self, canvas: Canvas) -> None:
         super().__init__(canvas, Turbine)
-        self.hint = "Click the first turbine, then where the row ends. Shift holds the angle."
+        self.hint = "Click the first turbine, then the end of the row."
         self.spacing = Setting("Spacing", 1000)
         self.settings = [self.spacing]
 
@@ -67,8 +67,8 @@ class GridTool(RowTool):
 
     def __init__(self, canvas: Canvas) -> None:
         super().__init__(canvas)
-        self.hint = "Click a corner, the end of the first row, then the last row."
-        self.row_spacing = Setting("Rows", 1000)
+        self.hint = "Click three corners of the grid."
+        self.row_spacing = Setting("Row spacing", 1000)
         self.settings.append(self.row_spacing)
 
     def positions(self, points: np.ndarray) -> np.ndarray:

@@ -119,6 +119,10 @@ class SelectTool(Tool):
         self._end_drag()
         self._forget_vertex()
 
+    def insert_vertex(self) -> None:
+        if self.insertion:
+            self.insertion.commit()
+
     def delete_vertex(self) -> None:
         if vertex := self.vertex:
             points = list(vertices(self.document.project, vertex.outline))

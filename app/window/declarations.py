@@ -94,7 +94,7 @@ def _edit(window: "MainWindow") -> None:
     add("delete", "&Delete", editing.delete, Key.Delete, icon="trash-can-outline", enabled=lambda: selection.items)
     add("select_all", "Select &all", editing.select_all, Key.SelectAll)
     add("coordinates", "C&oordinates…", editing.edit_coordinates, enabled=lambda: editing.outline_item)
-    add("insert_vertex", "Insert a vertex here", lambda: select.insertion and select.insertion.commit())
+    add("insert_vertex", "Insert a vertex here", select.insert_vertex)
     add("delete_vertex", "Delete this vertex", select.delete_vertex)
     add("crs", "Coordinate s&ystem…", lambda: choose_crs(window, document), icon="earth", enabled=window.has_project)
     add("local", "Use local metres…", lambda: change_crs(window, document, None), enabled=lambda: document.project.crs)

@@ -60,10 +60,17 @@ class Docks:
         window.tabifyDockWidget(self.properties, self.layers)
         self.properties.raise_()
         em, width, height = window.fontMetrics().horizontalAdvance("0"), window.width(), window.height()
-        widths = [max(round(0.23 * width), 44 * em), max(round(0.17 * width), 39 * em)]
+        widths = [max(round(0.2 * width), 44 * em), max(round(0.17 * width), 39 * em)]
         window.resizeDocks([self.site, self.design], widths, Qt.Orientation.Horizontal)
-        shares = {self.site: 0.43, self.catalogue: 0.47, self.properties: 0.33, self.design: 0.57, self.results: 0.25}
-        window.resizeDocks(list(shares), [round(share * height) for share in shares.values()], Qt.Orientation.Vertical)
+        line, side = window.fontMetrics().height(), 0.9 * height
+        heights = {
+            self.site: side - 24 * line,
+            self.catalogue: 24 * line,
+            self.properties: 19 * line,
+            self.design: side - 19 * line,
+            self.results: 0.25 * height,
+        }
+        window.resizeDocks(list(heights), [max(round(px), 1) for px in heights.values()], Qt.Orientation.Vertical)
 
     def bring_up(self, dock: QDockWidget) -> None:
         dock.show()

@@ -1,6 +1,7 @@
 """The middle of the window: the tool strip, the map, and the notices that float over it."""
 
 from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from ..canvas.canvas import Canvas
@@ -34,9 +35,9 @@ class MapArea(QWidget):
         document.closing.connect(self.message.button.click)
         solver.started.connect(self.message.button.click)
         solver.reported.connect(self.say)
+        solver.failed.connect(self.warn)
         for signal in (canvas.assessor.assessed, canvas.appearance_changed, solver.started, solver.finished):
             signal.connect(self._refresh)
-        canvas.view_changed.connect(self._arrange)
         self._is_refusal = False
 
     def say(self, text: str, is_warning: bool = False) -> None:
@@ -50,9 +51,13 @@ class MapArea(QWidget):
         self._arrange()
 
     def warn(self, text: str) -> None:
-        """Say why an edit was not made, until the next one is."""
+        """Say why something was refused, until the next edit."""
         self.say(text, True)
         self._is_refusal = True
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._arrange()
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:

@@ -107,7 +107,8 @@ class Menus:
 
 class MainToolBar(QToolBar):
     def __init__(self, window: "MainWindow") -> None:
-        super().__init__("Toolbar", window, movable=False, objectName="toolbar")
+        super().__init__("Toolbar", window, movable=False)
+        self.setObjectName("toolbar")
         self._window = window
         commands = window.commands
         self.setIconSize(QSize(20, 20))
@@ -127,7 +128,7 @@ class MainToolBar(QToolBar):
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.addWidget(gap)
-        self.time_limit = QSpinBox(minimum=1, maximum=86_400, suffix=" s", singleStep=10, toolTip="Time limit")
+        self.time_limit = QSpinBox(minimum=1, maximum=86_400, suffix=" s", singleStep=10)
         self.time_limit.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.show_time_limit()
         self.time_limit.valueChanged.connect(self._set_time_limit)

@@ -23,11 +23,12 @@ class StatusBar(QStatusBar):
         self.coordinates.setIndent(6)
         self.figures.setContentsMargins(10, 0, 4, 0)
         self.figures.setToolTip("No layout can cost less than the bound. The gap is the most that could be saved.")
-        self.progress = QProgressBar(textVisible=False, maximum=1000, visible=False)
+        self.progress = QProgressBar(textVisible=False, maximum=1000)
         self.progress.setFixedSize(110, 12)
         self.addWidget(self.coordinates, 1)
         for widget in (self.progress, self.standing, self.figures):
             self.addPermanentWidget(widget)
+        self.progress.hide()
         self._clock = QTimer(self, interval=250)
         solver.started.connect(self._clock.start)
         solver.finished.connect(self._clock.stop)

@@ -21,9 +21,10 @@ def no_leaked_threads():
     before = set(threading.enumerate())
     gc.disable()  # as in the application, Qt objects are never collected on a background thread
     yield
-    gc.enable()
     windows = QApplication.topLevelWidgets() if QApplication.instance() else []
-    assert not [thread for window in windows for thread in window.findChildren(QThread) if thread.isRunning()]
+    running = [thread for window in windows for thread in window.findChildren(QThread) if thread.isRunning()]
+    gc.enable()  # only now, or a window could be collected while it is being listed
+    assert not running
     # Python keeps a placeholder, whose type is private, for each Qt thread that ever ran its code.
     leaked = [thread for thread in set(threading.enumerate()) - before if type(thread).__name__ != "_DummyThread"]
     for thread in leaked:

@@ -8,7 +8,7 @@ from wfdesigner.model import Project
 def open_window(path: Path | None) -> int:
     from wfdesigner_app.main import run_window
 
-    return run_window(path)
+    return int(run_window(path))
 
 
 def draw_sheets(project: Project, path: Path) -> None:

@@ -61,7 +61,8 @@ def test_a_cable_that_is_too_thin_is_reported_and_the_problem_zooms_to_it(user):
     assert results.tabText(results.currentIndex()) == "Problems (1)"
     user.click_cell(results.problems, 0, 0)
     assert ("T1", "S1", False) in user.selected
-    assert user.canvas.site.to_project(user.canvas.camera.centre) == [(500, 0)]
+    camera = user.canvas.camera
+    assert camera.sees(camera.to_screen(user.canvas.site.xy)).tolist() == [True, False, False, False, True]
 
 
 def test_links_are_forced_banned_and_limited(user):
