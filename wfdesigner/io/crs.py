@@ -40,7 +40,12 @@ def checked_crs(text: str) -> str:
         crs = (crs.source_crs if crs.is_bound and crs.source_crs and crs.source_crs.to_authority() else crs).to_2d()
         if authority := crs.to_authority():
             return WGS84 if authority == ("OGC", "CRS84") else ":".join(authority)
-        return crs.to_proj4() or text
+        try:
+            return crs.to_proj4()
+        except RuntimeError:  # pyproj's CRSError
+            raise InputError(
+                f'The CRS "{crs.name[:60]}" has a projection that is not known. Give an EPSG code.'
+            ) from None
 
 
 def _letters(name: str) -> str:

@@ -139,15 +139,30 @@ def test_an_archive_that_unpacks_too_far_is_refused(tmp_path):
         read(path)
 
 
+@pytest.mark.parametrize(
+    ("row", "count", "words"),
+    [
+        (b"<row><c><v>1</v></c></row>", 50_001, "50,000 rows"),
+        (b"<row>" + b"<c><v>1</v></c>" * 100 + b"</row>", 10_001, "1,000,000 cells"),
+        (b"<row>" + b"<c/>" * 40_000 + b"</row>", 1, "cells in a row"),
+    ],
+    ids=["rows", "cells", "empty cells"],
+)
+def test_a_workbook_past_a_limit_is_refused(tmp_path, row, count, words):
+    with pytest.raises(InputError, match=words):
+        read(workbook_ending_with(tmp_path, row * count + b"</sheetData>"))
+
+
 def test_a_sheet_merged_to_its_far_corner_is_still_read(tmp_path):
-    with (
-        zipfile.ZipFile(workbook(tmp_path / "a.xlsx", Site=SITE)) as old,
-        zipfile.ZipFile(tmp_path / "b.xlsx", "w") as new,
-    ):
-        merge = b'</sheetData><mergeCells><mergeCell ref="A9:XFD1048576"/></mergeCells>'
+    ending = b'</sheetData><mergeCells><mergeCell ref="A9:XFD1048576"/></mergeCells>'
+    assert len(read(workbook_ending_with(tmp_path, ending)).project.turbines) == 2
+
+
+def workbook_ending_with(folder, xml):
+    with zipfile.ZipFile(workbook(folder / "a.xlsx", Site=SITE)) as old, zipfile.ZipFile(folder / "b.xlsx", "w") as new:
         for part in old.namelist():
-            new.writestr(part, old.read(part).replace(b"</sheetData>", merge))
-    assert len(read(tmp_path / "b.xlsx").project.turbines) == 2
+            new.writestr(part, old.read(part).replace(b"</sheetData>", xml))
+    return folder / "b.xlsx"
 
 
 @pytest.mark.parametrize("suffix", [".vrt", ".shp", ".gpkg", ".geojson", ".kml", ".dxf"])

@@ -186,3 +186,21 @@ def test_orbit_array_gives_the_substation_and_strings():
     ).project
     assert {link.label for link in project.links} == {"A1–HUB", "A2–A1", "B1–HUB"}
     assert project.result_is_current
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,x,y,is_substation\nA,0,0,FALSE\nB,500,0,FALSE\nC,0,900,TRUE",
+        "Turbine,x,y,Substation,x,y\nA,0,0,C,0,900\nB,500,0,,,",
+        "id,x,y,type\nA,0,0,T\nB,500,0,T\nC,0,900,S\n\nTurbines:,2\nPrepared by,AB",
+    ],
+)
+def test_other_ways_to_mark_the_substation(text):
+    project = read(text).project
+    assert ([t.id for t in project.turbines], [(s.id, s.y) for s in project.substations]) == (["A", "B"], [("C", 900)])
+
+
+def test_a_catalogue_on_its_side_is_not_taken_for_points():
+    with pytest.raises(InputError, match="Transpose"):
+        read("Size,95,240\nAmpacity (A),247,408\nPrice (€/m),20,40")

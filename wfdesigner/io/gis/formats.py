@@ -28,7 +28,9 @@ def is_json(content: bytes) -> bool:
 
 
 def parse_json(content: bytes, subject: Subject) -> Any:
-    limits.refuse_over(content.count(b"["), 2 * limits.MAX_FILE_VERTICES, "vertices", subject.title)
+    limits.refuse_over(
+        content.count(b"[") - 3 * content.count(b"{"), limits.MAX_FILE_VERTICES, "vertices", subject.title
+    )
     limits.refuse_over(content.count(b"{"), 10 * limits.MAX_FEATURES, "objects", subject.title)
     with reading_as("JSON", subject.title):
         return json.loads(decode(content, subject), strict=False)

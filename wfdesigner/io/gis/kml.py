@@ -22,7 +22,7 @@ _TABLE_ROW = re.compile(r"<t[dh][^<>]{0,200}>([^<>]{1,60})</t[dh]>\s*<td[^<>]{0,
 def read_kml(content: bytes, subject: Subject) -> FeatureSet:
     found = FeatureSet(subject.title, crs=WGS84, says_degrees=True)
     limits.refuse_over(content.count(b"<Placemark"), limits.MAX_FEATURES, "features", found.name)
-    limits.refuse_over(content.count(b"<"), 100 * limits.MAX_FEATURES, "XML tags", found.name)
+    limits.refuse_over(content.count(b"<") - content.count(b"</"), limits.MAX_XML_TAGS, "XML tags", found.name)
     limits.refuse_over(content.count(b",") // 2, limits.MAX_FILE_VERTICES, "vertices", found.name)
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", content[:200], re.IGNORECASE)
     with reading_as("KML", found.name):

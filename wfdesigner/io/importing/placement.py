@@ -113,7 +113,7 @@ def _is_in_degrees(survey: Survey, crs: str | None) -> bool:
             return True
         if answer in LENGTHS_M or (crs and not is_geographic(crs) and answer is None):
             if frame.says_degrees and not frame.crs and (fits or subject.answer("crs")):
-                subject.note("its coordinates are read as lengths, though it calls them degrees.")
+                subject.note("its longitudes are read as distances east, and its latitudes as distances north.")
             return False
         x, y = plausible.middle(points)
         cause = f"({x:.10g}, {y:.10g}) is not a longitude and latitude"

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from itertools import groupby
 
+from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.units import LENGTH
 from wfdesigner.io.reading.words import node_role_named, plain_words
 from wfdesigner.io.tables.headers import FIELDS, field_named, kind_of
@@ -18,6 +19,7 @@ TABLE_KINDS = {
 }
 # Beyond so many rows of words without a header among them, a sheet is prose or a list of something else.
 _MOST_ROWS_TRIED = 300
+_MOST_HEADERS = 500
 _FIGURE = re.compile(r"[-+(]?[NSEW€$£]? ?[\d.,][-+\d.,:;°º'\"′″ eE)]*[NSEW]?")
 
 
@@ -35,6 +37,7 @@ def find_tables(sheet: Sheet) -> list[Table]:
             headers, depth = _header_at(sheet, row)
             if kind_of(headers):
                 starts.append((row, row + depth, headers))
+                limits.refuse_over(len(starts), _MOST_HEADERS, "header rows", sheet.subject.title)
             else:
                 tried += 1
         row += depth
@@ -123,6 +126,12 @@ def _merit(headers: list[str]) -> int:
 
 def _side_by_side(headers: list[str]) -> list[dict[int, str]]:
     runs = [dict(run) for filled, run in groupby(enumerate(headers), key=lambda item: bool(item[1])) if filled]
+    heads = {node_role_named(header): column for column, header in reversed(list(enumerate(headers)))}
+    if len(runs) == 1 and {"turbine", "substation"} <= heads.keys():  # Turbine, X, Y, Substation, X, Y
+        cut = max(heads["turbine"], heads["substation"])
+        runs = [
+            {column: header for column, header in runs[0].items() if (column < cut) == left} for left in (True, False)
+        ]
     tables = [run for run in runs if kind_of(list(run.values()))]
     # A second pair of coordinates after a gap is not a table: it has no names of its own.
     named = [

@@ -98,7 +98,7 @@ SITE_FIELDS = {
     "kind": Field(
         "Kind",
         (
-            r"^(kind|role)$",
+            r"^(kind|role|is (sub ?station|oss))$",
             r"^((node|object|asset|point|structure|feature|my) )?(type|typ|tipo|category|class|art|layer)$",
         ),
     ),

@@ -7,7 +7,7 @@ from wfdesigner.io.reading.words import node_role_named
 from wfdesigner.io.tables.catalogues import read_catalogue
 from wfdesigner.io.tables.coordinates import figure_columns
 from wfdesigner.io.tables.finder import TABLE_KINDS, find_tables, whole_sheet
-from wfdesigner.io.tables.headers import LINK_FIELDS
+from wfdesigner.io.tables.headers import LINK_FIELDS, kind_of
 from wfdesigner.io.tables.sheet import Sheet, cell_text
 from wfdesigner.io.tables.sites import read_site
 from wfdesigner.io.tables.table import Table
@@ -48,6 +48,11 @@ def _settle_kinds(tables: list[Table]) -> None:
         default = table.kind
         is_wanted = table is likeliest and not recognised
         if is_wanted or (table in unknown and node_role_named(table.sheet.name) and not any(table.headers.values())):
+            down = [cell_text(cells[0]) for cells in table.sheet.rows[:30] if cells]
+            if kind_of(down) and table.subject.answer("table") is None:
+                raise table.subject.error(
+                    "its headers run down the first column. Transpose it, so that they run across."
+                )
             if _holds_bare_points(table):
                 default = "site"
             elif is_wanted:

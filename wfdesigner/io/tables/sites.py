@@ -8,30 +8,30 @@ from typing import Any
 from wfdesigner.analysis.wording import listed
 from wfdesigner.io.reading import units
 from wfdesigner.io.reading.findings import Connection, Findings, Shape
-from wfdesigner.io.reading.limits import refuse_over
+from wfdesigner.io.reading.limits import MAX_POINT_ROWS, refuse_over
 from wfdesigner.io.reading.words import node_role_named, roles_named
 from wfdesigner.io.tables.coordinates import figure_columns, read_points, take_coordinate_columns
 from wfdesigner.io.tables.headers import SITE_FIELDS
 from wfdesigner.io.tables.sheet import cell_text
 from wfdesigner.io.tables.table import Table
-from wfdesigner.model import limits
 
 POINT_ROLES = {"turbine": "Turbines", "substation": "Substations", "junction": "Junctions", "ignore": "Leave out"}
 _INITIALS = {"t": "turbine", "s": "substation", "j": "junction"}
 _SUBSTATION_ID = re.compile(r"s[-_ ]?\d{0,2}", re.IGNORECASE)
 _RATINGS_MW = SITE_FIELDS["power"].plausible
-_MOST_NODES = limits.MAX_TURBINES + limits.MAX_SUBSTATIONS + limits.MAX_JUNCTIONS
 
 
 def read_site(table: Table) -> Findings:
     names = take_coordinate_columns(table)
+    refuse_over(
+        sum(table.cell(row, names[0]) != "" for row in table.rows), MAX_POINT_ROWS, "points", table.subject.title
+    )
     take_id_column(table, table.rows)
     rows = table.records(names, "id")
     if not rows:
         return Findings(table.subject)
     roles = _roles(table, rows)
     rows = [row for row in rows if roles[row] != "ignore"]
-    refuse_over(len(rows), _MOST_NODES, "turbines, substations and junctions", table.subject.title)
     if not rows:
         return Findings(table.subject)
     points, frame = read_points(table, names, rows)
@@ -95,7 +95,8 @@ def _take_kind_column(table: Table, rows: list[int]) -> None:
     for column in [*named, *(column for column in table.headers if column not in table.columns.values())]:
         values = {cell_text(table.sheet.cell(row, column)) for row in rows} - {""}
         roles = {_role_of(value) for value in values if column in named or len(value) > 1}
-        if (column in named and roles - {None}) or (len(values) <= 6 and {"turbine", "substation"} <= roles):
+        is_flag = column in named and node_role_named(table.headers[column]) == "substation"
+        if is_flag or (column in named and roles - {None}) or (len(values) <= 6 and {"turbine", "substation"} <= roles):
             table.columns["kind"] = column
             return
 
@@ -111,6 +112,8 @@ def _roles(table: Table, rows: list[int]) -> dict[int, str]:
     ]
     titled = next(filter(None, map(node_role_named, titles)), None)
     by_kind = {table.text(row, "kind"): _role_of(table.text(row, "kind")) for row in rows}
+    if table.header_words("kind").startswith("is "):
+        by_kind = {table.text(row, "kind"): "substation" if table.flag(row, "kind") else "turbine" for row in rows}
     default = titled or "turbine"
     if "" in by_kind:
         default = table.subject.choose("rows", "Rows are", default, POINT_ROLES)

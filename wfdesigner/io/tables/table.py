@@ -248,6 +248,10 @@ class Table:
             is_remark = len(set(cells)) == 1 and not re.fullmatch(r"\S*\d\S*", cells[0])
             if not cells:
                 continue
+            # "Prepared by, J. Doe" and "Turbines:, 12" have words where a record has figures, or a colon.
+            is_remark |= bool(missing) and (
+                ":" in cells[0] or (not has_figures and len(missing) < len(essential) and len(cells) < 3)
+            )
             if (
                 is_total
                 or is_remark

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -36,13 +37,20 @@ class _Parser(WorkSheetParser):
 
 
 def refuse_oversized_workbook(archive: zipfile.ZipFile, name: str) -> None:
-    """Count cells and strings in the raw XML, which is far quicker than parsing it."""
-    count = 0
+    """Count cells in the raw XML, which is far quicker than parsing it."""
+    cells = tags = 0
     for member in archive.namelist():
-        if "worksheets/" in member or "sharedStrings" in member:
-            xml = archive.read(member)
-            count += xml.count(b"v>") // 2 + xml.count(b"<is>")
-            limits.refuse_over(max(count, xml.count(b"<si>")), limits.MAX_CELLS, "cells", name)
+        if not member.endswith(".xml") or re.search("pivotCache|externalLink|calcChain|drawing|chart", member):
+            continue
+        xml = archive.read(member)
+        tags += xml.count(b"<") - xml.count(b"</")
+        limits.refuse_over(tags, limits.MAX_XML_TAGS, "filled or formatted items", name)
+        if b"sheetData" in xml:
+            cells += xml.count(b"v>") // 2 + xml.count(b"<is>")
+            limits.refuse_over(cells, limits.MAX_CELLS, "cells", name)
+            last_value = max(xml.rfind(b"v>"), xml.rfind(b"<is>"), 0)
+            limits.refuse_over(xml.count(b"<row", 0, last_value), limits.MAX_ROWS, "rows", name)
+            limits.refuse_over(max(row.count(b"<c") for row in xml.split(b"<row")), 2**15, "cells in a row", name)
 
 
 def read_sheets(content: bytes, subject: Subject) -> list[Sheet]:
