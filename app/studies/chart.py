@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QVBoxLayout, QWidget
 
 from wfdesigner.analysis.report import Chart, Series
 from wfdesigner.io.cable_styles import PALETTE
 
 from ..theme import current_theme, translucent
 
-_MOST_IN_LEGEND = 12
-_SYMBOLS = "ostd+"
+_MOST_IN_LEGEND = 30
+# pyqtgraph's symbols, and their look in text.
+_MARKS = {"o": "●", "s": "■", "t": "▼", "d": "◆", "t1": "▲"}
 _LETTERS_ACROSS = 90
 
 
@@ -32,7 +33,8 @@ class ChartView(QWidget):
         layout.addWidget(self.picker, alignment=Qt.AlignmentFlag.AlignLeft)
         layout.addWidget(self.plot)
         self.picker.setVisible(len(chart.series) > 1)
-        self._legend = pg.LegendItem(labelTextColor=current_theme().ink, verSpacing=-6)
+        self._legend = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
+        layout.addWidget(self._legend)
         self._set_up_axes()
         self._draw()
 
@@ -43,7 +45,6 @@ class ChartView(QWidget):
         item.setMouseEnabled(x=False, y=False)
         item.showGrid(x=not chart.categories, y=True, alpha=0.25)
         item.layout.setContentsMargins(4, 10, 10, 4)
-        item.layout.addItem(self._legend, 2, 3, Qt.AlignmentFlag.AlignTop)
         for side, title in (("bottom", chart.x_title), ("left", chart.y_title)):
             axis = item.getAxis(side)
             axis.enableAutoSIPrefix(False)
@@ -63,27 +64,23 @@ class ChartView(QWidget):
     def _draw(self) -> None:
         chart, picked = self.chart, self.picker.currentIndex() - 1
         shown = [(number, series) for number, series in enumerate(chart.series) if picked in (-1, number)]
+        shown = [(number, series) for number, series in shown if np.isfinite(series.y).any()]
         self.plot.clear()
-        self._legend.clear()
-        has_legend = len(chart.series) > 1 and len(shown) <= _MOST_IN_LEGEND
-        self._legend.setVisible(has_legend)
+        self._legend.setText(" &nbsp; ".join(self._legend_entry(series, number) for number, series in shown))
+        self._legend.setVisible(len(chart.series) > 1 and len(shown) <= _MOST_IN_LEGEND)
         for place, (number, series) in enumerate(shown):
             drawn = self._bars(series, number, place, len(shown)) if chart.kind == "bar" else self._line(series, number)
             self.plot.addItem(drawn)
-            if has_legend:
-                self._legend.addItem(drawn, html.escape(series.name))
-        values = np.array([y for _, series in shown for y in series.y if np.isfinite(y)] or [0])
-        reach = 2 * float(np.ptp(values))
-        # A limit far from every value would only flatten the lines.
+        colour = current_theme().error
         for name, level in chart.limits:
-            if values.min() - reach <= level <= values.max() + reach:
-                colour = current_theme().error
-                pen = pg.mkPen(colour, style=Qt.PenStyle.DashLine)
-                options = {"color": colour, "position": 0.12}
-                self.plot.addItem(
-                    pg.InfiniteLine(level, 0, pen, label=name.replace("{", "{{").replace("}", "}}"), labelOpts=options)
-                )
+            pen, options = pg.mkPen(colour, style=Qt.PenStyle.DashLine), {"color": colour, "position": 0.12}
+            self.plot.addItem(pg.InfiniteLine(level, 0, pen, label=name, labelOpts=options))
         self.plot.enableAutoRange()
+
+    def _legend_entry(self, series: Series, number: int) -> str:
+        mark = "■" if self.chart.kind == "bar" else _MARKS[_symbol(number)]
+        name = html.escape(series.name).replace(" ", "&nbsp;").replace("-", "&#8209;")
+        return f"<span style='color: {PALETTE[number % len(PALETTE)]}'>{mark}</span>&nbsp;{name}"
 
     @staticmethod
     def _line(series: Series, number: int) -> Any:
@@ -94,7 +91,7 @@ class ChartView(QWidget):
             connect="finite",
             antialias=True,
             pen=pg.mkPen(colour, width=2),
-            symbol=_SYMBOLS[(number + number // len(PALETTE)) % len(_SYMBOLS)],
+            symbol=_symbol(number),
             symbolSize=7,
             symbolBrush=colour,
             symbolPen=None,
@@ -110,6 +107,10 @@ class ChartView(QWidget):
             brush=translucent(PALETTE[number % len(PALETTE)], 0.95),
             pen=pg.mkPen(None),
         )
+
+
+def _symbol(number: int) -> str:
+    return list(_MARKS)[(number + number // len(PALETTE)) % len(_MARKS)]
 
 
 def _tick_texts(values: list[float], _scale: float, spacing: float) -> list[str]:

@@ -16,7 +16,6 @@ _LINK_COLUMNS = {
     "Short-circuit withstand": ("Withstand", "Fault current at the link"),
     "Reliability": ("Energy not supplied", "Turbines cut off"),
 }
-_ADDED, _REMOVED, _CHANGED = "#009E73", "#D55E00", "#8877DD"
 
 
 def link_views(report: StudyReport) -> tuple[str, ...]:
@@ -48,14 +47,15 @@ def design_overlay(project: Project, design: Scenario) -> Overlay:
         if other.crs is None or project.crs is None:
             raise InputError("One design is in local coordinates and the other is not, so no map can show both.")
         other = reproject(other, project.crs)
-    paths = []
+    # No cable type is drawn in these colours.
+    paths, ink, red = [], current_theme().ink, current_theme().error
     for item in link_differences(project, other):
         if item.first and item.kind in ("Removed", "Other route"):
-            paths.append(OverlayPath(item.first.route, _REMOVED, 4, True, "Only in the current design"))
+            paths.append(OverlayPath(item.first.route, red, 3.5, True, "Only in the current design"))
         if item.second and item.kind in ("Added", "Other route"):
-            paths.append(OverlayPath(item.second.route, _ADDED, 4, False, "Only in the other design"))
+            paths.append(OverlayPath(item.second.route, ink, 3.5, False, "Only in the other design"))
         elif item.second:
-            paths.append(OverlayPath(item.second.route, _CHANGED, 4, False, "Another cable or open point"))
+            paths.append(OverlayPath(item.second.route, ink, 1.5, True, "Another cable or open point"))
     points = list(_new_nodes(project, other))
     title = design.name if paths or points else f"{design.name}: no link differs"
     return Overlay(title, paths, points)
@@ -65,4 +65,4 @@ def _new_nodes(project: Project, other: Project) -> Iterator[OverlayPoint]:
     places = {(node.id, round(node.x, 6), round(node.y, 6)) for node in project.nodes}
     for node in other.nodes:
         if (node.id, round(node.x, 6), round(node.y, 6)) not in places:
-            yield OverlayPoint((node.x, node.y), _ADDED, node.id, "New or moved")
+            yield OverlayPoint((node.x, node.y), current_theme().ink, node.id, "Node that is new or moved")

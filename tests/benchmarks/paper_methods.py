@@ -1,6 +1,6 @@
 """Reproduce the papers' results that take too long for the test suite.
 
-    python tests/benchmarks/paper_methods.py [--only WORD] [--time-limit S] [--threads N] [--seed N]
+    python tests/benchmarks/paper_methods.py [--only WORD...] [--time-limit S] [--threads N] [--seed N]
 
 The genetic algorithm is stopped when it reaches its reference cost. Exits 1 if a reference is missed.
 """
@@ -20,6 +20,7 @@ CASES = [
     ("wf-s3", "nearest", 2_839_945.3),
     ("wf-s4", "nearest", 7_170_952.2),
     ("wf-s3", "genetic", 2_838_121.1),
+    ("wf-s4", "genetic", 7_159_067.9),
     ("wf-s3", "integrated", 2_838_121.1),
     ("wf-s4", "integrated", 7_159_067.9),
     ("alto-minho", "integrated", 5_435_208.9),
@@ -53,15 +54,15 @@ def reproduce(name, method, reference, options):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--only", help="an example or a method")
+    parser.add_argument("--only", nargs="+", default=[], help="an example, a method, or both")
     parser.add_argument("--time-limit", type=float, default=600)
     parser.add_argument("--threads", type=int)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     options = SolveOptions(time_limit_s=arguments.time_limit, gap=1e-7, threads=arguments.threads, seed=arguments.seed)
-    cases = [case for case in CASES if arguments.only in (None, *case[:2])]
+    cases = [case for case in CASES if set(arguments.only) <= set(case[:2])]
     if not cases:
-        parser.error(f"no case has the example or method {arguments.only}")
+        parser.error(f"no case matches {' '.join(arguments.only)}")
     return sum(not reproduce(*case, options) for case in cases) > 0
 
 

@@ -94,11 +94,13 @@ def test_junction_study_shows_each_saving_and_gives_a_current_layout():
     )
     outcome = run_study(project, "junctions", junction_cost=100)
     table, saving = outcome.report.table("Junctions"), 2 * math.hypot(1000, 600) - 1000 - 600 * math.sqrt(3) - 100
-    assert table.column("Use") == ["Not built", "Built"]
-    assert table.column("Saving")[0] < 0
+    assert table.column("Origin") == ["In the project", "Proposed"]
     assert table.column("Saving")[1] == pytest.approx(saving) == outcome.report.figure("Saving")
     assert outcome.best.project.result_is_current
     assert evaluate(outcome.best.project).costs.junctions == 100
-    assert not run_study(project, "junctions", propose=False).designs
+    priced = run_study(project, "junctions", propose=False)
+    assert not priced.designs
+    assert priced.report.table("Junctions").column("Use") == ["Not built"]
+    assert priced.report.table("Junctions").column("Saving")[0] < 0
     with pytest.raises(InputError, match="Allow branches"):
         run_study(project.changed(rules={"topology": "radial"}), "junctions")

@@ -7,7 +7,7 @@ evaluator prices it and checks it against every rule.
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, count, islice
+from itertools import chain, combinations, count, islice
 
 import numpy as np
 
@@ -36,6 +36,10 @@ class Design:
 
     project: Project
     links: tuple[Link, ...]
+
+    @cached_property
+    def link_set(self) -> frozenset[Link]:
+        return frozenset(self.links)
 
     @cached_property
     def network(self) -> Network:
@@ -168,11 +172,13 @@ class JunctionSearch:
     def run(self) -> Design:
         for _ in range(_MOST_PASSES):
             before = self.design
-            for step in (self._use_placed, self._add, self._move, self._drop):
-                for _ in step():
-                    if self.should_stop():
-                        return self._renumbered()
-            if self.design is before:
+            # Trying to do without each junction is the slowest step, so it waits until the others have settled.
+            for steps in (chain(self._use_placed(), self._add(), self._move()), self._drop()):
+                if any(self.should_stop() for _ in steps):
+                    return self._renumbered()
+                if self.design is not before:
+                    break
+            else:
                 break
         return self._renumbered()
 
@@ -215,7 +221,9 @@ class JunctionSearch:
     def _add(self) -> Iterator[None]:
         merges = [merge for merge in _merges(self.design) if merge.replaced not in self._refused]
         for merge in sorted(merges, key=lambda merge: -merge.gain_at(weber_point(merge.points, merge.weights))):
-            if len(self.design.project.junctions) >= MAX_JUNCTIONS or not set(merge.replaced) <= set(self.design.links):
+            if len(self.design.project.junctions) >= MAX_JUNCTIONS or not self.design.link_set.issuperset(
+                merge.replaced
+            ):
                 continue
             place = self._free_place(merge)
             name = next(name for name in self._names if name not in self.design.network.site.index)

@@ -24,6 +24,8 @@ def power_flow_report(layout: StudiedLayout) -> StudyReport:
     feeders: dict[str, list[LinkFlow]] = defaultdict(list)
     for link in flow.links:
         feeders[link.feeder].append(link)
+    low, high = min(flow.voltages_pu.values()), max(flow.voltages_pu.values())
+    limits = (("Lowest allowed", settings.min_voltage_pu), ("Highest allowed", settings.max_voltage_pu))
     return StudyReport(
         title="Power flow",
         figures=(
@@ -34,8 +36,8 @@ def power_flow_report(layout: StudiedLayout) -> StudyReport:
             Figure("Active losses", flow.loss_kw, "kW", 1),
             Figure("Reactive losses", sum(link.reactive_loss_kvar for link in flow.links), "kvar", 1),
             Figure("Cable charging", sum(link.charging_kvar for link in flow.links), "kvar", 1),
-            Figure("Lowest voltage", min(flow.voltages_pu.values()), "pu", 4),
-            Figure("Highest voltage", max(flow.voltages_pu.values()), "pu", 4),
+            Figure("Lowest voltage", low, "pu", 4),
+            Figure("Highest voltage", high, "pu", 4),
             Figure("Highest loading", max(link.loading_percent for link in flow.links), "%", 1),
         ),
         flags=(*flags, *layout.cautions),
@@ -47,7 +49,8 @@ def power_flow_report(layout: StudiedLayout) -> StudyReport:
                 "Distance from the substation (km)",
                 "Voltage (pu)",
                 tuple(_profile(flow, name, links) for name, links in feeders.items()),
-                limits=(("Lowest allowed", settings.min_voltage_pu), ("Highest allowed", settings.max_voltage_pu)),
+                # A limit far from every voltage would only flatten the lines.
+                limits=tuple(limit for limit in limits if 3 * low - 2 * high <= limit[1] <= 3 * high - 2 * low),
             ),
         ),
     )

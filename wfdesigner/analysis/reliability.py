@@ -97,6 +97,8 @@ def reliability_report(layout: StudiedLayout) -> StudyReport:
     if not mean_output_above(economics):
         message = "The mean output is 0, so no energy is lost. Give a load factor, or a wind and a power curve."
         flags.append(Problem("reliability", message, "warning"))
+    if not value_per_mwh:
+        flags.append(Problem("reliability", "Energy has no price, so outages cost nothing. Give one.", "warning"))
     notes = [
         f"Each circuit fails {economics.reliability.failures_per_km_year:g} times per km and year, and takes "
         f"{economics.reliability.repair_hours:g} hours to repair. Faults come one at a time, and switching is instant.",

@@ -140,7 +140,6 @@ def _deliver(study: "Study", project: "Project", outcome: "Outcome", arguments: 
     from wfdesigner.analysis.scenarios import save_scenario, with_design
     from wfdesigner.cli.study_text import report_text
     from wfdesigner.io.project_file import save_project
-    from wfdesigner.model import InputError
     from wfdesigner.model.limits import MAX_SCENARIOS
 
     print(report_text(outcome.report))
@@ -156,9 +155,10 @@ def _deliver(study: "Study", project: "Project", outcome: "Outcome", arguments: 
         write_report(project, arguments.xlsx, studies=(outcome.report,))
     if arguments.output:
         others = [design for design in outcome.designs if design is not outcome.best and study.name != "scenarios"]
-        if len(others) + len(project.scenarios) > MAX_SCENARIOS:
-            raise InputError(f"A project holds {MAX_SCENARIOS} scenarios, too few for these designs. Use --keep-in.")
-        for design in others:
+        room = MAX_SCENARIOS - len(project.scenarios)
+        if len(others) > room:
+            print(f"The project has room for {room} of these {len(others)} designs as scenarios.", file=sys.stderr)
+        for design in others[:room]:
             project = save_scenario(project, design.name, design.project)
         save_project(project, arguments.output)
     is_solving = any(parameter.name == "time_limit_s" for parameter in study.parameters)

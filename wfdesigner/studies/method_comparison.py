@@ -48,7 +48,10 @@ def _run(project: Project, watch: Watch, options: SolveOptions, done: int, total
         fraction = (done + min(progress.seconds / options.time_limit_s, 1)) / total
         watch.tell(_TITLES[options.method], fraction)
 
-    result = solve(project, options, relay, watch.stop)
+    result = project.result
+    is_proven = result is not None and project.result_is_current and result.status == "optimal"
+    if result is None or options.method != INTEGRATED or not is_proven or (result.gap or 0) > options.gap:
+        result = solve(project, options, relay, watch.stop)
     return result, evaluate(project, result)
 
 

@@ -20,6 +20,7 @@ from wfdesigner.studies.sweep_axes import AXES, Axis
 from wfdesigner.studies.sweep_jobs import solve_locally
 
 MAX_POINTS = 1000
+_ROUGH_GAP = 0.02
 
 
 @dataclass(frozen=True)
@@ -181,6 +182,13 @@ def _report(project: Project, axes: list[Axis], points: list[_Point], finished: 
         for number, item in done.items()
         if not item.result.links
     ]
+    gaps = [item.result.gap for item in done.values() if item.result.links]
+    if rough := sum(gap is None or gap > _ROUGH_GAP for gap in gaps):
+        message = (
+            f"{rough} of the costs may be over {100 * _ROUGH_GAP:g} % above their optimum, which can hide a "
+            "difference between them. Allow more time for each solve."
+        )
+        flags.append(Problem("sweep", message, "warning"))
     if any(axis.title == AXES["voltage"].title for axis in axes):
         message = "Cable data and all prices stay the same at every voltage. Check that the cables are rated for it."
         flags.append(Problem("sweep", message, "warning"))

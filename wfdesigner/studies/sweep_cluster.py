@@ -8,6 +8,7 @@ from collections.abc import Generator, Mapping
 from contextlib import suppress
 from typing import Any
 
+from wfdesigner.analysis.wording import counted
 from wfdesigner.model import InputError, Progress, Project, Result, SolveOptions
 from wfdesigner.studies.outcome import Watch
 from wfdesigner.studies.sweep_jobs import POLL_S, solve_point
@@ -34,18 +35,22 @@ def solve_on_cluster(
     # A running task cannot be cancelled, so each watches this event.
     stop_name = f"wfdesigner-stop-{secrets.token_hex(8)}"
     each = options.changed(threads=options.threads or 1).model_dump_json()
-    pending = {}
+    pending, lost = {}, f"The connection to {address} was lost. Run the sweep again for the rest."
     try:
         for number, project in jobs.items():
             job = (VERSION, project.model_dump_json(exclude_none=True), each, stop_name)
             pending[client.submit(_solve_on_worker, *job, pure=False)] = number
+        workers = len(client.nthreads())
+        watch.tell(f"Solving on {counted(workers, 'worker')}" if workers else "Waiting for the cluster to get a worker")
         while pending and not watch.is_stopped():
             time.sleep(POLL_S)
             if client.status != "running":
-                raise InputError(f"The connection to {address} was lost. Run the sweep again for the rest.")
+                raise InputError(lost)
             for future in [future for future in pending if future.done()]:
                 if (result := _collected(future, address)) is not None:
                     yield pending.pop(future), result
+    except OSError:
+        raise InputError(lost) from None
     finally:
         if pending and client.status == "running":
             with suppress(OSError):

@@ -78,7 +78,7 @@ def test_genetic_algorithm_beats_nearest_and_reaches_the_optimum(random_start):
     assert nearest_assignment(Site(project)) == (0, 0, 1, 1)
     result = run(project, "genetic", time_limit_s=600)
     assert {link.from_id: link.to_id for link in result.links}["T3"] == "T2"
-    assert result.total_cost == pytest.approx(500 * 25 + 500 * 10 + 600 * 10 + 500 * 10)
+    assert result.total_cost == pytest.approx(10 * (500 + 1000 + 600 + 500))
     # There are 2 × 15 fields in all, so 160 chromosomes can only have been judged from the cache.
     assert "20 of 20 generations" in result.message
     assert int(result.message.split()[-2]) <= 30

@@ -13,8 +13,8 @@ from wfdesigner.solver.methods.running import Run
 
 # Every field first gets a short solve, so that an early Stop leaves a whole layout.
 _FIRST_LOOK_S = 0.5
-# The share of the time limit that one field's solve may take in the genetic algorithm.
-_FITNESS_SHARE = 0.05
+# One field's solve in the genetic algorithm may take this share of the time limit, and at least this long.
+_FITNESS_SHARE, _LEAST_FITNESS_S = 0.05, 3
 
 
 class FieldSolver:
@@ -73,7 +73,7 @@ class FieldSolver:
             if result and not result.links:
                 reason = result.message or "None was found in the time given."
                 self.run.remarks.append(f"The turbines assigned to {name} have no layout. {reason}")
-            elif result and result.status != "optimal":
+            elif result and self.run.best and result.status != "optimal":
                 self.run.remarks.append(f"The layout at {name} is not proven to be the best for its turbines.")
 
     def _is_settled(self, field: Field) -> bool:
@@ -100,7 +100,7 @@ def genetic_assignment(run: Run) -> None:
     with SolvePool(run.options.threads, run.is_over) as pool:
         solver = FieldSolver(run, pool)
         run.phase = "Solving a first assignment"
-        solver.solve_assignment(fields_of(population[0].tolist()), run.seconds_left / 2)
+        solver.solve_assignment(fields_of(population[0].tolist()), run.seconds_left)
         while True:
             run.phase = f"Generation {generation + 1}"
             members = [fields_of(chromosome) for chromosome in population.tolist()]
@@ -108,15 +108,16 @@ def genetic_assignment(run: Run) -> None:
             if run.is_over() or (generation := generation + 1) == generations:
                 break
             population = breeder.next_generation(population, fitness)
-    run.remarks.append(
-        f"It completed {generation:,} of {generations:,} generations, solving {len(solver.results):,} fields."
-    )
-    solver.remark_on(members[min(range(len(members)), key=fitness.__getitem__)])
+    solver.remark_on(members[fitness.index(min(fitness))])
+    if run.best:
+        run.remarks.append(
+            f"It completed {generation:,} of {generations:,} generations, solving {len(solver.results):,} fields."
+        )
 
 
 def _judge(solver: FieldSolver, members: list[list[Field]]) -> list[tuple[int, float]]:
     new = list(dict.fromkeys(field for fields in members for field in fields if field not in solver.results))
-    for solved in solver.solve(new, max(_FITNESS_SHARE * solver.run.options.time_limit_s, _FIRST_LOOK_S)):
+    for solved in solver.solve(new, max(_FITNESS_SHARE * solver.run.options.time_limit_s, _LEAST_FITNESS_S)):
         for fields in members:
             if solved in fields:
                 solver.offer(fields)

@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Self
 
 from wfdesigner.model import InputError, Project, Result, SolveOptions
+from wfdesigner.solver.inline import solve_inline
 from wfdesigner.solver.processes import Channel, Ended, Worker, usable_cores
 
 _POLL_S = 0.05
-# Up to this many turbines, a proof comes sooner without the search before it.
+# Up to this many turbines, a proof usually comes sooner without a search before it, so it gets a try by itself.
 _SMALL_FARM = 40
+_PROOF_ALONE_S = 3
 
 
 class SolvePool:
@@ -56,11 +58,21 @@ class SolvePool:
 
 
 def _serve_solves(channel: Channel) -> None:
-    from wfdesigner.solver.inline import solve_inline
+    # Loaded before the first job, whose time limit would otherwise go on loading.
+    import wfdesigner.solver.exact.prover  # noqa: F401
 
     while True:
-        project, options = channel.inbox.get()
         try:
-            channel.send(solve_inline(project, options, "prove" if len(project.turbines) <= _SMALL_FARM else "both"))
+            channel.send(_solve(*channel.inbox.get()))
         except InputError as error:
             channel.send(Result(status="no_solution", message=str(error)))
+
+
+def _solve(project: Project, options: SolveOptions) -> Result:
+    if len(project.turbines) > _SMALL_FARM:
+        return solve_inline(project, options)
+    result = solve_inline(project, options.changed(time_limit_s=min(options.time_limit_s, _PROOF_ALONE_S)), "prove")
+    if result.status in ("optimal", "infeasible") or result.seconds >= options.time_limit_s:
+        return result
+    rest = options.changed(time_limit_s=options.time_limit_s - result.seconds, warm_start=True)
+    return solve_inline(project.changed(result=result), rest)

@@ -17,7 +17,9 @@ def shortest_then_sized(run: Run) -> None:
         run.is_over()
 
     run.phase = "Finding the shortest tree"
-    options = run.options.changed(method=None, time_limit_s=_FIRST_STAGE_SHARE * run.options.time_limit_s)
+    options = run.options.changed(
+        method=None, warm_start=True, time_limit_s=_FIRST_STAGE_SHARE * run.options.time_limit_s
+    )
     shortest = solve(_priced_by_length(run.project), options, show, run.stop)
     if not shortest.links:
         run.remarks.append(shortest.message or "No tree was found in the time given. Allow more time.")
@@ -36,7 +38,9 @@ def shortest_then_sized(run: Run) -> None:
 
 
 def _priced_by_length(project: Project) -> Project:
+    """Without the stored layout, which would lend this method what another has found."""
     return project.changed(
+        result=None,
         economics=Economics(trench_cost_per_m=1),
         grid=project.grid.changed(connection=None),
         cables=[cable.changed(price_per_m=0) for cable in project.cables],
