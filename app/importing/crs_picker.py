@@ -39,7 +39,7 @@ def _entries() -> list[CrsEntry]:
     found = query_crs_info("EPSG", [PJType.PROJECTED_CRS, PJType.GEOGRAPHIC_2D_CRS])
     areas: dict[tuple[str, str], list[str]] = {}
     for crs in found:  # listed once for each of its uses
-        areas.setdefault((crs.code, crs.name), []).append(crs.area_of_use.name if crs.area_of_use else "")
+        areas.setdefault((crs.code, crs.name), []).append(getattr(crs.area_of_use, "name", ""))
     entries = [CrsEntry(f"EPSG:{code}", name, " ".join(dict.fromkeys(uses))) for (code, name), uses in areas.items()]
     return sorted(
         entries, key=lambda entry: (not entry.name.startswith(("WGS 84", "ETRS89")), len(entry.name), entry.name)
@@ -68,7 +68,9 @@ class CrsPicker(QDialog):
             placeholderText="Search by name, EPSG code or country, or paste a WKT or PROJ definition"
         )
         self.search.setClearButtonEnabled(True)
-        self.results = QTreeWidget(rootIsDecorated=False, uniformRowHeights=True, alternatingRowColors=True)
+        self.results = QTreeWidget()
+        self.results.setRootIsDecorated(False)
+        self.results.setAlternatingRowColors(True)
         self.results.setHeaderLabels(["Code", "Name", "Made for"])
         self.results.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
         self.results.setColumnWidth(1, 290)

@@ -70,7 +70,8 @@ class ImportDialog(QDialog):
         self._read()
 
     def _build(self) -> None:
-        self.banner = QFrame(objectName="banner")
+        self.banner = QFrame()
+        self.banner.setObjectName("banner")
         self.message = plain_label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._banner_row = QHBoxLayout(self.banner)
@@ -79,14 +80,18 @@ class ImportDialog(QDialog):
 
         self.tables, self.map = TablePreview(), MapPreview()
         self.tables.answered.connect(self.answer)
-        self.settings = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
-        self.notes = QListWidget(wordWrap=True, spacing=2, frameShape=QFrame.Shape.NoFrame)
+        self.settings = QScrollArea(widgetResizable=True)
+        self.settings.setFrameShape(QFrame.Shape.NoFrame)
+        self.notes = QListWidget()
+        self.notes.setFrameShape(QFrame.Shape.NoFrame)
+        self.notes.setWordWrap(True)
+        self.notes.setSpacing(2)
         self.notes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.notes.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.notes.setTextElideMode(Qt.TextElideMode.ElideNone)
         upper = _split(Qt.Orientation.Horizontal, (self.tables, 720), (self.map, 500))
         boxes = _boxed("How it is read", self.settings), _boxed("Assumed, converted or left out", self.notes)
-        lower = _split(Qt.Orientation.Horizontal, (boxes[0], 520), (boxes[1], 700))
+        lower = _split(Qt.Orientation.Horizontal, (boxes[0], 600), (boxes[1], 620))
 
         self.mode = ChoiceBox(MODES, "add")
         self.mode.setSizeAdjustPolicy(ChoiceBox.SizeAdjustPolicy.AdjustToContents)

@@ -68,12 +68,15 @@ class CrsBox(QWidget):
         self.button = QPushButton(menu_text(title if len(title) <= 40 else f"{title[:38]}…"), autoDefault=False)
         self.button.setToolTip(tooltip(f"{title}\nClick to search for a CRS."))
         self.button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.button.setMinimumWidth(120)
         self.button.clicked.connect(self._pick)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(self.button)
         if value not in (None, LOCAL, "EPSG:4326"):
-            local = QPushButton("None", autoDefault=False, toolTip="Read the coordinates as local ones")
+            local = QPushButton("None", autoDefault=False)
+            local.setToolTip("Read the coordinates as local ones")
+            local.setFixedWidth(local.fontMetrics().horizontalAdvance("None") + 18)
             local.clicked.connect(self._make_local)
             row.addWidget(local)
 

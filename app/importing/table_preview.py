@@ -34,9 +34,9 @@ class TablePreview(QTabWidget):
         page = self.currentWidget()
         was_shown = page.property("scope") if page else None
         scrolled = page.horizontalScrollBar().value() if isinstance(page, QTableWidget) else 0
-        while page := self.widget(0):
+        while old := self.widget(0):
             self.removeTab(0)
-            page.deleteLater()
+            old.deleteLater()
         tables = sorted(tables, key=lambda table: (table.kind == "ignore", -len(table.rows)))[:_MOST_TABLES]
         several_files = len({table.subject.path[0] for table in tables}) > 1
         for table in tables:
@@ -58,7 +58,9 @@ class TablePreview(QTabWidget):
         if len(columns) > 6:
             columns.sort(key=lambda column: column not in meanings)  # so that those read are in view
         columns = self._corrected.get(table.subject.scope, columns)
-        grid = QTableWidget(len(rows) + 1, len(columns), alternatingRowColors=True, wordWrap=False)
+        grid = QTableWidget(len(rows) + 1, len(columns))
+        grid.setAlternatingRowColors(True)
+        grid.setWordWrap(False)
         grid.setProperty("scope", table.subject.scope)
         grid.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         grid.setHorizontalHeaderLabels(

@@ -1,7 +1,7 @@
 import pytest
 
 from support.farms import DATA, farm, published_wf_s3
-from support.imports import CATALOGUE, SITE, as_text, asked, laid_out_farm, places, read, write
+from support.imports import CATALOGUE, SITE, as_text, asked, laid_out_farm, places, read, workbook, write
 from wfdesigner.analysis.evaluator import evaluate
 from wfdesigner.io.project_file import save_project
 from wfdesigner.io.workbook import write_project_workbook
@@ -84,3 +84,8 @@ def test_a_project_is_read_whole_or_joins_another(tmp_path, name, save):
 
 def test_an_answer_that_nothing_asked_for_is_pointed_out():
     assert any('"unit"' in note for note in read(NEW, unit="km").notes)
+
+
+def test_one_workbook_with_turbines_substations_and_cables(tmp_path):
+    project = read(workbook(tmp_path / "a.xlsx", Site=SITE, Cables=CATALOGUE)).project
+    assert (len(project.turbines), len(project.substations), len(project.cables)) == (2, 1, 2)

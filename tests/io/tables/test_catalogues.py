@@ -134,3 +134,8 @@ def test_orbit_cable(tmp_path):
     assert cable.reactance_ohm_per_km == pytest.approx(0.14137, abs=1e-5)
     with pytest.raises(InputError, match="direct-current"):
         read(write(tmp_path / "c.yaml", text.replace("HVAC", "HVDC-monopole")))
+
+
+def test_a_project_with_only_default_prices_takes_the_catalogues_currency():
+    site = read("id,x,y\nA,0,0\nB,500,0").project
+    assert read("name,ampacity,price (USD/m)\nA,300,10", site).project.economics.currency == "USD"

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from wfdesigner.analysis.wording import listed
-from wfdesigner.io.bundled import DEFAULT_CATALOGUE, load_catalogue
+from wfdesigner.analysis.wording import counted, listed
+from wfdesigner.io.bundled import DEFAULT_CATALOGUE, load_catalogue, new_project
 from wfdesigner.io.importing.nodes import built
 from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
@@ -20,7 +20,7 @@ def has_default_catalogue(project: Project) -> bool:
 
 
 def add_cables(project: Project, findings: list[Findings], is_new: bool, whole: Subject) -> Project:
-    """A new project takes the files' voltage and currency; one in use keeps its own."""
+    """A new project takes the files' voltage; one in use keeps its own."""
     findings = [found for found in findings if found.cables]
     if is_new or findings:
         project = _with_grid(project, findings, is_new, whole)
@@ -31,8 +31,13 @@ def add_cables(project: Project, findings: list[Findings], is_new: bool, whole: 
     if not is_new and project.cables:
         adds = whole.choose("catalogue", "Catalogue", "add" if adds else "replace", _CATALOGUE) == "add"
     currency = next((found.currency for found in findings if found.currency), None)
-    if currency and is_new:
+    if not adds and not has_default_catalogue(project):
+        whole.note(f"the project's catalogue of {counted(len(project.cables), 'cable')} is replaced.")
+    # While every price in the project is a default, there is nothing to convert.
+    has_own_prices = project.economics != new_project().economics or adds or not has_default_catalogue(project)
+    if currency and currency != project.economics.currency and not has_own_prices:
         project = project.changed(economics=project.economics.changed(currency=currency))
+        whole.note(f"the project's currency is now {currency}. Its default trench and energy prices are not converted.")
     cables = {cable.name: cable for cable in project.cables} if adds else {}
     places: dict[str, str] = {}
     for found in findings:

@@ -155,8 +155,8 @@ def _roles(table: Table, rows: list[int]) -> dict[int, str]:
         for row in lettered:
             roles[row] = "substation"
             by_name["substation"].append(table.label(row, "id"))
-    for role, names in by_name.items():
-        verdict = "left out" if role == "ignore" else f"read as {role}s"
+    for named_role, names in by_name.items():
+        verdict = "left out" if named_role == "ignore" else f"read as {named_role}s"
         table.subject.note(f"{verdict}, going by their names: {listed(names)}.")
     return roles
 
@@ -168,8 +168,8 @@ def _role_by_name(name: str) -> str | None:
 def node_fields(table: Table, roles: dict[int, str]) -> dict[int, dict[str, Any]]:
     """The ratings and limits of each row, named as in the model."""
     table.take("power", ask_if_tied=True)
-    for name in ("capacity", "max_feeders", "fixed_cost"):
-        table.take(name)
+    for optional in ("capacity", "max_feeders", "fixed_cost"):
+        table.take(optional)
     fields: dict[int, dict[str, Any]] = {row: {} for row in roles}
     for role, key, preferred in (
         ("turbine", "power_mw", ("power", "capacity")),
