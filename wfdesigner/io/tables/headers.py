@@ -173,6 +173,7 @@ CABLE_FIELDS = {
         (r"section|\w*querschnitt|seccion|seccao|sezione|przekroj|csa|size|area|mm2|kcmil",),
         r"screen|sheath|drum",
         units.SECTION,
+        (10, 5000),
     ),
     "drum_length": Field("Drum length", (r"(drum|reel) length",), "", units.LENGTH),
     "conductor": Field("Conductor", (r"^(conductor )?(material|metal)$|^conductor$",)),
