@@ -36,7 +36,7 @@ class SolvePool:
         waiting = enumerate(jobs)
         while not self._is_over():
             while len(self._busy) < self.size and (job := next(waiting, None)):
-                worker = self._idle.pop() if self._idle else Worker(self._inbox, _serve_solves)
+                worker = self._idle.pop() if self._idle else self._new_worker()
                 self._busy[worker] = job[0]
                 worker.send(job[1])
             if not self._busy:
@@ -55,6 +55,12 @@ class SolvePool:
             if number is not None:
                 yield number, message
         self.__exit__()
+
+    def _new_worker(self) -> Worker:
+        try:
+            return Worker(self._inbox, _serve_solves)
+        except OSError as error:
+            raise InputError(f"A solver process could not start: {error.strerror}. Use fewer processes.") from None
 
 
 def _serve_solves(channel: Channel) -> None:
