@@ -7,6 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
+from .style import LegibleStyle
+
 THEME_CHOICES = ("system", "light", "dark")
 
 
@@ -45,7 +47,7 @@ LIGHT = Theme(
     good="#1B7F4B",
 )
 DARK = Theme(
-    window="#282D33",
+    window="#2E343B",
     paper="#1B1F24",
     stripe="#21262C",
     ink="#E4E8EC",
@@ -72,8 +74,10 @@ def apply_theme(choice: str) -> None:
     scheme = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}.get(choice, Qt.ColorScheme.Unknown)
     hints.setColorScheme(scheme)  # for the title bar and the system's own dialogs
     dark = choice == "dark" or (choice != "light" and hints.colorScheme() == Qt.ColorScheme.Dark)
-    if QApplication.style().name().lower() != "fusion":
-        QApplication.setStyle("Fusion")
+    application = QApplication.instance()
+    if application is not None and not application.property("styled"):
+        application.setProperty("styled", True)
+        QApplication.setStyle(LegibleStyle())
     palette = _palette(DARK if dark else LIGHT)
     if palette != QApplication.palette():
         QApplication.setPalette(palette)

@@ -18,7 +18,6 @@ _STAMP_PX = 32
 
 def pen(colour: str | QColor, width_px: float = 1, dashes: Iterable[float] = ()) -> QPen:
     made = QPen(QColor(colour), width_px, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin)
-    made.setCosmetic(True)
     if pattern := list(dashes):
         made.setDashPattern(pattern)
     return made

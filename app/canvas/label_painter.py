@@ -1,9 +1,10 @@
 """Painting the names of nodes and zones."""
 
 import numpy as np
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF
 
+from ..theme import translucent
 from .drawing import Sketch
 from .labels import place_labels
 from .layers import SYMBOL_LAYERS, Layer
@@ -43,6 +44,11 @@ class LabelPainter:
             for marker, (left, top) in self._offsets.items():
                 if seen[marker] and (marker >= turbines) == prominent:
                     x, y = points[marker]
+                    if prominent:  # these stand among cables
+                        box = QRectF(
+                            x + left - 2, y + top - 1, metrics.horizontalAdvance(self._texts[marker]) + 4, drop_px + 4
+                        )
+                        painter.fillRect(box, translucent(sketch.theme.paper, 0.75))
                     painter.drawText(QPointF(x + left, y + top + drop_px), self._texts[marker])
         painter.restore()
 

@@ -55,7 +55,9 @@ class PlacedReference:
             sketch.squares(self._lone_points, 4, pen(sketch.theme.faint_ink))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(self.xy) < 20_000)
             painter.setTransform(sketch.camera.transform, True)
-            painter.strokePath(self._lines, pen(sketch.theme.faint_ink))
+            hairline = pen(sketch.theme.faint_ink)
+            hairline.setCosmetic(True)
+            painter.strokePath(self._lines, hairline)
         painter.restore()
 
     @cached_property

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFrame, QGridLayout, QLabel, QLineEdit, QScrollArea, QWidget
 
 from wfdesigner.model import InputError
@@ -15,6 +15,7 @@ from ..tables.field import Field
 from ..theme import current_theme
 
 _VARIOUS = "various"
+_HISTORY_KEYS = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 
 
 class ChoiceBox(QComboBox):
@@ -39,6 +40,13 @@ class TextBox(QLineEdit):
         self.setCursorPosition(0)
         if self.styleSheet():
             self.setStyleSheet("")
+
+    def event(self, event: QEvent) -> bool:
+        # With nothing typed, Undo and Redo are the project's.
+        is_idle = event.type() == QEvent.Type.ShortcutOverride and self.text() == self.stored
+        if is_idle and isinstance(event, QKeyEvent) and any(map(event.matches, _HISTORY_KEYS)):
+            return False
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.text() != self.stored:

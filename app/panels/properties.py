@@ -51,6 +51,8 @@ class _ConnectionSheet(Sheet):
         return CONNECTION
 
 
+# A longer one does not fit its field, and is repeated in full below it.
+_SHORT_DESCRIPTION = 24
 _PROJECT = _ProjectSheet()
 _SHEETS = (NodeSheet(Turbine), NodeSheet(Substation), NodeSheet(Junction), ZoneSheet(), LinkSheet(), _ConnectionSheet())
 
@@ -118,6 +120,7 @@ class PropertiesPanel(QWidget):
         if not items:
             rated_mw = sum(turbine.power_mw for turbine in project.turbines)
             facts = [("Site", f"{counted(len(project.turbines), 'turbine')}, {rated_mw:,.6g} MW")]
+            facts += [("About", project.description[:400])] * (len(project.description) > _SHORT_DESCRIPTION)
         elif len(items) == 1 and self._positions:
             shown = {field.title for field in self.form.fields} | {"Cable"}
             facts = [fact for fact in title_and_facts(next(iter(items)), project, latest)[1] if fact[0] not in shown]

@@ -58,9 +58,9 @@ class Chart(QWidget):
     def dots(self, x: ArrayLike, y: ArrayLike, colour: str) -> None:
         self.plot.plot(x, y, pen=None, symbol="o", symbolSize=7, symbolBrush=colour, symbolPen=None, antialias=True)
 
-    def label(self, x: float, y: float, text: str, colour: str) -> None:
-        """Below and right of the point."""
-        item = pg.TextItem(text, colour, anchor=(0, 0.15))
+    def label(self, x: float, y: float, text: str, colour: str, above: bool = False) -> None:
+        """To the right of the point."""
+        item = pg.TextItem(text, colour, anchor=(0, 0.9 if above else 0.1))
         item.setPos(x, y)
         self.plot.addItem(item)
 

@@ -18,11 +18,7 @@ class ConvergenceChart(Chart):
         theme = current_theme()
         self.clear()
         self.set_titles("Time (s)", currency)
-        if self.plot.plotItem.legend is None:
-            self.plot.addLegend(offset=(-10, 2), colCount=2)
-        legend = self.plot.plotItem.legend
-        legend.clear()
-        legend.setLabelTextColor(theme.ink)
+        self.plot.setXRange(0, max(until_s, 0.1), 0.02)
         for title, colour, points in (
             ("Best cost", theme.accent, [(p.seconds, p.cost) for p in history if p.cost is not None]),
             ("Lower bound", theme.good, [(p.seconds, p.bound) for p in history if p.bound is not None]),
@@ -31,4 +27,7 @@ class ConvergenceChart(Chart):
                 seconds, values = np.array(points).T
                 # Each value holds until the next.
                 steps = np.repeat([*seconds, max(until_s, seconds[-1])], 2)[1:-1]
-                legend.addItem(self.line(steps, np.repeat(values, 2), colour, dashed=title != "Best cost"), title)
+                is_bound = title != "Best cost"
+                self.line(steps, np.repeat(values, 2), colour, dashed=is_bound)
+                # Cost only falls and the bound only rises, so these corners are free.
+                self.label(until_s * (0 if is_bound else 0.75), values[0], title, colour, above=is_bound)

@@ -107,5 +107,13 @@ def read_number(text: str, decimal: DecimalMark | None = None) -> float:
 
 def block_decimal_mark(cells: Iterable[str]) -> DecimalMark | None:
     """The decimal mark of some pasted numbers, if those that show one all agree."""
+    cells = list(cells)
     shown = {mark for cell in cells if not is_ambiguous(cell) for mark in decimal_marks(cell)[:1] if mark in cell}
-    return shown.pop() if len(shown) == 1 else None
+    if len(shown) == 1:
+        return shown.pop()
+    # Where the comma is the decimal mark, Excel may have written a thousand as 1.000.
+    if system_decimal_mark() == "," and (doubt := next((c for c in cells if "." in c and is_ambiguous(c)), None)):
+        raise InputError(
+            f'"{doubt}" may be {doubt.replace(".", ",")} or {doubt.replace(".", "")}. Copy it as one of these.'
+        )
+    return None

@@ -32,7 +32,7 @@ def _as_names(text: str | None) -> list[str]:
 
 class LinkLimitSheet(Sheet):
     noun = "group"
-    invitation = "Select turbines on the map, then choose Layout ▸ Limit links to selection."
+    invitation = "Select turbines on the map, then choose Layout > Limit links to selection."
 
     def fields(self, project: Project) -> Sequence[Field]:
         return (
@@ -68,7 +68,7 @@ class ChosenLink(Record):
 
 class ChosenLinkSheet(Sheet):
     noun = "link rule"
-    invitation = "Use Layout ▸ Force link or Ban link, or a cable's context menu."
+    invitation = "Use Layout > Force link or Ban link, or a cable's context menu."
 
     def fields(self, project: Project) -> Sequence[Field]:
         return (
@@ -113,7 +113,7 @@ class LockedFeeder(NamedTuple):
 
 class LockedFeederSheet(Sheet):
     noun = "lock"
-    invitation = "Select a cable, then choose Layout ▸ Lock feeder. Solving again leaves that feeder as it is."
+    invitation = "Select a cable, then choose Layout > Lock feeder. Solving again leaves that feeder as it is."
     can_add = False
 
     def fields(self, project: Project) -> Sequence[Field]:

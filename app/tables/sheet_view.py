@@ -51,18 +51,18 @@ class SheetView(TableView):
 
     def paste(self, append: bool = False) -> None:
         """At the selection's first cell; with nothing selected, as new rows."""
-        model, selected = self.sheet_model, [] if append else self.selected_cells()
-        top, left = selected[0] if selected else (model.rowCount(), 0)
         try:
-            block = parse_clipboard(QApplication.clipboard().text())
-            width = len(block[0]) if block else 0
-            if left + width > model.columnCount():
-                raise InputError(
-                    f"The block has {width} columns, more than fit here. Try File ▸ Import from clipboard."
-                )
+            self._paste_at([] if append else self.selected_cells())
         except InputError as error:
-            model.fault_changed.emit(str(error))
-            return
+            self.sheet_model.fault_changed.emit(str(error))
+
+    def _paste_at(self, selected: list[tuple[int, int]]) -> None:
+        model = self.sheet_model
+        top, left = selected[0] if selected else (model.rowCount(), 0)
+        block = parse_clipboard(QApplication.clipboard().text())
+        width = len(block[0]) if block else 0
+        if left + width > model.columnCount():
+            raise InputError(f"The block has {width} columns, more than fit here. Try File > Import from clipboard.")
         if block and block[0] == self.headings(range(left, left + width)):
             del block[0]
         texts = {(top + r, left + c): from_excel(text) for r, line in enumerate(block) for c, text in enumerate(line)}

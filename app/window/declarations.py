@@ -167,7 +167,12 @@ def _view(window: "MainWindow") -> None:
     for mode in ColourBy:
         add(f"colour_{mode.name}", mode.value, partial(canvas.set_colour_by, mode), checked=partial(colours_by, mode))
     for choice in THEME_CHOICES:
-        add(f"theme_{choice}", choice.title(), partial(window.set_theme, choice), checked=partial(has_theme, choice))
+        add(
+            f"theme_{choice}",
+            f"&{choice.title()}",
+            partial(window.set_theme, choice),
+            checked=partial(has_theme, choice),
+        )
     add("reset_docks", "&Reset the panels", window.docks.reset, enabled=window.has_project)
 
 

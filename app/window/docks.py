@@ -1,7 +1,7 @@
 """The panels around the map, and where they are remembered to be."""
 
-from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
 
 from ..user_folders import settings
 
@@ -41,6 +41,13 @@ class Docks:
         state = settings().value("docks")
         if isinstance(state, QByteArray):
             self._window.restoreState(state, _STATE_VERSION)
+        QTimer.singleShot(0, self._window, self._show_tab_bars)
+
+    def _show_tab_bars(self) -> None:
+        """Qt leaves the tabs of stacked docks hidden if the window is laid out before it is back in its event loop."""
+        for bar in self._window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            if bar.count() > 1:
+                bar.show()
 
     def remember(self) -> None:
         settings().setValue("docks", self._window.saveState(_STATE_VERSION))
@@ -60,7 +67,7 @@ class Docks:
         window.tabifyDockWidget(self.properties, self.layers)
         self.properties.raise_()
         em, width, height = window.fontMetrics().horizontalAdvance("0"), window.width(), window.height()
-        widths = [max(round(0.2 * width), 44 * em), max(round(0.17 * width), 39 * em)]
+        widths = [min(max(round(0.22 * width), 44 * em), 54 * em), max(round(0.17 * width), 39 * em)]
         window.resizeDocks([self.site, self.design], widths, Qt.Orientation.Horizontal)
         line, side = window.fontMetrics().height(), 0.9 * height
         heights = {

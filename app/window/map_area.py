@@ -11,6 +11,7 @@ from .toolbox import Toolbox
 
 _INFO_MS = 7000
 _GAP_PX = 6
+_SCALE_BAR_PX = 220
 
 
 class MapArea(QWidget):
@@ -78,10 +79,15 @@ class MapArea(QWidget):
     def _arrange(self) -> None:
         """Upwards from the foot of the map, clear of the scale bar."""
         area = self.canvas.geometry()
-        bottom = area.bottom() - 34
+        bottom = area.bottom() - 16
         for notice in self._notices:
             if notice.text:
                 notice.fit_within(min(area.width() - 4 * _GAP_PX, 760))
-                notice.move(area.center().x() - notice.width() // 2, bottom - notice.height())
+                left = area.center().x() - notice.width() // 2
+                if area.width() - notice.width() > _SCALE_BAR_PX + _GAP_PX:
+                    left = max(left, _SCALE_BAR_PX)
+                else:
+                    bottom = min(bottom, area.bottom() - 36)
+                notice.move(left, bottom - notice.height())
                 notice.raise_()
                 bottom -= notice.height() + _GAP_PX

@@ -1,8 +1,11 @@
 """Solving in the window, with the real solver and its worker processes."""
 
+from contextlib import suppress
+
 import psutil
 import pytest
 from PySide6.QtCore import QThread
+from PySide6.QtWidgets import QTabBar
 
 from support.window_user import cabled_farm
 from wfdesigner.analysis.evaluator import evaluate
@@ -54,6 +57,14 @@ def test_an_example_is_dragged_solved_and_exported(user, tmp_path):
     assert user.project == edited
 
 
+def test_one_click_leads_from_the_welcome_page_to_a_layout(user):
+    user.window.welcome.solve_buttons["wf-s3"].click()
+    user.wait(lambda: user.document.shown.links)
+    user.settle()
+    tabs = {bar.tabText(1) for bar in user.window.findChildren(QTabBar) if bar.isVisible()}
+    assert {"Substations", "Layers", "Materials"} <= tabs
+
+
 def test_stop_keeps_the_best_layout(user):
     solver = start_long_solve(user)
     assert not user.project.links
@@ -63,7 +74,22 @@ def test_stop_keeps_the_best_layout(user):
     figures = user.settle()
     assert figures.evaluation.is_valid
     assert figures.evaluation.total_cost <= best + 1e-6
-    assert user.project.result_is_current
+    assert figures.standing.title == "Valid, not proven optimal"
+
+
+def test_killed_workers_leave_a_message_and_the_best_layout(user):
+    before = workers()
+    solver = start_long_solve(user)
+
+    def has_ended():
+        for worker in workers() - before:
+            with suppress(psutil.NoSuchProcess):
+                worker.kill()
+        return not solver.is_running
+
+    user.wait(has_ended)
+    assert user.notice
+    assert user.settle().evaluation.is_valid
 
 
 def test_an_edit_during_a_solve_never_mixes_with_its_result(user):

@@ -111,3 +111,12 @@ def test_the_catalogue_takes_inductance_and_core_prices(user, table):
 )
 def test_a_block_shows_its_decimal_mark(cells, mark):
     assert block_decimal_mark(cells) == mark
+
+
+def test_where_the_comma_is_the_decimal_mark_a_lone_point_is_not_guessed(user, table, monkeypatch):
+    monkeypatch.setattr("wfdesigner_app.tables.field.system_decimal_mark", lambda: ",")
+    user.click_cell(table.view, 0, X)
+    user.paste(table.view, "1.500")
+    assert "may be 1,500 or 1500" in table.fault.text()
+    user.paste(table.view, "1,500")
+    assert user.node("T1") == (1.5, 0)

@@ -1,0 +1,37 @@
+"""Qt's Fusion style, mended where it is hard to read on a dark palette."""
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QIcon, QPainter, QPalette
+from PySide6.QtWidgets import QProxyStyle, QStyle, QStyleOption, QWidget
+
+_Element = QStyle.PrimitiveElement
+_BOXES = {_Element.PE_IndicatorCheckBox, _Element.PE_IndicatorItemViewItemCheck}
+_TOOL_BUTTON = _Element.PE_PanelButtonTool
+
+
+class LegibleStyle(QProxyStyle):
+    def __init__(self) -> None:
+        super().__init__("Fusion")
+
+    def drawPrimitive(
+        self, element: _Element, option: QStyleOption, painter: QPainter, widget: QWidget | None = None
+    ) -> None:
+        is_chosen_tool = element is _TOOL_BUTTON and bool(option.state & QStyle.StateFlag.State_On)
+        if not is_chosen_tool:
+            super().drawPrimitive(element, option, painter, widget)
+        if is_chosen_tool or element in _BOXES:
+            role = QPalette.ColorRole.Highlight if is_chosen_tool else QPalette.ColorRole.PlaceholderText
+            colour = option.palette.color(role)
+            painter.save()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(colour)
+            colour.setAlphaF(0.22)
+            painter.setBrush(colour if is_chosen_tool else Qt.BrushStyle.NoBrush)
+            painter.drawRoundedRect(QRectF(option.rect).adjusted(0.5, 0.5, -0.5, -0.5), 2, 2)
+            painter.restore()
+
+    def standardIcon(
+        self, standard: QStyle.StandardPixmap, option: QStyleOption | None = None, widget: QWidget | None = None
+    ) -> QIcon:
+        """Dialog buttons go without icons, as on Windows."""
+        return QIcon() if standard.name.startswith("SP_Dialog") else super().standardIcon(standard, option, widget)
