@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from PySide6.QtCore import QObject, QThread, Signal
+from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
 from wfdesigner.analysis.evaluator import evaluate
 from wfdesigner.analysis.figures import Evaluation, LinkFigures, Problem
@@ -62,16 +62,23 @@ class Assessor(QObject):
         self._thread: _AssessmentThread | None = None
         self._closed = False
         self.latest = Assessment(document.shown)
-        document.shown_changed.connect(self._start)
+        # The window draws an edit first, and so does not have to share the interpreter while it does.
+        self._delay = QTimer(self, singleShot=True, interval=10)
+        self._delay.timeout.connect(self._start)
+        document.shown_changed.connect(self._schedule)
 
     @property
     def is_current(self) -> bool:
-        return self._thread is None
+        return self._thread is None and not self._delay.isActive()
 
     def close(self) -> None:
         self._closed = True
         if self._thread is not None:
             self._thread.wait()
+
+    def _schedule(self) -> None:
+        if self._thread is None and not self._delay.isActive():
+            self._delay.start()
 
     def _start(self) -> None:
         if self._thread is None and not self._closed:
@@ -87,7 +94,7 @@ class Assessor(QObject):
         thread.deleteLater()
         self.latest = thread.assessment
         if thread.assessment.project is not self._document.shown:
-            self._start()
+            self._schedule()
         self.assessed.emit()
         if thread.error is not None:
             raise thread.error

@@ -78,7 +78,7 @@ class Sketch:
             # After each centre: the part of the stamp to draw, its scale, rotation and opacity.
             whole = (0, 0, stamp.width(), stamp.height(), 1 / ratio, 1 / ratio, 0, 1)
             batch = _batch(QPainter.PixmapFragment, np.hstack([screen, np.tile(whole, (len(screen), 1))]))
-            self.painter.drawPixmapFragments(*batch.drawargs(), QPixmap.fromImage(stamp))
+            self.painter.drawPixmapFragments(*batch.drawargs(), QPixmap.fromImage(stamp))  # type: ignore[call-arg]
 
     def note(self, xy: np.ndarray, text: str) -> None:
         """Text on a card beside a point, kept on the screen."""

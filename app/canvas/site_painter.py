@@ -104,7 +104,9 @@ class SitePainter:
             own = segments[owners == number]
             longest = own[norm(own[:, 1] - own[:, 0]).argmax()]
             if link.circuits > 1:
-                sketch.lines(own, pen(theme.paper, 1))
+                stroke = self.colouring.strokes[number]
+                sketch.lines(own, pen(stroke.colour, (stroke.width_px + 3) * size))
+                sketch.lines(own, pen(theme.paper, 1.5 * size))
             if link.normally_open:
                 sketch.squares(longest.mean(axis=0), 9 * size, pen(theme.ink, 1.5), QColor(theme.paper))
 

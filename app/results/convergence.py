@@ -18,7 +18,9 @@ class ConvergenceChart(Chart):
         theme = current_theme()
         self.clear()
         self.set_titles("Time (s)", currency)
-        self.plot.setXRange(0, max(until_s, 0.1), 0.02)
+        # With room for the names, at the right ends of the lines.
+        self.plot.setXRange(0, 1.2 * max(until_s, 0.1), 0.02)
+        self.plot.getViewBox().setDefaultPadding(0.2)
         for title, colour, points in (
             ("Best cost", theme.accent, [(p.seconds, p.cost) for p in history if p.cost is not None]),
             ("Lower bound", theme.good, [(p.seconds, p.bound) for p in history if p.bound is not None]),
@@ -29,5 +31,4 @@ class ConvergenceChart(Chart):
                 steps = np.repeat([*seconds, max(until_s, seconds[-1])], 2)[1:-1]
                 is_bound = title != "Best cost"
                 self.line(steps, np.repeat(values, 2), colour, dashed=is_bound)
-                # Cost only falls and the bound only rises, so these corners are free.
-                self.label(until_s * (0 if is_bound else 0.75), values[0], title, colour, above=is_bound)
+                self.label(steps[-1], values[-1], title, colour, above=not is_bound)

@@ -3,14 +3,24 @@
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QItemSelection, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent
-from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QMenu, QStyledItemDelegate, QWidget
+from PySide6.QtGui import QColor, QContextMenuEvent, QKeyEvent, QPainter
+from PySide6.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QLineEdit,
+    QMenu,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QWidget,
+)
 
 from wfdesigner.analysis.wording import counted
 from wfdesigner.io.tables.text import parse_clipboard
 from wfdesigner.model import InputError
 
 from ..document import Document
+from ..theme import current_theme
 from .field import block_decimal_mark
 from .sheet import Sheet
 from .sheet_model import Index, SheetModel
@@ -146,6 +156,19 @@ class _CellEditor(QStyledItemDelegate):
     def __init__(self, view: SheetView) -> None:
         super().__init__(view)
         self._view = view
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        model = self._view.sheet_model
+        is_bad = bool(model.faults) and (model.position(index.row()), index.column()) in model.faults
+        if is_bad:  # the selection's colour would hide the mark
+            option = QStyleOptionViewItem(option)
+            option.state &= ~QStyle.StateFlag.State_Selected
+        super().paint(painter, option, index)
+        if is_bad:
+            painter.save()
+            painter.setPen(QColor(current_theme().error))
+            painter.drawRect(option.rect.adjusted(0, 0, -1, -1))
+            painter.restore()
 
     def createEditor(self, parent: QWidget, _option: Any, index: Index) -> QWidget:
         field = self._view.sheet_model.fields[index.column()]

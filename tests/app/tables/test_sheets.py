@@ -2,11 +2,13 @@ import math
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QApplication
 
 from support.farms import farm
 from support.window_user import SHIFT, cabled_farm
 from wfdesigner_app.tables.field import block_decimal_mark
+from wfdesigner_app.theme import LIGHT
 
 ID, X, Y, RATING = range(4)
 
@@ -62,7 +64,8 @@ def test_a_bad_cell_is_marked_with_its_reason_and_nothing_changes(user, table, b
     user.paste(table.view, block)
     index = table.view.model().index(*cell)
     assert reason in index.data(Qt.ItemDataRole.ToolTipRole)
-    assert index.data(Qt.ItemDataRole.BackgroundRole) is not None
+    corner = table.view.visualRect(index).topLeft()
+    assert table.view.viewport().grab().toImage().pixelColor(corner) == QColor(LIGHT.error)
     assert reason in table.fault.text()
     assert user.project == cabled_farm()
 

@@ -7,7 +7,8 @@ from support.window_user import LEFT, MIDDLE, NONE, SHIFT, cabled_farm
 from wfdesigner.model import Zone
 from wfdesigner_app.canvas.layers import Layer
 
-KEYS = ["Esc", "Return", "Backspace", "Delete", "Left", "Up", "Ctrl+Z", "Ctrl+Y", "Ctrl+A", "Ctrl+C", "Ctrl+L", "Shift+F", "F", "F9", "V", "V", "V", "V"]
+KEYS = [*"VVVVF", "Esc", "Return", "Backspace", "Delete", "Left", "Up", "Shift+F", "F9"]
+KEYS += [f"Ctrl+{letter}" for letter in "ZYACL"]
 
 
 def test_no_order_of_clicks_and_keys_raises_an_error(user):
