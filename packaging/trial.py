@@ -48,7 +48,7 @@ def virtual_display() -> Iterator[str]:
         assert server.stdout is not None
         display = f":{server.stdout.readline().strip()}"
         variables = os.environ | {"DISPLAY": display}
-        with ending(subprocess.Popen(["openbox"], env=variables, stderr=subprocess.DEVNULL, text=True)):
+        with ending(subprocess.Popen(["openbox"], env=variables, stdout=subprocess.DEVNULL, text=True)):
             yield display
 
 
@@ -130,7 +130,7 @@ class Trial:
         expect(before, "No compiled kernel was cached in the user's home.")
         self.solve()
         expect(before.items() <= cached().items(), "The second solve compiled the kernels again.")
-        print(f"  kept {len(before)} compiled kernels", flush=True)
+        print("  compiled nothing the second time", flush=True)
 
     def window(self, display: str, screenshot: Path) -> None:
         """Open the project, press Solve, save once it is solved, and quit."""

@@ -16,6 +16,12 @@ def prepare() -> None:
     # The install folder may be read-only. numba ties its cache to the executable, so each has a folder of its own.
     cache = platformdirs.user_cache_path("wfdesigner", appauthor=False) / "kernels" / Path(sys.executable).stem
     os.environ.setdefault("NUMBA_CACHE_DIR", str(cache))
+    if sys.platform == "linux":
+        # A file manager started from here must not load the bundle's libraries. Workers set the path anew.
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if "LD_LIBRARY_PATH_ORIG" in os.environ:
+            os.environ["LD_LIBRARY_PATH"] = os.environ.pop("LD_LIBRARY_PATH_ORIG")
+        os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"
 
 
 if __name__ == "__main__":

@@ -48,6 +48,8 @@ Root: HKA; Subkey: "Software\Classes\wfdesigner.Project\DefaultIcon"; ValueType:
 Root: HKA; Subkey: "Software\Classes\wfdesigner.Project\shell\open\command"; ValueType: string; ValueData: """{#Window}"" ""%1"""
 
 [Run]
+; One round of search compiles the kernels for this processor, so that the first real solve does not wait.
+Filename: "{#Window}"; Parameters: "solve ""{app}\_internal\wfdesigner_resources\examples\wf-s3.wfd"" --threads 1 --iterations 1 --time-limit 300"; StatusMsg: "Compiling the solver..."; Flags: runasoriginaluser
 Filename: "{#Window}"; Description: "{cm:LaunchProgram,wfdesigner}"; Flags: nowait postinstall skipifsilent
 
 [UninstallDelete]
