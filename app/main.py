@@ -3,7 +3,10 @@
 import gc
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from queue import SimpleQueue
 
 from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QTimer
@@ -30,6 +33,26 @@ def favour_the_window() -> object:
     return GarbageCollector(interval=1.0)
 
 
+@contextmanager
+def _compiling_search(window: MainWindow) -> Iterator[None]:
+    """After a fresh install, compile the search while the engineer is still drawing. Later this ends at once."""
+    workers = []
+
+    def start() -> None:
+        from wfdesigner.solver.processes import Worker
+        from wfdesigner.solver.search.readiness import compile_search
+
+        with suppress(OSError):  # a solve will say why workers cannot start
+            workers.append(Worker(SimpleQueue(), compile_search))
+
+    QTimer.singleShot(1000, window, start)
+    try:
+        yield
+    finally:
+        for worker in workers:
+            worker.close()
+
+
 def run_window(project_path: Path | None) -> int:
     application = start_application()
     window = MainWindow()
@@ -41,7 +64,7 @@ def run_window(project_path: Path | None) -> int:
         if not window.autosave.offer_recovery(window) and project_path is not None:
             window.files.open(project_path)
 
-    with ErrorReporter(window, window.autosave.save_now):
+    with ErrorReporter(window, window.autosave.save_now), _compiling_search(window):
         window.show()
         QTimer.singleShot(0, window, begin)
         return application.exec()

@@ -6,7 +6,9 @@ What this module lists is the public API, which later releases keep. Everything 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from wfdesigner.version import VERSION as __version__
+from wfdesigner.version import VERSION
+
+__version__ = VERSION
 
 if TYPE_CHECKING:
     from wfdesigner.api import *  # noqa: F403

@@ -5,8 +5,10 @@ from pathlib import Path
 from wfdesigner.analysis.evaluator import evaluate
 from wfdesigner.analysis.figures import Costs, Evaluation, Problem
 from wfdesigner.analysis.problems import find_problems
+from wfdesigner.analysis.quantities import bill_of_materials
 from wfdesigner.io import exports
 from wfdesigner.io.bundled import example_names, load_example
+from wfdesigner.io.importing import Question, import_files
 from wfdesigner.io.project_file import load_project, save_project
 from wfdesigner.model import (
     Cable,
@@ -22,6 +24,7 @@ from wfdesigner.model import (
     Reliability,
     Result,
     Rules,
+    Scenario,
     SolveOptions,
     Substation,
     Turbine,
@@ -29,6 +32,7 @@ from wfdesigner.model import (
     Zone,
 )
 from wfdesigner.solver.coordinator import solve
+from wfdesigner.studies.catalogue import run_study
 
 __all__ = [
     "Cable",
@@ -44,21 +48,27 @@ __all__ = [
     "Problem",
     "Progress",
     "Project",
+    "Question",
     "Reliability",
     "Result",
     "Rules",
+    "Scenario",
     "SolveOptions",
     "Substation",
     "Turbine",
     "Wind",
     "Zone",
+    "bill_of_materials",
     "evaluate",
     "example_names",
     "export",
     "find_problems",
+    "import_files",
     "load",
     "load_example",
+    "run_study",
     "save",
+    "save_workbook",
     "solve",
 ]
 
@@ -71,6 +81,13 @@ def load(path: Path | str) -> Project:
 def save(project: Project, path: Path | str) -> None:
     """Write a project file. A failure leaves the old file whole."""
     save_project(project, path)
+
+
+def save_workbook(project: Project, path: Path | str) -> None:
+    """Write the whole project as a workbook that can be edited in Excel. `import_files` reads it back."""
+    from wfdesigner.io.workbook import write_project_workbook
+
+    write_project_workbook(project, path)
 
 
 def export(project: Project, path: Path | str, result: Result | None = None) -> None:

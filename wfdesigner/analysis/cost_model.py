@@ -93,7 +93,10 @@ class Rates:
         loss_years = years if rules.objective == "lifetime" else 0
         outage_mwh, outage_value = 0.0, 0.0
         if reliability:
-            lost_share = mean_output_above(economics, rules.ring_fault_output if rules.topology == "ring" else 0)
+            lost_share = mean_output_above(economics)
+            if rules.topology == "ring":
+                # A fault at the substation curtails both halves of the ring, though the link carries only one.
+                lost_share = min(lost_share, 2 * mean_output_above(economics, rules.ring_fault_output))
             outage_mwh = reliability.failures_per_km_year / 1e3 * reliability.repair_hours * lost_share
             outage_value = years * economics.active_price_per_mwh if reliability.in_objective else 0
         return cls(

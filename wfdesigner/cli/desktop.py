@@ -1,17 +1,32 @@
 """The command line's two doors into the Qt application, which is loaded only when one is used."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from wfdesigner.model import Project
+from wfdesigner.model import InputError, Project
 
 
 def open_window(path: Path | None) -> int:
-    from wfdesigner_app.main import run_window
+    with _loading_qt():
+        from wfdesigner_app.main import run_window
 
     return int(run_window(path))
 
 
 def draw_sheets(project: Project, path: Path) -> None:
-    from wfdesigner_app.drawing.export import export_drawing
+    with _loading_qt():
+        from wfdesigner_app.drawing.export import export_drawing
 
     export_drawing(project, path)
+
+
+@contextmanager
+def _loading_qt() -> Iterator[None]:
+    try:
+        yield
+    except ImportError as error:
+        raise InputError(
+            f"Qt cannot be loaded ({error}). On Debian or Ubuntu, install its system libraries: "
+            "sudo apt-get install libegl1 libgl1 libfontconfig1 libdbus-1-3 libglib2.0-0 libxkbcommon0"
+        ) from None

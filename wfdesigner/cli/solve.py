@@ -1,19 +1,19 @@
 """`wfdesigner solve`: solve a project without a display, and write the results."""
 
 import argparse
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from wfdesigner.cli.interrupt import stop_on_interrupt
 
 if TYPE_CHECKING:
     from wfdesigner.model import Progress, Project, Result
 
 NO_LAYOUT = 1
 _LOG_EVERY_S = 2.0
+_DRAWINGS = (".pdf", ".svg", ".png")
 _FLAGS = {
     "time_limit_s": "--time-limit",
     "gap": "--gap",
@@ -68,7 +68,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     line = _ProgressLine(project.economics.currency)
     try:
-        with _stopped_by_interrupt() as stop:
+        with stop_on_interrupt() as stop:
             result = solve(project, options, line.show, stop)
     except InputError as error:
         raise InputError(f"{arguments.project}: {error}") from None
@@ -76,9 +76,8 @@ def run(arguments: argparse.Namespace) -> int:
         line.end()
     if result.message:
         print(result.message, file=sys.stderr)
-    print(
-        f"{result.status}: {_figures(result.total_cost, result.lower_bound, result.gap, line.currency)}, {result.seconds:.1f} s"
-    )
+    figures = _figures(result.total_cost, result.lower_bound, result.gap, line.currency)
+    print(f"{result.status}: {figures}, {result.seconds:.1f} s")
     _write_outputs(arguments, project, result)
     return 0 if result.links else NO_LAYOUT
 
@@ -86,11 +85,16 @@ def run(arguments: argparse.Namespace) -> int:
 def _check_outputs(arguments: argparse.Namespace) -> None:
     """Find out before the solve, not after it, that a file cannot be written."""
     from wfdesigner.io.atomic import check_writable
+    from wfdesigner.io.exports import EXPORT_FORMATS
     from wfdesigner.model import InputError
 
     reports = [path for path in (arguments.json, arguments.xlsx, arguments.pdf, *arguments.export) if path]
     for path in filter(None, [*reports, arguments.save]):
         check_writable(path)
+    suffixes = [*EXPORT_FORMATS, *_DRAWINGS]
+    for path in arguments.export:
+        if path.suffix.lower() not in (*suffixes, ".yml"):
+            raise InputError(f"Cannot write {path}: end its name with one of {', '.join(suffixes)}.")
     for path in reports:
         if path.exists() and path.samefile(arguments.project):
             raise InputError(f"Writing {path} would overwrite the project. Use another name.")
@@ -138,21 +142,7 @@ def _draw(project: "Project", path: Path) -> None:
 def _export(project: "Project", path: Path) -> None:
     from wfdesigner.io.exports import export
 
-    (_draw if path.suffix.lower() in (".pdf", ".svg", ".png") else export)(project, path)
-
-
-@contextmanager
-def _stopped_by_interrupt() -> Iterator[threading.Event]:
-    """Ctrl+C ends the solve as Stop does, so the best layout is still written."""
-    stop = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield stop
-        return
-    previous = signal.signal(signal.SIGINT, lambda *_: stop.set())
-    try:
-        yield stop
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    (_draw if path.suffix.lower() in _DRAWINGS else export)(project, path)
 
 
 def _figures(cost: float | None, bound: float | None, gap: float | None, currency: str) -> str:

@@ -2,13 +2,11 @@
 
 import argparse
 import json
-import signal
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from wfdesigner.cli.interrupt import stop_on_interrupt
 
 if TYPE_CHECKING:
     from wfdesigner.model import Project
@@ -53,7 +51,7 @@ def run(namespace: argparse.Namespace) -> int:
         if progress.outcome and arguments.json:
             _write_json(progress.outcome, arguments.json)
 
-    with _stop_on_interrupt() as stop:
+    with stop_on_interrupt() as stop:
         outcome = study.run(project, values, Watch(show, stop))
     return _deliver(study, project, outcome, arguments)
 
@@ -120,20 +118,6 @@ def _edit_scenarios(project: "Project", arguments: argparse.Namespace) -> "Proje
             project = getattr(scenarios, f"{action}_scenario")(project, name)
             save_project(project, arguments.output)
     return project
-
-
-@contextmanager
-def _stop_on_interrupt() -> Iterator[threading.Event]:
-    """Ctrl+C ends the study and keeps its results."""
-    stop = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield stop
-        return
-    previous = signal.signal(signal.SIGINT, lambda *_: stop.set())
-    try:
-        yield stop
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 def _deliver(study: "Study", project: "Project", outcome: "Outcome", arguments: argparse.Namespace) -> int:

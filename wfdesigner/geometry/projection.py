@@ -1,5 +1,6 @@
 """The local plane: ground metres about the middle of the site, whatever the project's CRS."""
 
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
 
 # This far from its central meridian, a transverse Mercator plane stretches lengths by 0.01 %.
 MAX_GEOGRAPHIC_HALF_WIDTH_M = 90_000
+# Ways in which a definition makes PROJ open a file or an address.
+_NAMES_A_FILE = re.compile(r"grids\s*=\s*(?!@null\b(?!,))|init\s*=\s*(?!epsg:|esri:)|file\s*=|parameterfile", re.I)
 
 
 @lru_cache(maxsize=64)
@@ -21,14 +24,24 @@ def parse_crs(text: str) -> "pyproj.CRS":
     """A geographic CRS in degrees, or a projected one; otherwise InputError."""
     import pyproj  # slow to load, and local coordinates do without it
 
+    if _NAMES_A_FILE.search(text):
+        raise InputError("The CRS refers to another file, which is not followed. Give an EPSG code instead.")
+    unknown = InputError(f'The CRS "{text[:60]}" is not known. Give an EPSG code, such as EPSG:32631.')
     try:
         crs = pyproj.CRS.from_user_input(text)
     except (pyproj.exceptions.CRSError, ValueError):
-        raise InputError(f'The CRS "{text}" is not known. Give an EPSG code, such as EPSG:32631.') from None
+        raise unknown from None
+    # PROJ takes any scrap of a name for the first CRS that contains it.
+    if not re.search(r"[:=\[]|^\d+$", text) and _letters(text) != _letters(crs.name):
+        raise unknown
     in_degrees = crs.is_geographic and "degree" in crs.axis_info[0].unit_name.lower()
     if not (in_degrees or crs.is_projected):
         raise InputError(f'The CRS "{text}" is neither projected nor in degrees. Choose one that is.')
     return crs
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"\W", "", name).casefold()
 
 
 def is_geographic(crs: str | None) -> bool:

@@ -17,16 +17,11 @@ if TYPE_CHECKING:
 WGS84 = "EPSG:4326"
 Move = Callable[[np.ndarray], np.ndarray]
 
-# Ways in which a definition makes PROJ open a file or an address.
-_NAMES_A_FILE = re.compile(r"grids\s*=\s*(?!@null\b(?!,))|init\s*=\s*(?!epsg:|esri:)|file\s*=|parameterfile", re.I)
-
 
 @lru_cache(maxsize=64)
 def checked_crs(text: str) -> str:
     """The shortest name of a CRS given as a code, a name, WKT or a PROJ string; otherwise InputError."""
     text = text.strip()
-    if _NAMES_A_FILE.search(text):
-        raise InputError("The CRS refers to another file, which is not followed. Give an EPSG code instead.")
     if not text.isprintable():
         text = "".join(character if character.isprintable() else " " for character in text)
     with warnings.catch_warnings(action="ignore"):  # on "+init=" and on what a PROJ string leaves out
@@ -34,9 +29,6 @@ def checked_crs(text: str) -> str:
             crs = parse_crs(f"EPSG:{code[1]}" if (code := re.fullmatch(r"(?i)(?:epsg\W*)?(\d+)", text)) else text)
         except InputError as error:
             raise InputError(str(error).replace(text, text[:60])) from None
-        # PROJ takes any scrap of a name for the first CRS that contains it.
-        if not code and not re.search(r"[:=\[]", text) and _letters(text) != _letters(crs.name):
-            raise InputError(f'The CRS "{text[:60]}" is not known. Give an EPSG code, such as EPSG:32631.')
         crs = (crs.source_crs if crs.is_bound and crs.source_crs and crs.source_crs.to_authority() else crs).to_2d()
         if authority := crs.to_authority():
             return WGS84 if authority == ("OGC", "CRS84") else ":".join(authority)
@@ -46,10 +38,6 @@ def checked_crs(text: str) -> str:
             raise InputError(
                 f'The CRS "{crs.name[:60]}" has a projection that is not known. Give an EPSG code.'
             ) from None
-
-
-def _letters(name: str) -> str:
-    return re.sub(r"\W", "", name).casefold()
 
 
 def crs_title(crs: str | None) -> str:

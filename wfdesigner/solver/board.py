@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from wfdesigner.model import SolveOptions
 from wfdesigner.model.layout import relative_gap
-from wfdesigner.solver.legs import Layout
+from wfdesigner.solver.legs import Layout, Pair
 
 # Costs that agree this closely are the same, even when a gap of zero is asked for.
 LEAST_GAP = 1e-7
@@ -29,6 +29,8 @@ class Board:
         self.best: Layout | None = None
         # Infinite once the project is proven impossible.
         self.bound = -math.inf
+        # How much of each link the relaxation lays.
+        self.hint: dict[Pair, float] = {}
         # Set when nothing is left to try, though the gap may not have closed.
         self.exhausted = False
         self._gap_closed = False
@@ -84,6 +86,9 @@ class Board:
             return False
         self.bound = bound
         return True
+
+    def give_hint(self, hint: dict[Pair, float]) -> None:
+        self.hint = hint
 
     def exhaust(self) -> None:
         self.exhausted = True

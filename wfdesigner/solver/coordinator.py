@@ -11,12 +11,12 @@ from typing import Any
 from wfdesigner.model import HistoryPoint, InputError, Progress, Project, Result, SolveOptions
 from wfdesigner.solver.blame import blame
 from wfdesigner.solver.board import Board, Finished
+from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.legs import Layout
 from wfdesigner.solver.outcome import known_bound, offer_first_layout, plainly_impossible, result_of, solver_inputs
-from wfdesigner.solver.problem import Problem
 from wfdesigner.solver.processes import Ended, Worker, usable_cores
 from wfdesigner.solver.sites import SiteBounds
-from wfdesigner.solver.worker import Bound, Exhausted, Role, work
+from wfdesigner.solver.worker import Bound, Exhausted, Hint, Role, work
 
 _POLL_S = 0.05
 _HEARTBEAT_S = 0.25
@@ -97,12 +97,12 @@ class _Solve:
             if board.best is None and self.seconds > 0.3 * self.options.time_limit_s > _FIRST_LAYOUT_S:
                 raise TimeoutError
 
-        problem = Problem(self.inputs, checkpoint)
+        instance = Instance(self.inputs, checkpoint)
         with contextlib.suppress(TimeoutError):
-            offer_first_layout(problem, board)
+            offer_first_layout(instance, board)
         if board.best:
             self._record(board.best)
-        board.raise_bound(SiteBounds(problem).quick_bound())
+        board.raise_bound(SiteBounds(instance).quick_bound())
 
     def _start_workers(self) -> None:
         self.board.checkpoint()
@@ -143,6 +143,9 @@ class _Solve:
             elif isinstance(message, Bound) and board.raise_bound(message.value):
                 if not self.history or self.seconds > self.history[-1].seconds + _HEARTBEAT_S:
                     self._record()
+            elif isinstance(message, Hint) and not repeatable:
+                for worker in running - {sender}:
+                    worker.send(message)
             elif isinstance(message, Exhausted):
                 board.exhaust()
             elif isinstance(message, Ended):

@@ -4,8 +4,8 @@ from collections import Counter
 
 from wfdesigner.geometry.crossings import Crossing, find_crossings
 from wfdesigner.geometry.router import LaidCables, Route
+from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.legs import Leg
-from wfdesigner.solver.problem import Problem
 
 # With detours off, a cable may still take another route of the same length.
 _SAME_LENGTH_M = 0.01
@@ -15,9 +15,9 @@ _MOST_ORDERS = 4
 class Detours:
     """`cost_per_m` is what a metre more of each leg costs."""
 
-    def __init__(self, problem: Problem, legs: list[Leg], cost_per_m: list[float]) -> None:
-        self.problem, self.legs, self.cost_per_m = problem, legs, [max(cost, 1e-6) for cost in cost_per_m]
-        self.direct = [problem.route(*leg.pair) or leg.route for leg in legs]
+    def __init__(self, instance: Instance, legs: list[Leg], cost_per_m: list[float]) -> None:
+        self.instance, self.legs, self.cost_per_m = instance, legs, [max(cost, 1e-6) for cost in cost_per_m]
+        self.direct = [instance.route(*leg.pair) or leg.route for leg in legs]
 
     def uncrossed(self, budget: float) -> list[Leg] | None:
         """The legs without crossings, if that can be done for less than `budget` above their direct routes."""
@@ -32,8 +32,12 @@ class Detours:
                 trial, stuck = self._relaid(routes, order, budget)
                 if trial and not find_crossings([route.points for route in trial]):
                     best, budget = trial, self.extra(trial) - 1e-6
-                # The cable that found no way goes first next time; otherwise try the other way round.
-                order = order[::-1] if stuck is None else [stuck, *(at for at in order if at != stuck)]
+                if stuck is None:
+                    order = order[::-1]
+                else:
+                    # The cable that found no way goes first next time, and those that it crossed give way too.
+                    crossed = [at for c in crossings if stuck in c.routes for at in c.routes if self._may_move(at)]
+                    order = list(dict.fromkeys([stuck, *order, *crossed]))
         return self._with(self._tightened(best)) if best else None
 
     def where_cheaper_than_crossing(self) -> list[Leg]:
@@ -41,7 +45,7 @@ class Detours:
         routes = [leg.route for leg in self.legs]
         crossings = find_crossings([route.points for route in routes])
         for at in sorted({at for crossing in crossings for at in crossing.routes}, key=lambda at: -routes[at].length_m):
-            saving = self.problem.economics.crossing_cost * sum(at in crossing.routes for crossing in crossings)
+            saving = self.instance.economics.crossing_cost * sum(at in crossing.routes for crossing in crossings)
             if saving and self._may_move(at):
                 budget = self._extra_of(at, routes[at]) + saving
                 if route := self._around(at, routes[:at] + routes[at + 1 :], budget):
@@ -55,7 +59,7 @@ class Detours:
         ]
 
     def _may_move(self, at: int) -> bool:
-        return self.legs[at].locked_option is None and (self.problem.rules.detours or not self.direct[at].unique)
+        return self.legs[at].locked_option is None and (self.instance.rules.detours or not self.direct[at].unique)
 
     def _extra_of(self, at: int, route: Route) -> float:
         direct = self.direct[at]
@@ -71,7 +75,7 @@ class Detours:
             counts = Counter(at for crossing in crossings for at in crossing.routes if self._may_move(at))
             if not counts:
                 return []
-            is_feeder = {at: self.legs[at].head >= self.problem.first_substation for at in counts}
+            is_feeder = {at: self.legs[at].head >= self.instance.first_substation for at in counts}
             if feeders_first:
                 moved = max(counts, key=lambda at: (is_feeder[at], counts[at], self.direct[at].length_m))
             else:
@@ -92,10 +96,10 @@ class Detours:
 
     def _around(self, at: int, others: list[Route], budget: float) -> Route | None:
         direct, per_m = self.direct[at], self.cost_per_m[at]
-        allowance_m = budget / per_m if self.problem.rules.detours else _SAME_LENGTH_M
+        allowance_m = budget / per_m if self.instance.rules.detours else _SAME_LENGTH_M
         # Even without a budget, a detour many times the direct way is not worth looking for.
-        allowance_m = min(allowance_m, 2 * direct.length_m + 20 * self.problem.spacing_m)
-        return self.problem.router.route(
+        allowance_m = min(allowance_m, 2 * direct.length_m + 20 * self.instance.spacing_m)
+        return self.instance.router.route(
             *self.legs[at].pair,
             cost_per_m=per_m,
             avoiding=LaidCables([route.points for route in others]),

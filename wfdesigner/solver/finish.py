@@ -9,58 +9,58 @@ from wfdesigner.analysis.figures import Evaluation
 from wfdesigner.analysis.network import Network
 from wfdesigner.model import Link
 from wfdesigner.solver.detours import Detours
+from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.legs import Layout, Leg
-from wfdesigner.solver.problem import Problem
 from wfdesigner.solver.sizing import Sizing, size_cables
 
 
-def finish(problem: Problem, legs: list[Leg], ceiling: float = math.inf) -> Layout | None:
+def finish(instance: Instance, legs: list[Leg], ceiling: float = math.inf) -> Layout | None:
     """The best layout on these links, if there is a valid one that costs less than `ceiling`."""
-    sizing = route_and_size(problem, legs, ceiling)
+    sizing = route_and_size(instance, legs, ceiling)
     if sizing is None or sizing.cost >= ceiling:
         return None
-    links, evaluation = judge(problem, sizing)
+    links, evaluation = judge(instance, sizing)
     if evaluation.is_valid and evaluation.total_cost < ceiling:
         return Layout(evaluation.total_cost, tuple(sizing.legs), links)
     return None
 
 
-def route_and_size(problem: Problem, legs: list[Leg], ceiling: float = math.inf) -> Sizing | None:
-    rules = problem.rules
-    legs = with_locked(problem, legs)
-    sizing = size_cables(problem, legs)
+def route_and_size(instance: Instance, legs: list[Leg], ceiling: float = math.inf) -> Sizing | None:
+    rules = instance.rules
+    legs = with_locked(instance, legs)
+    sizing = size_cables(instance, legs)
     if sizing is None:
         return None
     slack = 1 + rules.slack_percent / 100
     cost_per_m = [
-        problem.economics.trench_cost_per_m + slack * problem.options[option].cost_per_m(load_mw)
+        instance.economics.trench_cost_per_m + slack * instance.options[option].cost_per_m(load_mw)
         for option, load_mw in zip(sizing.options, sizing.load_mw, strict=True)
     ]
     routed: list[Leg] | None = sizing.legs
-    if problem.router.tolls:
-        routed = [_weighed_against_tolls(problem, *item) for item in zip(sizing.legs, cost_per_m, strict=True)]
+    if instance.router.tolls:
+        routed = [_weighed_against_tolls(instance, *item) for item in zip(sizing.legs, cost_per_m, strict=True)]
     assert routed is not None
     if not rules.allow_crossings:
-        detours = Detours(problem, routed, cost_per_m)
+        detours = Detours(instance, routed, cost_per_m)
         direct_cost = sizing.cost - detours.extra([leg.route for leg in sizing.legs])
         routed = detours.uncrossed(ceiling - direct_cost) if direct_cost < ceiling else None
-    elif problem.economics.crossing_cost:
-        routed = Detours(problem, routed, cost_per_m).where_cheaper_than_crossing()
+    elif instance.economics.crossing_cost:
+        routed = Detours(instance, routed, cost_per_m).where_cheaper_than_crossing()
     if routed is None:
         return None
-    return sizing if routed == sizing.legs else size_cables(problem, routed)
+    return sizing if routed == sizing.legs else size_cables(instance, routed)
 
 
-def with_locked(problem: Problem, legs: list[Leg]) -> list[Leg]:
+def with_locked(instance: Instance, legs: list[Leg]) -> list[Leg]:
     """The legs with the locked feeders exactly as they were locked."""
-    if not problem.locked_legs:
+    if not instance.locked_legs:
         return legs
-    return [leg for leg in legs if not problem.is_locked[leg.tail]] + problem.locked_legs
+    return [leg for leg in legs if not instance.is_locked[leg.tail]] + instance.locked_legs
 
 
-def judge(problem: Problem, sizing: Sizing) -> tuple[tuple[Link, ...], Evaluation]:
+def judge(instance: Instance, sizing: Sizing) -> tuple[tuple[Link, ...], Evaluation]:
     """The links, in the order of the sizing's legs, and their evaluation."""
-    site, nodes = problem.site, problem.project.nodes
+    site, nodes = instance.site, instance.project.nodes
     bends = site.plane.to_project(np.concatenate([leg.points[1:-1] for leg in sizing.legs])).tolist()
     links, taken = [], 0
     for leg, option in zip(sizing.legs, sizing.options, strict=True):
@@ -69,8 +69,8 @@ def judge(problem: Problem, sizing: Sizing) -> tuple[tuple[Link, ...], Evaluatio
             Link(
                 from_id=tail.id,
                 to_id=head.id,
-                cable=problem.options[option].cable.name,
-                circuits=problem.options[option].circuits,
+                cable=instance.options[option].cable.name,
+                circuits=instance.options[option].circuits,
                 route=((tail.x, tail.y), *bends[taken : taken + count], (head.x, head.y)),
                 normally_open=leg.is_open,
             )
@@ -79,9 +79,9 @@ def judge(problem: Problem, sizing: Sizing) -> tuple[tuple[Link, ...], Evaluatio
     return tuple(links), evaluate_network(Network(site, links))
 
 
-def _weighed_against_tolls(problem: Problem, leg: Leg, cost_per_m: float) -> Leg:
+def _weighed_against_tolls(instance: Instance, leg: Leg, cost_per_m: float) -> Leg:
     """A heavier cable finds it less worth while to go round a costly zone."""
-    route = None if leg.locked_option is not None else problem.route_at_cost(leg.pair, cost_per_m)
+    route = None if leg.locked_option is not None else instance.route_at_cost(leg.pair, cost_per_m)
     if route and cost_per_m * (leg.route.length_m - route.length_m) + leg.route.toll - route.toll > 1e-6:
         return leg.rerouted(route)
     return leg

@@ -13,100 +13,100 @@ from wfdesigner.analysis.rules.chosen_links import members
 from wfdesigner.analysis.rules.feeders import bays_per_group
 from wfdesigner.geometry.planar import cross
 from wfdesigner.solver.finish import finish
+from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.legs import Layout, Leg, pair_of
-from wfdesigner.solver.problem import Problem
 from wfdesigner.solver.sites import SiteBounds, Sites
 from wfdesigner.solver.wiring import wire
 
 _MOST_ATTEMPTS = 12
 
 
-def first_layout(problem: Problem) -> Layout | None:
-    for legs in sweeps(problem, SiteBounds(problem).likely_best()):
-        if layout := finish(problem, legs):
+def first_layout(instance: Instance) -> Layout | None:
+    for legs in sweeps(instance, SiteBounds(instance).likely_best()):
+        if layout := finish(instance, legs):
             return layout
     return None
 
 
-def sweeps(problem: Problem, sites: Sites) -> Iterator[list[Leg]]:
+def sweeps(instance: Instance, sites: Sites) -> Iterator[list[Leg]]:
     """Ways to join the turbines that are not locked. They may break rules that the sweep does not know of."""
     substations = sorted(sites)
-    turbines = _turbines_to_join(problem, substations)
-    size = problem.most_turbines
+    turbines = _turbines_to_join(instance, substations)
+    size = instance.most_turbines
     if not turbines:
         yield []
         return
     for attempt in range(_MOST_ATTEMPTS):
-        problem.checkpoint()
-        groups = _groups(problem, turbines, substations, size, turn=attempt)
-        wired = [wire(problem, substation, group) for substation, group in groups]
-        problem.find_routes(pair_of(tail, head) for links in wired for tail, head, _ in links)
-        legs = [problem.leg(tail, head, is_open=is_open) for links in wired for tail, head, is_open in links]
+        instance.checkpoint()
+        groups = _groups(instance, turbines, substations, size, turn=attempt)
+        wired = [wire(instance, substation, group) for substation, group in groups]
+        instance.find_routes(pair_of(tail, head) for links in wired for tail, head, _ in links)
+        legs = [instance.leg(tail, head, is_open=is_open) for links in wired for tail, head, is_open in links]
         if all(legs):
             yield [leg for leg in legs if leg]
         # Shorter feeders cure a voltage limit, and cross less.
-        limited = problem.rules.max_feeder_voltage_change_percent or problem.rules.max_cable_voltage_change_percent
+        limited = instance.rules.max_feeder_voltage_change_percent or instance.rules.max_cable_voltage_change_percent
         if limited or attempt >= _MOST_ATTEMPTS // 2:
             size = max(math.floor(size * 0.8), 1)
 
 
-def _turbines_to_join(problem: Problem, substations: list[int]) -> list[int]:
-    count, region = problem.turbine_count, problem.site.regions
+def _turbines_to_join(instance: Instance, substations: list[int]) -> list[int]:
+    count, region = instance.turbine_count, instance.site.regions
     free = np.flatnonzero(
-        problem.may_link[:count].any(axis=1) & ~problem.is_locked[:count] & np.isin(region[:count], region[substations])
+        instance.may_link[:count].any(axis=1)
+        & ~instance.is_locked[:count]
+        & np.isin(region[:count], region[substations])
     )
-    per_turbine_m = problem.route_cost_per_m(problem.heaviest_mw) / problem.most_turbines
-    cost = problem.node_cost[free] + per_turbine_m * problem.distance_m[np.ix_(free, substations)].min(axis=1)
-    cost[np.isin(free, list(problem.forced))] = -np.inf
-    wanted = max(problem.turbines_wanted - int(problem.is_locked[:count].sum()), 0)
+    per_turbine_m = instance.route_cost_per_m(instance.heaviest_mw) / instance.most_turbines
+    cost = instance.node_cost[free] + per_turbine_m * instance.distance_m[:, substations][free].min(axis=1)
+    cost[np.isin(free, list(instance.forced))] = -np.inf
+    wanted = max(instance.turbines_wanted - int(instance.is_locked[:count].sum()), 0)
     return sorted(free[np.argsort(cost, kind="stable")[:wanted]].tolist())
 
 
 def _groups(
-    problem: Problem, turbines: list[int], substations: list[int], size: int, turn: int
+    instance: Instance, turbines: list[int], substations: list[int], size: int, turn: int
 ) -> list[tuple[int, list[int]]]:
     """Each feeder's or ring's substation and turbines."""
-    bays = bays_per_group(problem.project)
-    limits = [problem.project.substations[node - problem.first_substation] for node in substations]
+    bays = bays_per_group(instance.project)
+    limits = [instance.project.substations[node - instance.first_substation] for node in substations]
     room = np.array([math.inf if s.max_feeders is None else s.max_feeders // bays for s in limits], dtype=float)
     spare_mw = np.array([math.inf if s.capacity_mw is None else s.capacity_mw for s in limits], dtype=float)
-    locked_heads = [leg.head for leg in problem.locked_legs if leg.head >= problem.first_substation]
+    locked_heads = [leg.head for leg in instance.locked_legs if leg.head >= instance.first_substation]
     room -= [locked_heads.count(node) / bays for node in substations]
-    wanted = (problem.rules.feeder_count or 0) // bays - len(locked_heads) // bays
+    wanted = (instance.rules.feeder_count or 0) // bays - len(locked_heads) // bays
 
     # The turbines under a link limit make feeders of their own, which takes the fewest links.
     parts, rest = [], np.array(turbines)
-    for limit in problem.rules.link_limits:
-        inside = members(problem.site, limit)[rest]
+    for limit in instance.rules.link_limits:
+        inside = members(instance.site, limit)[rest]
         parts.append(rest[inside])
         rest = rest[~inside]
     groups: list[tuple[int, list[int]]] = []
     for part in filter(len, [*parts, rest]):
-        mean_mw = problem.power_mw[part].mean()
-        per_group = min(size, max(int(problem.heaviest_mw / mean_mw), 1))
+        mean_mw = instance.power_mw[part].mean()
+        per_group = min(size, max(int(instance.heaviest_mw / mean_mw), 1))
         places = np.minimum(room * per_group, np.floor(spare_mw / mean_mw + 1e-9)).clip(0)
-        owner = _assigned(problem, part, substations, places, together=part is not rest)
+        owner = _assigned(instance, part, substations, places, together=part is not rest)
         counts = np.ceil(np.bincount(owner, minlength=len(substations)) / per_group).astype(int)
         while part is rest and len(groups) + counts.sum() < wanted and (counts < room).any():
             counts[np.where(counts < room, np.bincount(owner, minlength=len(counts)) / (counts + 1), -1).argmax()] += 1
         for at, substation in enumerate(substations):
             if counts[at]:
-                order = _by_bearing(problem, substation, part[owner == at].tolist(), turn)
-                chunks = _cut(problem, order, int(counts[at]), size)
+                order = _by_bearing(instance, substation, part[owner == at].tolist(), turn)
+                chunks = _cut(instance, order, int(counts[at]), size)
                 groups += [(substation, chunk) for chunk in chunks]
                 room[at] -= len(chunks)
-                spare_mw[at] -= problem.power_mw[order].sum()
+                spare_mw[at] -= instance.power_mw[order].sum()
     return groups
 
 
 def _assigned(
-    problem: Problem, turbines: np.ndarray, substations: list[int], places: np.ndarray, together: bool
+    instance: Instance, turbines: np.ndarray, substations: list[int], places: np.ndarray, together: bool
 ) -> np.ndarray:
     """Each turbine's substation: the nearest, where a full one counts as farther away. Its area stays star-shaped."""
-    region = problem.site.regions
-    distance_m = problem.distance_m[np.ix_(turbines, substations)] + 1e9 * (
-        region[turbines, None] != region[substations]
-    )
+    region = instance.site.regions
+    distance_m = instance.distance_m[:, substations][turbines] + 1e9 * (region[turbines, None] != region[substations])
     distance_m += np.linspace(0, 1e-3, distance_m.size).reshape(distance_m.shape) ** 2  # breaks the ties of a grid
     if together:
         distance_m[:] = distance_m.mean(axis=0) + 1e8 * (places < len(turbines))
@@ -122,18 +122,18 @@ def _assigned(
     return np.asarray(distance_m.argmin(axis=1))
 
 
-def _by_bearing(problem: Problem, substation: int, turbines: list[int], turn: int) -> list[int]:
+def _by_bearing(instance: Instance, substation: int, turbines: list[int], turn: int) -> list[int]:
     """In the order in which their shortest routes fan out from the substation, starting after the widest gap."""
 
     def turns(turbine: int) -> tuple[float, ...]:
-        route = problem.route_past_turbines(turbine, substation)
-        steps = np.diff(problem.xy[[substation, turbine]] if route is None else route.points[::-1], axis=0)
+        route = instance.route_past_turbines(turbine, substation)
+        steps = np.diff(instance.xy[[substation, turbine]] if route is None else route.points[::-1], axis=0)
         bends = np.arctan2(cross(steps[:-1], steps[1:]), (steps[:-1] * steps[1:]).sum(axis=1))
         return (
             round(math.atan2(steps[0, 1], steps[0, 0]), 9),
             *bends.round(9).tolist(),
             0,
-            problem.distance_m[turbine, substation],
+            instance.distance_m[turbine, substation],
         )
 
     keys = {turbine: turns(turbine) for turbine in turbines}
@@ -141,20 +141,20 @@ def _by_bearing(problem: Problem, substation: int, turbines: list[int], turn: in
     bearings = np.array([keys[turbine][0] for turbine in order])
     gaps = np.diff(bearings, prepend=bearings[-1] - math.tau)
     order = np.roll(order, -int(gaps.argmax()) - (turn // 2 if gaps.max() < math.pi / 2 else 0)).tolist()
-    return order[::-1] if turn % 2 else order
+    return list(order[::-1] if turn % 2 else order)
 
 
-def _cut(problem: Problem, order: list[int], count: int, size: int) -> list[list[int]]:
+def _cut(instance: Instance, order: list[int], count: int, size: int) -> list[list[int]]:
     """Even runs of the order, and more of them if some would be too heavy. Forced links stay within a run."""
-    for one, other in sorted(problem.forced):
+    for one, other in sorted(instance.forced):
         if one in order and other in order:
             order.remove(other)
             order.insert(order.index(one) + 1, other)
     chunks: list[list[int]] = []
     while order:
-        fits = int(np.searchsorted(np.cumsum(problem.power_mw[order[:size]]), problem.heaviest_mw, side="right"))
+        fits = int(np.searchsorted(np.cumsum(instance.power_mw[order[:size]]), instance.heaviest_mw, side="right"))
         take = max(min(math.ceil(len(order) / max(count - len(chunks), 1)), fits), 1)
-        ends = [at for at, pair in enumerate(pairwise(order[: take + 1]), 1) if pair_of(*pair) not in problem.forced]
+        ends = [at for at, pair in enumerate(pairwise(order[: take + 1]), 1) if pair_of(*pair) not in instance.forced]
         take = take if take == len(order) else max(ends, default=take)
         chunks.append(order[:take])
         order = order[take:]

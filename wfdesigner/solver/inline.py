@@ -5,8 +5,8 @@ import time
 
 from wfdesigner.model import HistoryPoint, Project, Result, SolveOptions
 from wfdesigner.solver.board import Board, Finished
+from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.outcome import known_bound, offer_first_layout, plainly_impossible, result_of, solver_inputs
-from wfdesigner.solver.problem import Problem
 from wfdesigner.solver.worker import Role, run_phases
 
 
@@ -17,9 +17,9 @@ def solve_inline(project: Project, options: SolveOptions, role: Role = "both") -
         return result
     board = Board(options, options.time_limit_s)
     with contextlib.suppress(Finished):
-        problem = Problem(solver_inputs(project, options), board.checkpoint)
-        offer_first_layout(problem, board)
-        run_phases(problem, board, role)
+        instance = Instance(solver_inputs(project, options), board.checkpoint)
+        offer_first_layout(instance, board)
+        run_phases(instance, board, role)
     seconds = time.monotonic() - began
     history = [HistoryPoint(seconds=seconds, cost=board.cost, bound=known_bound(board))] if board.best else []
     return result_of(project, board, seconds, history)

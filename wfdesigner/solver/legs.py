@@ -51,7 +51,7 @@ class Layout:
 
 
 def feeders_of(legs: Iterable[Leg], first_substation: int) -> list[list[Leg]]:
-    """The closed legs of each feeder, every leg after the one that it feeds. Legs that reach no substation are left out."""
+    """The closed legs of each feeder, each after the one that it feeds. Those that reach no substation are left out."""
     incoming: dict[int, list[Leg]] = defaultdict(list)
     for leg in legs:
         if not leg.is_open:
@@ -79,7 +79,7 @@ def loops_of(legs: Iterable[Leg], first_substation: int) -> list[list[Leg]]:
     return [
         [*string_to[leg.tail], leg, *string_to.get(leg.head, [])[::-1]]
         for leg in legs
-        if leg.is_open and leg.tail in string_to
+        if leg.is_open and leg.tail in string_to and (leg.head in string_to or leg.head >= first_substation)
     ]
 
 

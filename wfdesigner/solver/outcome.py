@@ -7,7 +7,7 @@ from wfdesigner.analysis.rules.rule import BAD_INPUT
 from wfdesigner.model import HistoryPoint, InputError, Project, Result, SolveOptions
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.first_layout import first_layout
-from wfdesigner.solver.problem import Problem
+from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.warm_start import warm_layout
 
 _MOST_CAUSES = 10
@@ -15,9 +15,9 @@ _MOST_CAUSES = 10
 
 def plainly_impossible(project: Project) -> Result | None:
     """The result for a project that needs no solving to be found impossible. Bad input raises InputError."""
-    errors = [problem for problem in find_problems(project) if problem.severity == "error"]
-    bad_input = [problem for problem in errors if problem.rule == BAD_INPUT]
-    messages = [problem.message for problem in bad_input or errors]
+    errors = [fault for fault in find_problems(project) if fault.severity == "error"]
+    bad_input = [fault for fault in errors if fault.rule == BAD_INPUT]
+    messages = [fault.message for fault in bad_input or errors]
     if len(messages) > _MOST_CAUSES:
         messages[_MOST_CAUSES:] = [f"There are {len(messages) - _MOST_CAUSES} more such problems."]
     if bad_input:
@@ -34,10 +34,10 @@ def solver_inputs(project: Project, options: SolveOptions) -> Project:
     return project.changed(scenarios=(), result=project.result if options.warm_start else None)
 
 
-def offer_first_layout(problem: Problem, board: Board) -> None:
-    board.offer(warm_layout(problem) if problem.project.links else None)
+def offer_first_layout(instance: Instance, board: Board) -> None:
+    board.offer(warm_layout(instance) if instance.project.links else None)
     if board.best is None:
-        board.offer(first_layout(problem))
+        board.offer(first_layout(instance))
 
 
 def known_bound(board: Board) -> float | None:

@@ -22,9 +22,7 @@ _BOOTSTRAP = (
     "from wfdesigner.solver.processes import serve; serve()"
 )
 # Each worker has one core. Numerical libraries would otherwise start a thread for every core in each.
-_ONE_THREAD = {
-    name: "1" for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
-}
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 
 
 @dataclass(frozen=True)
@@ -55,7 +53,7 @@ class Channel:
 
 
 class Worker:
-    """Runs `job(channel, *arguments)`; the job must be importable. What it sends arrives in `inbox` as (worker, message)."""
+    """Runs an importable `job(channel, *arguments)`. What it sends arrives in `inbox` as (worker, message)."""
 
     def __init__(
         self, inbox: "queue.SimpleQueue[tuple[Worker, Any]]", job: Callable[..., None], *arguments: object

@@ -7,7 +7,7 @@ import numpy as np
 
 from wfdesigner.analysis.cost_model import cable_length_m
 from wfdesigner.analysis.rules.feeders import bays_per_group, fewest_groups
-from wfdesigner.solver.problem import Problem
+from wfdesigner.solver.instance import Instance
 
 Sites = frozenset[int]
 
@@ -17,34 +17,34 @@ class SiteBounds:
     turbine to a substation) + b × Σ (each turbine's power × its distance from the nearest substation).
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.limit = min(problem.rules.max_substations or len(problem.sites), len(problem.sites))
-        turbines = problem.turbine_count
-        self.power_mw = problem.power_mw[:turbines]
-        region = problem.site.regions
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.limit = min(instance.rules.max_substations or len(instance.sites), len(instance.sites))
+        turbines = instance.turbine_count
+        self.power_mw = instance.power_mw[:turbines]
+        region = instance.site.regions
         # Turbine by node; only the substations' columns are used.
-        self.reach_m = np.where(region[:turbines, None] == region, problem.distance_m[:turbines], np.inf)
-        pairs = [*problem.forced, *(leg.pair for leg in problem.locked_legs)]
-        self.needed = frozenset(node for _, node in pairs if node >= problem.first_substation)
+        self.reach_m = np.where(region[:turbines, None] == region, instance.distance_m[:turbines], np.inf)
+        pairs = [*instance.forced, *(leg.pair for leg in instance.locked_legs)]
+        self.needed = frozenset(node for _, node in pairs if node >= instance.first_substation)
         self.per_m, self.per_m_mw = self._lines_under_cost()
 
     def opening(self, sites: Iterable[int]) -> float:
-        return float(self.problem.opening_cost[[site - self.problem.first_substation for site in sites]].sum())
+        return float(self.instance.opening_cost[[site - self.instance.first_substation for site in sites]].sum())
 
     def bound(self, opened: Sites, undecided: Sites = frozenset()) -> float:
         """Of every layout that pays for the opened sites and uses no others but some of the undecided."""
-        problem, available = self.problem, sorted(opened | undecided)
+        instance, available = self.instance, sorted(opened | undecided)
         room = min(self.limit - len(opened), len(undecided))
         if not available or room < 0 or self._shortfall(opened, undecided, room):
             return np.inf
         nearest_m = self.reach_m[:, available].min(axis=1)
         opening = self.opening(opened) if opened else min(self.opening([site]) for site in undecided)
-        if not problem.required.any():
+        if not instance.required.any():
             each = self.per_m[:, None] * self._shortest_link_m + self.per_m_mw[
                 :, None
             ] * self.power_mw * nearest_m.clip(max=1e12)
-            each = np.sort(each + problem.node_cost[: problem.turbine_count], axis=1)[:, : problem.turbines_wanted]
+            each = np.sort(each + instance.node_cost[: instance.turbine_count], axis=1)[:, : instance.turbines_wanted]
             return float(each.sum(axis=1).max()) + opening + self._per_link_costs
         if not np.isfinite(nearest_m).all():
             return np.inf
@@ -53,41 +53,41 @@ class SiteBounds:
             # Each further site saves at most what it would save if it were the only one.
             others = sorted(undecided)
             savings = self.per_m_mw[:, None] * (self.power_mw @ (opened_m[:, None] - self.reach_m[:, others]).clip(0))
-            savings = np.sort((savings - problem.opening_cost[np.array(others) - problem.first_substation]).clip(0))
+            savings = np.sort((savings - instance.opening_cost[np.array(others) - instance.first_substation]).clip(0))
             carrying = np.maximum(
                 carrying, self.per_m_mw * (self.power_mw @ opened_m) - savings[:, ::-1][:, :room].sum(axis=1)
             )
-        turbines = problem.node_cost[: problem.turbine_count].sum()
+        turbines = instance.node_cost[: instance.turbine_count].sum()
         return (
             float((self.per_m * self._forest_m(nearest_m) + carrying).max() + turbines) + opening + self._per_link_costs
         )
 
     def quick_bound(self) -> float:
         """Of every layout."""
-        return self.bound(self.needed, frozenset(self.problem.sites.tolist()) - self.needed)
+        return self.bound(self.needed, frozenset(self.instance.sites.tolist()) - self.needed)
 
     def estimate(self, sites: Sites) -> float:
         """Like the bound but quicker, and graded where the sites cannot serve the farm."""
         if not sites:
             return np.inf
-        nearest_m = np.sort(self.reach_m[:, sorted(sites)].min(axis=1).clip(max=1e9))[: self.problem.turbines_wanted]
-        per_turbine_m = self.problem.route_cost_per_m(self.problem.heaviest_mw) / self.problem.most_turbines
-        unserved = self._shortfall(sites, frozenset(), 0) * 1e6 * self.problem.typical_cost
+        nearest_m = np.sort(self.reach_m[:, sorted(sites)].min(axis=1).clip(max=1e9))[: self.instance.turbines_wanted]
+        per_turbine_m = self.instance.route_cost_per_m(self.instance.heaviest_mw) / self.instance.most_turbines
+        unserved = self._shortfall(sites, frozenset(), 0) * 1e6 * self.instance.typical_cost
         return float(per_turbine_m * nearest_m.sum()) + self.opening(sites) + unserved
 
     def neighbours(self, sites: Sites) -> list[Sites]:
         """The sets that differ by one site added, dropped or exchanged."""
-        closed = [site for site in self.problem.sites.tolist() if site not in sites]
+        closed = [site for site in self.instance.sites.tolist() if site not in sites]
         smaller = [sites - {site} for site in sorted(sites - self.needed)]
         bases = smaller + [sites] * (len(sites) < self.limit)
         return [other for other in smaller if other] + [base | {site} for base in bases for site in closed]
 
     def likely_best(self) -> Sites:
-        if not self.problem.chooses_sites:
-            return frozenset(self.problem.sites.tolist())
+        if not self.instance.chooses_sites:
+            return frozenset(self.instance.sites.tolist())
         sites = self.needed
         while True:
-            self.problem.checkpoint()
+            self.instance.checkpoint()
             better = min(self.neighbours(sites), key=self.estimate, default=sites)
             if not self.estimate(better) < self.estimate(sites):
                 return sites
@@ -95,36 +95,38 @@ class SiteBounds:
 
     def _shortfall(self, opened: Sites, undecided: Sites, room: int) -> float:
         """How far the feeders and capacity of the sites fall short at best, as fractions of the need."""
-        problem, short = self.problem, 0.0
+        instance, short = self.instance, 0.0
         for offers, need in zip(self._offers, self._needs, strict=True):
-            extra = np.sort(offers[[site - problem.first_substation for site in undecided]])[::-1][:room]
-            offered = offers[[site - problem.first_substation for site in opened]].sum() + extra.sum()
+            extra = np.sort(offers[[site - instance.first_substation for site in undecided]])[::-1][:room]
+            offered = offers[[site - instance.first_substation for site in opened]].sum() + extra.sum()
             short += max(1 - offered / need - 1e-9, 0)
         return short
 
     @cached_property
     def _offers(self) -> np.ndarray:
-        limits = [(s.max_feeders, s.capacity_mw) for s in self.problem.project.substations]
+        limits = [(s.max_feeders, s.capacity_mw) for s in self.instance.project.substations]
         return np.array([[np.inf if limit is None else limit for limit in pair] for pair in limits], dtype=float).T
 
     @cached_property
     def _needs(self) -> tuple[int, float]:
-        project = self.problem.project
+        project = self.instance.project
         feeders = project.rules.feeder_count or fewest_groups(project) * bays_per_group(project)
-        return feeders, float(np.sort(self.power_mw)[: self.problem.turbines_wanted].sum())
+        return feeders, float(np.sort(self.power_mw)[: self.instance.turbines_wanted].sum())
 
     @cached_property
     def _per_link_costs(self) -> float:
-        problem = self.problem
-        ends = cable_length_m(0.0, problem.rules) * problem.table.price_per_m.min() + problem.table.terminations.min()
-        return float(problem.turbines_wanted * ends + self._needs[0] * problem.economics.feeder_bay_cost)
+        instance = self.instance
+        ends = (
+            cable_length_m(0.0, instance.rules) * instance.table.price_per_m.min() + instance.table.terminations.min()
+        )
+        return float(instance.turbines_wanted * ends + self._needs[0] * instance.economics.feeder_bay_cost)
 
     @cached_property
     def _shortest_link_m(self) -> np.ndarray:
-        return np.partition(self.problem.distance_m[: self.problem.turbine_count], 1, axis=1)[:, 1]
+        return np.partition(self.instance.distance_m[: self.instance.turbine_count], 1, axis=1)[:, 1]
 
     def _forest_m(self, nearest_m: np.ndarray) -> float:
-        if self.problem.first_substation > self.problem.turbine_count:
+        if self.instance.first_substation > self.instance.turbine_count:
             # A junction may shorten the forest, but every turbine still has a link of its own.
             return float(self._shortest_link_m.sum())
         # Of the links between turbines, only those of their own shortest tree can be in the forest.
@@ -136,9 +138,9 @@ class SiteBounds:
 
     @cached_property
     def _merges(self) -> list[tuple[int, int, float]]:
-        """Kruskal's merges over the turbines: the cluster that ends, the one that takes it in, and the link's length."""
-        count = self.problem.turbine_count
-        distance_m = self.problem.distance_m[:count, :count]
+        """Kruskal's merges over the turbines: the cluster that ends, the one that takes it in, and the length."""
+        count = self.instance.turbine_count
+        distance_m = self.instance.distance_m[:count, :count]
         reach_m, source, outside = distance_m[0].copy(), np.zeros(count, dtype=int), np.arange(count) > 0
         tree = []
         for _ in range(count - 1):
@@ -155,11 +157,11 @@ class SiteBounds:
 
     def _lines_under_cost(self) -> tuple[np.ndarray, np.ndarray]:
         """Some lines a + b·P, with a and b not negative, that nowhere exceed the cost of a metre of route."""
-        problem, scale = self.problem, self.problem.scale
-        least_mw = scale.least_mw[1:][scale.least_mw[1:] <= problem.table.capacity_mw.max()]
-        cost = np.array([problem.route_cost_per_m(load_mw) for load_mw in least_mw])
+        instance, scale = self.instance, self.instance.scale
+        least_mw = scale.least_mw[1:][scale.least_mw[1:] <= instance.table.capacity_mw.max()]
+        cost = np.array([instance.route_cost_per_m(load_mw) for load_mw in least_mw])
         # A rounded load may stand for more true power, though never for twice as much.
-        stretch = np.max(self.power_mw / (scale.node_units[: problem.turbine_count] * scale.unit_mw))
+        stretch = np.max(self.power_mw / (scale.node_units[: instance.turbine_count] * scale.unit_mw))
         most_mw = least_mw if scale.exact else least_mw * stretch
         slopes = np.linspace(0, 1, 17) * (cost / most_mw).min()
         return (cost - slopes[:, None] * most_mw).min(axis=1).clip(0), slopes

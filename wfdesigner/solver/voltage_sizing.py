@@ -1,4 +1,4 @@
-"""The cheapest cables that keep a feeder's voltage change within its limit: dynamic programming from the ends inwards."""
+"""The cheapest cables that keep a feeder's voltage change within its limit, worked out from the ends inwards."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -47,7 +47,7 @@ def cheapest_within_voltage(
         return cheapest, True
 
     nothing = _Front(np.zeros(1), np.zeros(1), np.zeros((1, len(legs)), dtype=np.int16))
-    fronts, exact = {}, True
+    fronts, exact = dict[int, _Front](), True
     for row in reversed(order):
         below = reduce(_side_by_side, (fronts[other] for other in rows_into[legs[row].tail]), nothing)
         front = _extended(below, row, cost[row], voltage[row], limit - least[row])

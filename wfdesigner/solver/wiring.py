@@ -5,31 +5,31 @@ from itertools import pairwise
 import numpy as np
 
 from wfdesigner.analysis.rules.branches import most_branches
-from wfdesigner.solver.problem import Problem
+from wfdesigner.solver.instance import Instance
 
 # Tail, head, and whether the link is normally open.
 Wire = tuple[int, int, bool]
 
 
-def wire(problem: Problem, substation: int, turbines: list[int]) -> list[Wire]:
+def wire(instance: Instance, substation: int, turbines: list[int]) -> list[Wire]:
     nodes = np.array([substation, *turbines])
-    length_m = _lengths_m(problem, nodes)
-    branches = most_branches(problem.rules)
+    length_m = _lengths_m(instance, nodes)
+    branches = most_branches(instance.rules)
     if branches is None or branches > 1:
         return [(int(nodes[tail]), int(nodes[head]), False) for tail, head in _tree(length_m, branches or len(nodes))]
-    path = nodes[_string(length_m, returns=problem.is_ring)].tolist()
+    path = nodes[_string(length_m, returns=instance.is_ring)].tolist()
     wires = [(tail, head, False) for head, tail in pairwise(path)]
-    return [*wires, (path[-1], substation, True)] if problem.is_ring else wires
+    return [*wires, (path[-1], substation, True)] if instance.is_ring else wires
 
 
-def _lengths_m(problem: Problem, nodes: np.ndarray) -> np.ndarray:
+def _lengths_m(instance: Instance, nodes: np.ndarray) -> np.ndarray:
     """Straight lengths, made long where the link is obstructed or banned and short where it is forced."""
-    length_m = problem.distance_m[np.ix_(nodes, nodes)].copy()
+    length_m = instance.distance_m[np.ix_(nodes, nodes)].copy()
     one, other = np.triu_indices(len(nodes), 1)
-    obstructed = ~problem.router.runs_straight(np.column_stack([nodes[one], nodes[other]])) & (one > 0)
+    obstructed = ~instance.router.runs_straight(np.column_stack([nodes[one], nodes[other]])) & (one > 0)
     length_m[one[obstructed], other[obstructed]] *= 2
-    length_m = np.maximum(length_m, length_m.T) + 1e7 * ~problem.may_link[np.ix_(nodes, nodes)]
-    for pair in problem.forced:
+    length_m = np.maximum(length_m, length_m.T) + 1e7 * ~instance.may_link[np.ix_(nodes, nodes)]
+    for pair in instance.forced:
         if len(ends := np.flatnonzero(np.isin(nodes, pair))) == 2:
             length_m[ends, ends[::-1]] -= 1e7
     return np.asarray(length_m)

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Literal
 
 from wfdesigner.model import Project, SolveOptions
 from wfdesigner.solver.board import Board, Finished
-from wfdesigner.solver.legs import Layout
-from wfdesigner.solver.problem import Problem
+from wfdesigner.solver.instance import Instance
+from wfdesigner.solver.legs import Layout, Pair
 from wfdesigner.solver.processes import Channel
+from wfdesigner.solver.search.readiness import is_compiled
 
 if TYPE_CHECKING:
     from wfdesigner.solver.search.rounds import Search
@@ -25,6 +26,11 @@ class Bound:
 
 
 @dataclass(frozen=True)
+class Hint:
+    shares: dict[Pair, float]
+
+
+@dataclass(frozen=True)
 class Exhausted:
     pass
 
@@ -37,7 +43,11 @@ class WorkerBoard(Board):
     def checkpoint(self) -> None:
         """The coordinator decides when the solve ends, so this only takes in what others have found."""
         while not self.channel.inbox.empty():
-            super().offer(self.channel.inbox.get())
+            message = self.channel.inbox.get()
+            if isinstance(message, Hint):
+                super().give_hint(message.shares)
+            else:
+                super().offer(message)
 
     def offer(self, layout: Layout | None) -> bool:
         if is_better := super().offer(layout):
@@ -49,6 +59,10 @@ class WorkerBoard(Board):
             self.channel.send(Bound(bound))
         return is_higher
 
+    def give_hint(self, hint: dict[Pair, float]) -> None:
+        super().give_hint(hint)
+        self.channel.send(Hint(hint))
+
     def exhaust(self) -> None:
         super().exhaust()
         self.channel.send(Exhausted())
@@ -57,11 +71,11 @@ class WorkerBoard(Board):
 def work(channel: Channel, project: Project, options: SolveOptions, role: Role, number: int, ends_at: float) -> None:
     """`ends_at` is by the wall clock, which processes share."""
     board = WorkerBoard(channel, options, ends_at - time.time())
-    problem = Problem(project, board.checkpoint)
+    instance = Instance(project, board.checkpoint)
     # The first message is the coordinator's first layout, or None. Waiting for it makes runs repeatable.
     _load(role)
     Board.offer(board, channel.inbox.get())
-    run_phases(problem, board, role, number)
+    run_phases(instance, board, role, number)
 
 
 def _load(role: Role) -> None:
@@ -72,24 +86,25 @@ def _load(role: Role) -> None:
         import wfdesigner.solver.search.rounds  # noqa: F401
 
 
-def run_phases(problem: Problem, board: Board, role: Role, number: int = 0) -> None:
+def run_phases(instance: Instance, board: Board, role: Role, number: int = 0) -> None:
     """Numba and CBC are imported only by the process that needs them."""
     rounds = board.options.iterations
     with contextlib.suppress(Finished):
         search = None
-        if role != "prove":
-            search = _search(problem, board, number)
-            search.run(rounds or (None if role == "search" else 2 + int(_ROUNDS_BEFORE_PROOF * problem.turbine_count)))
+        # One core is better spent on the proof, which finds layouts too, than on compiling the search.
+        if role == "search" or (role == "both" and (rounds or is_compiled())):
+            search = _search(instance, board, number)
+            search.run(rounds or (None if role == "search" else 2 + int(_ROUNDS_BEFORE_PROOF * instance.turbine_count)))
             if rounds:
                 return
         from wfdesigner.solver.exact.prover import Prover
 
-        Prover(problem, board).run()
+        Prover(instance, board).run()
         if not board.exhausted and not rounds:
-            (search or _search(problem, board, number)).run()
+            (search or _search(instance, board, number)).run()
 
 
-def _search(problem: Problem, board: Board, number: int) -> "Search":
+def _search(instance: Instance, board: Board, number: int) -> "Search":
     from wfdesigner.solver.search.rounds import Search
 
-    return Search(problem, board, number)
+    return Search(instance, board, number)

@@ -55,7 +55,7 @@ class LoadScale:
 
 @dataclass
 class LinearModel:
-    """Variables are the columns, then those that rules add; none is negative. A row has one limit, or two equal ones."""
+    """Variables are the columns, then those that rules add; none is negative. A row has one limit, or is equal."""
 
     site: Site
     options: list[CableOption]

@@ -61,7 +61,6 @@ class RingsReturn(Rule):
     """A ring returns to the substation that it left."""
 
     name = "ring substation"
-    hereditary = True
 
     def check(self, network: Network) -> Iterator[Problem]:
         for edge, gates in network.rings.items():
@@ -70,3 +69,31 @@ class RingsReturn(Rule):
                 yield network.problem(
                     self.name, f"The ring closed by {edge.link.label} joins two substations.", members
                 )
+
+    def constrain(self, model: LinearModel) -> None:
+        columns, nodes = model.columns, model.site.first_substation
+        sites = np.unique(columns.head[model.is_feeder])
+        if model.rules.topology != "ring" or len(sites) < 2:
+            return
+        place = np.searchsorted(sites, columns.head).clip(max=len(sites) - 1)
+        if model.sizes_rings:
+            # Each ring is seen whole from both its ends, and its power arrives once.
+            arrives = model.add_rows(len(sites), 0, 0)
+            model.put_by(arrives, place, model.is_feeder, 2 * columns.load - columns.far - columns.near)
+        if not model.integral:
+            return
+        # Each node belongs to one substation, and a link makes its two ends belong to the same.
+        belongs = model.add_variables(np.zeros(nodes * len(sites)), 1, integer=False)
+        model.put(model.add_rows(nodes, upper=1)[:, None], belongs.reshape(nodes, -1))
+        for kind in (model.is_closed, columns.is_open):
+            rows = model.add_rows(len(belongs), lower=0)
+            model.put(rows, belongs)
+            model.put_by(rows, columns.tail * len(sites) + place, model.is_feeder & kind, -1)
+        inner = np.flatnonzero(~model.is_feeder)
+        ends = np.sort(np.column_stack([columns.tail[inner], columns.head[inner]]), axis=1)
+        pairs, pair = np.unique(ends, axis=0, return_inverse=True)
+        for one, other in (pairs.T, pairs.T[::-1]):
+            rows = model.add_rows(len(pairs) * len(sites), upper=1).reshape(len(pairs), len(sites))
+            model.put(rows, belongs.reshape(nodes, -1)[one])
+            model.put(rows, belongs.reshape(nodes, -1)[other], -1)
+            model.put(rows[pair.ravel()], inner[:, None])

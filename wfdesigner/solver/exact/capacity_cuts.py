@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from wfdesigner.analysis.rules.linear import Columns
-from wfdesigner.solver.problem import Problem
+from wfdesigner.solver.instance import Instance
 
 _LEAST_VIOLATION = 0.01
 _MOST_MULTIPLIERS = 120
@@ -31,9 +31,9 @@ class CapacityCuts:
     least: np.ndarray
 
     @classmethod
-    def none(cls, problem: Problem) -> "CapacityCuts":
-        by_load = np.zeros((0, len(problem.scale.least_mw)))
-        return cls(np.zeros((0, problem.node_count), dtype=bool), by_load, by_load, np.zeros(0))
+    def none(cls, instance: Instance) -> "CapacityCuts":
+        by_load = np.zeros((0, len(instance.scale.least_mw)))
+        return cls(np.zeros((0, instance.node_count), dtype=bool), by_load, by_load, np.zeros(0))
 
     def __len__(self) -> int:
         return len(self.least)
@@ -80,26 +80,26 @@ def _rounded(amount: np.ndarray, below: np.ndarray, remainder: np.ndarray) -> np
 
 
 class Separator:
-    def __init__(self, problem: Problem, seed: int = 0) -> None:
-        self.problem, self.random = problem, np.random.default_rng(seed)
-        self.loads = np.arange(len(problem.scale.least_mw))
-        self.top = int(np.flatnonzero(problem.scale.least_mw <= problem.table.capacity_mw.max())[-1])
+    def __init__(self, instance: Instance, seed: int = 0) -> None:
+        self.instance, self.random = instance, np.random.default_rng(seed)
+        self.loads = np.arange(len(instance.scale.least_mw))
+        self.top = int(np.flatnonzero(instance.scale.least_mw <= instance.table.capacity_mw.max())[-1])
         self.above, self.below = _multipliers(self.top)
-        self.units = problem.scale.node_units
+        self.units = instance.scale.node_units
         # The power of a site that may go unbuilt is not known, so only junctions and sure turbines make up sets.
-        self.is_sure = problem.required | (self.units == 0)
-        self._keys = self.random.random(problem.first_substation)
+        self.is_sure = instance.required | (self.units == 0)
+        self._keys = self.random.random(instance.first_substation)
 
     def violated(self, support: Columns, values: np.ndarray, most: int, effort: int) -> CapacityCuts:
         """The most violated cuts found. `effort` is how many multipliers guide the growing of sets."""
-        if not self.problem.required.any():
-            return CapacityCuts.none(self.problem)
+        if not self.instance.required.any():
+            return CapacityCuts.none(self.instance)
         guides = [int(np.flatnonzero((self.above == 1) & (self.below == max(self.top, 2)))[0])]
         guides += self.random.permutation(len(self.above))[:effort].tolist()
-        singles = np.eye(self.problem.first_substation, dtype=bool)[self.is_sure]
+        singles = np.eye(self.instance.first_substation, dtype=bool)[self.is_sure]
         sets = np.vstack([singles, *(self._grown(support, values, guide) for guide in guides)])
         sets = sets[np.unique(sets @ self._keys, return_index=True)[1]]
-        inside = np.pad(sets, ((0, 0), (0, self.problem.node_count - sets.shape[1])))
+        inside = np.pad(sets, ((0, 0), (0, self.instance.node_count - sets.shape[1])))
 
         by_load = sparse.csr_array(
             (values, (np.arange(len(values)), support.load)), shape=(len(values), len(self.loads))
@@ -132,7 +132,7 @@ class Separator:
         members = sets[order].astype(np.float32)
         shared = members @ members.T
         alike = shared > 0.7 * (size[order, None] + size[order] - shared)
-        waiting, chosen = np.ones(len(order), dtype=bool), []
+        waiting, chosen = np.ones(len(order), dtype=bool), list[int]()
         while waiting.any() and len(chosen) < most:
             chosen.append(int(waiting.argmax()))
             waiting &= ~alike[chosen[-1]]
@@ -140,27 +140,27 @@ class Separator:
 
     def _grown(self, support: Columns, values: np.ndarray, guide: int) -> np.ndarray:
         """From every seed at once, add the node that leaves the rounded cut least slack. Keep the promising stages."""
-        self.problem.checkpoint()
-        count, above, below = self.problem.first_substation, self.above[guide], self.below[guide]
+        self.instance.checkpoint()
+        count, above, below = self.instance.first_substation, self.above[guide], self.below[guide]
         up, down = values * -(-above * support.load // below), values * (above * support.load // below)
         inner = support.head < count
         own = np.bincount(support.tail, up, count) - np.bincount(support.head[inner], down[inner], count)
         joint, touch = np.zeros((2, count, count))
         np.add.at(joint, (support.tail[inner], support.head[inner]), (up - down)[inner])
         np.add.at(touch, (support.tail[inner], support.head[inner]), values[inner])
-        joint, touch = joint + joint.T, (touch + touch.T) > 0
+        joint, adjacent = joint + joint.T, (touch + touch.T) > 0
 
-        seeds = self.random.permutation(np.flatnonzero(self.problem.required))[:_MOST_SEEDS]
+        seeds = self.random.permutation(np.flatnonzero(self.instance.required))[:_MOST_SEEDS]
         every = np.arange(len(seeds))
         inside, reached = np.zeros((2, len(seeds), count), dtype=bool)
         step = np.tile(own - above / below * self.units, (len(seeds), 1))
         noise = self.random.random(step.shape) * 0.03
         slack, power, node, stages = np.zeros(len(seeds)), np.zeros(len(seeds), dtype=int), seeds, []
-        for _ in range(min(int(self.is_sure.sum()), 8 * self.problem.most_turbines + 1)):
+        for _ in range(min(int(self.is_sure.sum()), 8 * self.instance.most_turbines + 1)):
             slack += step[every, node]
             power += self.units[node]
             inside[every, node] = True
-            reached |= touch[node]
+            reached |= adjacent[node]
             step -= joint[node]
             # Other multipliers, and the finer rounding, may find a violation where this one nearly does.
             stages.append(inside[slack < (-above * power % below) / below + 0.1])

@@ -86,8 +86,7 @@ class Program:
         model = self._model
         # CBC takes its relative gap off the cutoff too, and then calls a model infeasible whose optimum lies between.
         model.max_mip_gap, model.max_mip_gap_abs = 0, gap
-        for name, value in SETTINGS.items():
-            cbc_set_parameter(self._solver, name, value)
+        cbc_set_parameter(self._solver, "timeMode", "elapsed")
         if cutoff < math.inf:
             model.cutoff = cutoff
         if seconds < math.inf:
@@ -107,9 +106,6 @@ class Program:
     def _name(self) -> bytes:
         self._names += 1
         return b"n%d" % self._names
-
-
-SETTINGS = {"timeMode": "elapsed"}
 
 
 def _pointers(matrix: sparse.csr_array | sparse.csc_array) -> tuple[list[int], "ffi.CData", "ffi.CData"]:

@@ -10,7 +10,7 @@ from wfdesigner.analysis.rules import RULES
 from wfdesigner.analysis.rules.branches import most_branches
 from wfdesigner.analysis.rules.connection import Connection
 from wfdesigner.analysis.rules.linear import Columns, LinearModel
-from wfdesigner.solver.problem import Problem
+from wfdesigner.solver.instance import Instance
 
 # Past this, the model is loosened: first rings go unsized, then all rules but connection and ampacity are dropped.
 MOST_COLUMNS = 1_500_000
@@ -28,61 +28,61 @@ class Formulation:
     sites_decided: bool = False
 
 
-def choose_formulation(problem: Problem, arcs: np.ndarray) -> Formulation:
-    per_state = len(arcs) * (len(problem.options) / 2 if _keeps_all_options(problem) else 1)
-    if problem.is_ring and per_state * len(_states(problem, Formulation(True, False))) <= MOST_COLUMNS:
+def choose_formulation(instance: Instance, arcs: np.ndarray) -> Formulation:
+    per_state = len(arcs) * (len(instance.options) / 2 if _keeps_all_options(instance) else 1)
+    if instance.is_ring and per_state * len(_states(instance, Formulation(True, False))) <= MOST_COLUMNS:
         return Formulation(sizes_rings=True, is_loose=False)
     plain = Formulation(sizes_rings=False, is_loose=False)
-    return Formulation(sizes_rings=False, is_loose=per_state * len(_states(problem, plain)) > MOST_COLUMNS)
+    return Formulation(sizes_rings=False, is_loose=per_state * len(_states(instance, plain)) > MOST_COLUMNS)
 
 
-def all_arcs(problem: Problem) -> np.ndarray:
+def all_arcs(instance: Instance) -> np.ndarray:
     """Rows of (tail, head)."""
-    return np.argwhere(problem.may_link[: problem.first_substation])
+    return np.argwhere(instance.may_link[: instance.first_substation])
 
 
-def undominated_arcs(problem: Problem) -> np.ndarray:
+def undominated_arcs(instance: Instance) -> np.ndarray:
     """For the loose model, where feeders are unlimited: a link is of no use if the tail's own feeder costs no more."""
-    arcs = all_arcs(problem)
-    length_m, toll = problem.floors(arcs)
-    is_feeder = arcs[:, 1] >= problem.first_substation
-    least_per_m = max(problem.route_cost_per_m(0), 1e-9)
-    as_length_m = length_m + (toll + problem.economics.feeder_bay_cost * is_feeder) / least_per_m
-    limit_m = np.full(problem.first_substation, np.inf)
+    arcs = all_arcs(instance)
+    length_m, toll = instance.floors(arcs)
+    is_feeder = arcs[:, 1] >= instance.first_substation
+    least_per_m = max(instance.route_cost_per_m(0), 1e-9)
+    as_length_m = length_m + (toll + instance.economics.feeder_bay_cost * is_feeder) / least_per_m
+    limit_m = np.full(instance.first_substation, np.inf)
     np.minimum.at(limit_m, arcs[is_feeder, 0], as_length_m[is_feeder])
     return np.asarray(arcs[length_m <= limit_m[arcs[:, 0]]])
 
 
-def make_columns(problem: Problem, arcs: np.ndarray, formulation: Formulation) -> Columns | None:
+def make_columns(instance: Instance, arcs: np.ndarray, formulation: Formulation) -> Columns | None:
     """None if there would be far too many."""
-    states = _states(problem, formulation)
+    states = _states(instance, formulation)
     if len(arcs) * len(states) > 2 * MOST_COLUMNS:
         return None
-    length_m, toll = problem.floors(arcs)
+    length_m, toll = instance.floors(arcs)
     reachable = np.isfinite(length_m)
     arcs, length_m, toll = arcs[reachable], length_m[reachable], toll[reachable]
-    step = max(_BATCH_CELLS // (len(states) * len(problem.options)), 1)
+    step = max(_BATCH_CELLS // (len(states) * len(instance.options)), 1)
     parts = []
     for start in range(0, max(len(arcs), 1), step):
-        problem.checkpoint()
+        instance.checkpoint()
         part = slice(start, start + step)
-        parts.append(_columns_of(problem, arcs[part], length_m[part], toll[part], states, formulation))
+        parts.append(_columns_of(instance, arcs[part], length_m[part], toll[part], states, formulation))
     return Columns.joined(parts)
 
 
-def _keeps_all_options(problem: Problem) -> bool:
+def _keeps_all_options(instance: Instance) -> bool:
     """Whether some rule may prefer an option that is not the cheapest for its link."""
-    rules = problem.rules
-    limits_types = rules.max_cable_types is not None and rules.max_cable_types <= problem.table.cable_type.max()
+    rules = instance.rules
+    limits_types = rules.max_cable_types is not None and rules.max_cable_types <= instance.table.cable_type.max()
     return limits_types or rules.max_feeder_voltage_change_percent is not None
 
 
-def _states(problem: Problem, formulation: Formulation) -> np.ndarray:
+def _states(instance: Instance, formulation: Formulation) -> np.ndarray:
     """Rows of (load, far, near). A load of zero is an open link."""
-    least_mw, capacity_mw = problem.scale.least_mw, problem.table.capacity_mw.max()
+    least_mw, capacity_mw = instance.scale.least_mw, instance.table.capacity_mw.max()
     loads = np.flatnonzero(least_mw <= capacity_mw)
     if not formulation.sizes_rings:
-        loads = loads[0 if problem.is_ring and not formulation.is_loose else 1 :]
+        loads = loads[0 if instance.is_ring and not formulation.is_loose else 1 :]
         return np.column_stack([loads, loads, np.zeros_like(loads)])
     # The link's own string has `load` beyond it and `near` before it; `other` is the rest of the ring.
     load, other, near = (grid.ravel() for grid in np.meshgrid(loads, loads, loads, indexing="ij"))
@@ -90,53 +90,53 @@ def _states(problem: Problem, formulation: Formulation) -> np.ndarray:
     possible = (
         (padded[load + near] <= capacity_mw) & np.isfinite(padded[load + other + near]) & (load + other + near > 0)
     )
-    return np.column_stack([load, load + other, near])[possible]
+    return np.asarray(np.column_stack([load, load + other, near])[possible])
 
 
 def _columns_of(
-    problem: Problem,
+    instance: Instance,
     arcs: np.ndarray,
     length_m: np.ndarray,
     toll: np.ndarray,
     states: np.ndarray,
     formulation: Formulation,
 ) -> Columns:
-    arc, state = np.nonzero(_fits(problem, arcs, states, formulation))
+    arc, state = np.nonzero(_fits(instance, arcs, states, formulation))
     (tail, head), (load, far, near) = arcs[arc].T, states[state].T
-    least_mw, route_m = problem.scale.least_mw, length_m[arc]
+    least_mw, route_m = instance.scale.least_mw, length_m[arc]
     design_mw = load_mw = least_mw[load]
-    if problem.is_ring:
-        design_mw = np.maximum(load_mw, problem.rules.ring_fault_output * np.maximum(least_mw[far], least_mw[near]))
-    costs = problem.cable_costs(route_m, load_mw, design_mw)
-    voltage = problem.table.voltage_percent(cable_length_m(route_m, problem.rules), load_mw)
-    for leg in problem.locked_legs:
+    if instance.is_ring:
+        design_mw = np.maximum(load_mw, instance.rules.ring_fault_output * np.maximum(least_mw[far], least_mw[near]))
+    costs = instance.cable_costs(route_m, load_mw, design_mw)
+    voltage = instance.table.voltage_percent(cable_length_m(route_m, instance.rules), load_mw)
+    for leg in instance.locked_legs:
         same = (np.minimum(tail, head) == leg.pair[0]) & (np.maximum(tail, head) == leg.pair[1])
-        costs[np.ix_(same & ((load == 0) == leg.is_open), np.arange(len(problem.options)) != leg.locked_option)] = (
+        costs[np.ix_(same & ((load == 0) == leg.is_open), np.arange(len(instance.options)) != leg.locked_option)] = (
             np.inf
         )
-    if _keeps_all_options(problem) and not formulation.is_loose:
-        row, option = np.nonzero(np.isfinite(costs) & _is_useful(problem, costs))
+    if _keeps_all_options(instance) and not formulation.is_loose:
+        row, option = np.nonzero(np.isfinite(costs) & _is_useful(instance, costs))
     else:
         row = np.flatnonzero(np.isfinite(costs.min(axis=1, initial=np.inf)))
         option = costs.argmin(axis=1)[row]
-    fixed = problem.laying_costs(route_m, toll[arc], head) + problem.node_cost[tail] * (load > 0)
-    tail, head, load, far, near, option = (
+    fixed = instance.laying_costs(route_m, toll[arc], head) + instance.node_cost[tail] * (load > 0)
+    tail, head, load, far, near, chosen = (
         array.astype(np.int32) for array in (tail[row], head[row], load[row], far[row], near[row], option)
     )
     return Columns(
-        tail, head, load, far, near, load == 0, option, voltage[row, option], fixed[row] + costs[row, option]
+        tail, head, load, far, near, load == 0, chosen, voltage[row, option], fixed[row] + costs[row, option]
     )
 
 
-def _fits(problem: Problem, arcs: np.ndarray, states: np.ndarray, formulation: Formulation) -> np.ndarray:
+def _fits(instance: Instance, arcs: np.ndarray, states: np.ndarray, formulation: Formulation) -> np.ndarray:
     """By arc and state: whether the loads leave room for the nodes at both ends."""
-    units = np.r_[problem.scale.node_units, np.zeros(problem.node_count - problem.first_substation, dtype=int)]
-    possible = np.r_[np.isfinite(problem.scale.least_mw), np.zeros(units.max() + 1, dtype=bool)]
+    units = np.r_[instance.scale.node_units, np.zeros(instance.node_count - instance.first_substation, dtype=int)]
+    possible = np.r_[np.isfinite(instance.scale.least_mw), np.zeros(units.max() + 1, dtype=bool)]
     (tail, head), (load, far, near) = arcs.T[:, :, None], states.T[:, None]
-    is_feeder = head >= problem.first_substation
+    is_feeder = head >= instance.first_substation
     closed = (load > 0) & (load >= units[tail]) & possible[(load - units[tail]).clip(0)] & possible[load + units[head]]
-    if most_branches(problem.rules) == 0 and not problem.is_ring and not formulation.is_loose:
-        closed &= (head >= problem.turbine_count) & ((load == units[tail]) | (tail >= problem.turbine_count))
+    if most_branches(instance.rules) == 0 and not instance.is_ring and not formulation.is_loose:
+        closed &= (head >= instance.turbine_count) & ((load == units[tail]) | (tail >= instance.turbine_count))
     # An open link has no direction, so it is listed once.
     is_open = (load == 0) & (tail < head)
     if formulation.sizes_rings:
@@ -145,11 +145,11 @@ def _fits(problem: Problem, arcs: np.ndarray, states: np.ndarray, formulation: F
     return np.asarray(closed | is_open)
 
 
-def _is_useful(problem: Problem, costs: np.ndarray) -> np.ndarray:
+def _is_useful(instance: Instance, costs: np.ndarray) -> np.ndarray:
     """By column and option. Where only voltage is at stake, a dearer option must lower it."""
-    if problem.rules.max_cable_types is not None:
+    if instance.rules.max_cable_types is not None:
         return np.ones(costs.shape, dtype=bool)
-    order = np.argsort(problem.table.voltage_per_m, kind="stable")
+    order = np.argsort(instance.table.voltage_per_m, kind="stable")
     useful = np.ones(costs.shape, dtype=bool)
     useful[:, order[1:]] = costs[:, order[1:]] < np.minimum.accumulate(costs[:, order], axis=1)[:, :-1]
     return useful
@@ -167,11 +167,11 @@ class Matrix:
     integer: np.ndarray
 
 
-def make_model(problem: Problem, columns: Columns, formulation: Formulation, *, integral: bool) -> LinearModel:
+def make_model(instance: Instance, columns: Columns, formulation: Formulation, *, integral: bool) -> LinearModel:
     model = LinearModel(
-        problem.site,
-        problem.options,
-        problem.scale,
+        instance.site,
+        instance.options,
+        instance.scale,
         columns,
         integral,
         formulation.sizes_rings,

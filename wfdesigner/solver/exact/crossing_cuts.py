@@ -1,4 +1,4 @@
-"""Crossings in the exact model. They bind only where no cable may bend to avoid another, and no other route is as good."""
+"""Crossings in the exact model. They bind only between cables that can each lie on just one route."""
 
 from dataclasses import dataclass
 
@@ -8,36 +8,36 @@ from scipy import sparse
 
 from wfdesigner.analysis.rules.linear import Columns, LinearModel
 from wfdesigner.geometry.planar import TOUCH_M, segments_of, straddles
+from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.legs import Pair
-from wfdesigner.solver.problem import Problem
 
 
-def is_rigid(problem: Problem, pair: Pair) -> bool:
+def is_rigid(instance: Instance, pair: Pair) -> bool:
     """Whether the link can lie on just one route."""
-    if problem.is_locked[pair[0]]:
+    if instance.is_locked[pair[0]]:
         return True
-    route = problem.route(*pair)
-    return not problem.rules.detours and not problem.router.tolls and route is not None and route.unique
+    route = instance.route(*pair)
+    return not instance.rules.detours and not instance.router.tolls and route is not None and route.unique
 
 
-def binds(problem: Problem) -> bool:
-    return not problem.rules.detours and (not problem.rules.allow_crossings or problem.economics.crossing_cost > 0)
+def binds(instance: Instance) -> bool:
+    return not instance.rules.detours and (not instance.rules.allow_crossings or instance.economics.crossing_cost > 0)
 
 
-def pair_keys(problem: Problem, columns: Columns) -> np.ndarray:
+def pair_keys(instance: Instance, columns: Columns) -> np.ndarray:
     """A number for each column's link, the same in both directions."""
     low, high = np.minimum(columns.tail, columns.head), np.maximum(columns.tail, columns.head)
-    return np.asarray(low.astype(np.int64) * problem.node_count + high)
+    return np.asarray(low.astype(np.int64) * instance.node_count + high)
 
 
-def crossing_matrix(problem: Problem, keys: np.ndarray) -> np.ndarray:
+def crossing_matrix(instance: Instance, keys: np.ndarray) -> np.ndarray:
     """By two links: whether they surely cross."""
-    pairs = [divmod(key, problem.node_count) for key in keys.tolist()]
-    problem.find_routes(pairs)
+    pairs = [divmod(key, instance.node_count) for key in keys.tolist()]
+    instance.find_routes(pairs)
     rigid = [
         (at, route.points)
         for at, pair in enumerate(pairs)
-        if is_rigid(problem, pair) and (route := problem.route(*pair))
+        if is_rigid(instance, pair) and (route := instance.route(*pair))
     ]
     crosses = np.zeros((len(pairs), len(pairs)), dtype=bool)
     if rigid:
@@ -61,11 +61,11 @@ class Cliques:
     node_count: int
 
     @classmethod
-    def of(cls, problem: Problem, cliques: list[np.ndarray]) -> "Cliques":
+    def of(cls, instance: Instance, cliques: list[np.ndarray]) -> "Cliques":
         members = np.concatenate([np.empty(0, dtype=int), *cliques])
         starts = np.cumsum([0, *map(len, cliques)])
-        shape = len(cliques), problem.node_count**2
-        return cls(sparse.csr_array((np.ones(len(members)), members, starts), shape=shape), problem.node_count)
+        shape = len(cliques), instance.node_count**2
+        return cls(sparse.csr_array((np.ones(len(members)), members, starts), shape=shape), instance.node_count)
 
     def __len__(self) -> int:
         return int(self.arcs.shape[0])
@@ -88,18 +88,18 @@ class Cliques:
         return np.where(columns.is_open, 0, columns.tail.astype(np.int64) * self.node_count + columns.head)
 
 
-def violated_cliques(problem: Problem, columns: Columns, values: np.ndarray, most: int) -> Cliques:
+def violated_cliques(instance: Instance, columns: Columns, values: np.ndarray, most: int) -> Cliques:
     """Greedy cliques among links that cross, leave the same node, or are each other reversed."""
-    if problem.rules.allow_crossings or not binds(problem):
-        return Cliques.of(problem, [])
+    if instance.rules.allow_crossings or not binds(instance):
+        return Cliques.of(instance, [])
     closed = ~columns.is_open
     arcs, arc = np.unique(
-        columns.tail[closed].astype(np.int64) * problem.node_count + columns.head[closed], return_inverse=True
+        columns.tail[closed].astype(np.int64) * instance.node_count + columns.head[closed], return_inverse=True
     )
     flow = np.bincount(arc, values[closed], len(arcs))
-    tail, head = np.divmod(arcs, problem.node_count)
-    keys, link = np.unique(np.minimum(tail, head) * problem.node_count + np.maximum(tail, head), return_inverse=True)
-    crosses = crossing_matrix(problem, keys)
+    tail, head = np.divmod(arcs, instance.node_count)
+    keys, link = np.unique(np.minimum(tail, head) * instance.node_count + np.maximum(tail, head), return_inverse=True)
+    crosses = crossing_matrix(instance, keys)
     used = np.flatnonzero(flow > 1e-6)
     found = {}
     for first, second in used[np.argwhere(np.triu(crosses[np.ix_(link[used], link[used])]))].tolist():
@@ -113,32 +113,34 @@ def violated_cliques(problem: Problem, columns: Columns, values: np.ndarray, mos
             member = second if len(members) == 1 else int(np.where(candidates, flow, -1).argmax())
         if (total := flow[members].sum()) >= 1.01:
             found[frozenset(members)] = total
-    return Cliques.of(problem, [arcs[sorted(members)] for members in sorted(found, key=lambda m: -found[m])[:most]])
+    return Cliques.of(instance, [arcs[sorted(members)] for members in sorted(found, key=lambda m: -found[m])[:most]])
 
 
-def constrain_crossings(problem: Problem, model: LinearModel) -> None:
+def constrain_crossings(instance: Instance, model: LinearModel) -> None:
     """Rows for every two of the model's links that cross: they forbid it, or charge for it."""
-    if not binds(problem):
+    if not binds(instance):
         return
     columns = model.columns
-    keys, link = np.unique(pair_keys(problem, columns), return_inverse=True)
-    crosses = crossing_matrix(problem, keys)
+    keys, link = np.unique(pair_keys(instance, columns), return_inverse=True)
+    crosses = crossing_matrix(instance, keys)
     involved = np.flatnonzero(crosses.any(axis=1))
     if not len(involved):
         return
     # One variable a link keeps these rows short. A ring of one turbine lays its link twice.
     laid = np.zeros(len(keys), dtype=int)
     laid[involved] = model.add_variables(np.zeros(len(involved)), 1, integer=True)
-    for kind in (model.is_closed, columns.is_open) if problem.is_ring else (model.is_closed,):
+    for kind in (model.is_closed, columns.is_open) if instance.is_ring else (model.is_closed,):
         rows = np.zeros(len(keys), dtype=int)
-        rows[involved] = model.add_rows(len(involved), -np.inf if problem.is_ring else 0, 0)
+        rows[involved] = model.add_rows(len(involved), -np.inf if instance.is_ring else 0, 0)
         model.put_by(rows, link, kind & np.isin(link, involved))
         model.put(rows[involved], laid[involved], -1)
-    if problem.rules.allow_crossings:
+    if instance.rules.allow_crossings:
         pairs = np.argwhere(np.triu(crosses))
         rows = model.add_rows(len(pairs), upper=1)
         model.put(rows[:, None], laid[pairs])
-        model.put(rows, model.add_variables(np.full(len(pairs), problem.economics.crossing_cost), 1, integer=False), -1)
+        model.put(
+            rows, model.add_variables(np.full(len(pairs), instance.economics.crossing_cost), 1, integer=False), -1
+        )
         return
     uncovered = crosses.copy()
     for first in involved.tolist():

@@ -21,18 +21,19 @@ from wfdesigner.solver.exact.columns import gathered, make_model
 from wfdesigner.solver.exact.crossing_cuts import constrain_crossings, is_rigid, pair_keys
 from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
 from wfdesigner.solver.finish import finish, judge, with_locked
+from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.legs import Leg, feeders_of, loops_of
-from wfdesigner.solver.problem import Problem
 from wfdesigner.solver.sizing import size_cables, tries_every_type_set
 
 _FIRST_CORE_PER_NODE = 8
 _LEAST_CORE = 600
+_LOOK_PER_NODE, _LOOK_SECONDS = 10, 2.0
 _HEREDITARY = {rule.name for rule in RULES if rule.hereditary} - {NoCrossings.name}
 
 
 class IntegerStage:
-    def __init__(self, problem: Problem, board: Board) -> None:
-        self.problem, self.board = problem, board
+    def __init__(self, instance: Instance, board: Board) -> None:
+        self.instance, self.board = instance, board
         # Sets of links that may not all be laid, and the least that any layout so excluded can cost.
         self._excluded: list[np.ndarray] = []
         self.floor = math.inf
@@ -44,7 +45,7 @@ class IntegerStage:
         board = self.board
         order = np.argsort(relaxation.penalty, kind="stable")
         at_least = np.r_[relaxation.bound + relaxation.penalty[order], np.inf] + constant
-        size, bound = max(_FIRST_CORE_PER_NODE * self.problem.first_substation, _LEAST_CORE), float(at_least[0])
+        size, bound = max(_FIRST_CORE_PER_NODE * self.instance.first_substation, _LEAST_CORE), float(at_least[0])
         cuts = relaxation.binding_cuts
         while board.seconds_left > self._give_up_at_s:
             board.checkpoint()
@@ -66,13 +67,23 @@ class IntegerStage:
                 size *= 2
         return min(bound, self.floor), False
 
-    def _solve(self, core: Columns, relaxation: Relaxation, cuts: Cuts, cutoff: float) -> Outcome:
-        problem, unit = self.problem, self.problem.typical_cost
+    def look_for_layout(self, relaxation: Relaxation) -> None:
+        """A brief try on the few columns that the relaxation likes best. It proves nothing."""
+        best = np.argsort(relaxation.penalty, kind="stable")[: _LOOK_PER_NODE * self.instance.first_substation]
+        core = relaxation.columns[np.sort(best)]
+        outcome = self._solve(core, relaxation, relaxation.binding_cuts, self.board.cutoff, _LOOK_SECONDS)
+        if outcome.values is not None and (legs := self._legs(core[outcome.values[: len(core)] > 0.5])):
+            self.board.offer(finish(self.instance, legs, self.board.ceiling))
+
+    def _solve(
+        self, core: Columns, relaxation: Relaxation, cuts: Cuts, cutoff: float, seconds: float = math.inf
+    ) -> Outcome:
+        instance, unit = self.instance, self.instance.typical_cost
         if not len(core):
             return Outcome(math.inf, None, True)
-        model = make_model(problem, core, relaxation.formulation, integral=True)
-        constrain_crossings(problem, model)
-        keys = _link_keys(problem, core)
+        model = make_model(instance, core, relaxation.formulation, integral=True)
+        constrain_crossings(instance, model)
+        keys = _link_keys(instance, core)
         for links in self._excluded:
             if np.isin(links, keys).all():
                 model.limit_sum(np.isin(keys, links), upper=len(links) - 1)
@@ -81,7 +92,7 @@ class IntegerStage:
         program.add_rows(sparse.csr_array(matrix.entries), matrix.lower, matrix.upper)
         program.add_rows(cuts.entries(core), cuts.least, np.full(len(cuts), np.inf))
         # CBC overruns its limit a little, and a bound that comes after the deadline is lost.
-        seconds = 0.95 * (self.board.seconds_left - max(self._give_up_at_s, 0)) - 0.3
+        seconds = min(seconds, 0.95 * (self.board.seconds_left - max(self._give_up_at_s, 0)) - 0.3)
         outcome = program.solve_integer(seconds=seconds, cutoff=cutoff / unit)
         return Outcome(
             cutoff if outcome.bound >= cutoff / unit else outcome.bound * unit, outcome.values, outcome.complete
@@ -89,56 +100,55 @@ class IntegerStage:
 
     def _judge(self, chosen: Columns, model_cost: float) -> bool:
         """Offer the layout. True if it had to be excluded, since the model thinks too well of it."""
-        problem, board = self.problem, self.board
-        ends = zip(chosen.tail.tolist(), chosen.head.tolist(), chosen.is_open.tolist(), strict=True)
-        legs = [leg for tail, head, is_open in ends if (leg := problem.leg(tail, head, is_open=is_open))]
+        instance, board = self.instance, self.board
         floor, culprits = math.inf, list[list[Leg]]()
-        if len(legs) == len(chosen) and self._is_whole(legs):
-            legs = with_locked(problem, legs)
-            board.offer(finish(problem, legs, board.ceiling))
+        if legs := self._legs(chosen):
+            board.offer(finish(instance, legs, board.ceiling))
             if board.best and board.cost - model_cost <= 0.4 * LEAST_GAP * abs(board.cost):
                 return False
             floor, culprits = self._floor_of(legs, model_cost)
         self.floor = min(self.floor, floor)
         if board.best and not board.closes_gap(self.floor) and self._give_up_at_s == -math.inf:
             self._give_up_at_s = 0.85 * board.seconds_left
-        self._excluded.append(_link_keys(problem, chosen))
+        self._excluded.append(_link_keys(instance, chosen))
         for group in culprits:
             self._excluded.append(
-                np.array([(leg.pair[0] * problem.node_count + leg.pair[1]) * 2 + leg.is_open for leg in group])
+                np.array([(leg.pair[0] * instance.node_count + leg.pair[1]) * 2 + leg.is_open for leg in group])
             )
         return True
 
-    def _is_whole(self, legs: list[Leg]) -> bool:
-        """Junctions add no power, so the model lets some of them form a loop apart."""
-        first_substation = self.problem.first_substation
-        groups = (loops_of if self.problem.is_ring else feeders_of)(legs, first_substation)
-        return sum(map(len, groups)) == len(legs)
+    def _legs(self, chosen: Columns) -> list[Leg]:
+        """Empty if a link has no route, or if junctions, which add no power, have formed a loop apart."""
+        instance = self.instance
+        ends = zip(chosen.tail.tolist(), chosen.head.tolist(), chosen.is_open.tolist(), strict=True)
+        legs = [leg for tail, head, is_open in ends if (leg := instance.leg(tail, head, is_open=is_open))]
+        groups = (loops_of if instance.is_ring else feeders_of)(legs, instance.first_substation)
+        return with_locked(instance, legs) if sum(map(len, groups)) == len(chosen) else []
 
     def _floor_of(self, legs: list[Leg], model_cost: float) -> tuple[float, list[list[Leg]]]:
-        """The least that these links can cost on any allowed routes, and sets of them that can never be laid together."""
-        problem = self.problem
-        floors = zip(legs, *problem.floors(np.array([leg.pair for leg in legs])), strict=True)
+        """The least that these links can cost on any routes, and sets of them that can never be laid together."""
+        instance = self.instance
+        floors = zip(legs, *instance.floors(np.array([leg.pair for leg in legs])), strict=True)
         sizing = size_cables(
-            problem, [leg.rerouted(replace(leg.route, length_m=m, toll=toll)) for leg, m, toll in floors]
+            instance, [leg.rerouted(replace(leg.route, length_m=m, toll=toll)) for leg, m, toll in floors]
         )
         if sizing is None:
-            return (math.inf if tries_every_type_set(problem) else model_cost), []
-        violations = judge(problem, sizing)[1].violations
+            return (math.inf if tries_every_type_set(instance) else model_cost), []
+        violations = judge(instance, sizing)[1].violations
         culprits = [[sizing.legs[at] for at in fault.link_indices] for fault in violations if fault.rule in _HEREDITARY]
         crossings = []
-        if not problem.rules.allow_crossings or problem.economics.crossing_cost:
+        if not instance.rules.allow_crossings or instance.economics.crossing_cost:
             groups = ([legs[at] for at in crossing.routes] for crossing in find_crossings([leg.points for leg in legs]))
-            crossings = [group for group in groups if all(is_rigid(problem, leg.pair) for leg in group)]
-        if not problem.rules.allow_crossings:
+            crossings = [group for group in groups if all(is_rigid(instance, leg.pair) for leg in group)]
+        if not instance.rules.allow_crossings:
             culprits += crossings
         # The voltage was kept at the floor lengths, though it may not be on the routes as drawn.
         if culprits or any(fault.rule not in (NoCrossings.name, "voltage") for fault in violations):
             return math.inf, culprits
         return max(
-            sizing.cost + len(crossings) * problem.economics.crossing_cost if sizing.exact else -math.inf, model_cost
+            sizing.cost + len(crossings) * instance.economics.crossing_cost if sizing.exact else -math.inf, model_cost
         ), []
 
 
-def _link_keys(problem: Problem, columns: Columns) -> np.ndarray:
-    return np.asarray(pair_keys(problem, columns) * 2 + columns.is_open)
+def _link_keys(instance: Instance, columns: Columns) -> np.ndarray:
+    return np.asarray(pair_keys(instance, columns) * 2 + columns.is_open)

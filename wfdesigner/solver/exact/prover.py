@@ -12,47 +12,50 @@ from wfdesigner.solver.exact.columns import all_arcs, choose_formulation, make_c
 from wfdesigner.solver.exact.integer import IntegerStage
 from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
 from wfdesigner.solver.exact.site_tree import SiteTree
+from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.legs import pair_of
-from wfdesigner.solver.problem import Problem
 from wfdesigner.solver.sites import SiteBounds, Sites
 
 # Where the model that chooses its own sites comes this close, branching over them is not needed.
 _CLOSE_ENOUGH = 0.015
 _NEAREST_ROUTED = 8
+_SOLVABLE_COLUMNS = 2_500
+_FAR, _LOOK_AT_STEPS = 0.06, (7, 20)
 
 
 class Prover:
-    def __init__(self, problem: Problem, board: Board) -> None:
-        self.problem, self.board = problem, board
-        self.site_bounds, self.integer = SiteBounds(problem), IntegerStage(problem, board)
-        self.arcs = all_arcs(problem)
-        self.formulation = choose_formulation(problem, self.arcs)
+    def __init__(self, instance: Instance, board: Board) -> None:
+        self.instance, self.board = instance, board
+        self.site_bounds, self.integer = SiteBounds(instance), IntegerStage(instance, board)
+        self._steps = 0
+        self.arcs = all_arcs(instance)
+        self.formulation = choose_formulation(instance, self.arcs)
 
     def run(self) -> None:
         """Returns when it can do no more. If it has tried everything, it says so on the board."""
-        problem, board = self.problem, self.board
+        instance, board = self.instance, self.board
         board.raise_bound(self.site_bounds.quick_bound())
         self._route_likely_links()
         if self.formulation.is_loose:
-            self.relax(undominated_arcs(problem), 0, board.raise_bound)
-        elif self._with_sites_chosen() if problem.chooses_sites else self._close(self.arcs, 0, board.raise_bound)[1]:
+            self.relax(undominated_arcs(instance), 0, board.raise_bound)
+        elif self._with_sites_chosen() if instance.chooses_sites else self._close(self.arcs, 0, board.raise_bound)[1]:
             board.exhaust()
 
     def _with_sites_chosen(self) -> bool:
-        problem, board = self.problem, self.board
-        if self.site_bounds.limit == len(problem.sites):
+        instance, board = self.instance, self.board
+        if self.site_bounds.limit == len(instance.sites):
             relaxation = self.relax(self.arcs, 0, board.raise_bound)
             if relaxation and board.best and board.cost - board.bound < _CLOSE_ENOUGH * abs(board.cost):
                 return self.integer.close(relaxation, 0, board.raise_bound)[1]
         self.formulation = replace(self.formulation, sites_decided=True)
-        columns = make_columns(problem, self.arcs, self.formulation)
+        columns = make_columns(instance, self.arcs, self.formulation)
         assert columns is not None
-        shared = Relaxation(problem, columns, self.formulation)
+        shared = Relaxation(instance, columns, self.formulation)
         return SiteTree(self.site_bounds, board, shared, self._close_sites).run()
 
     def _close_sites(self, sites: Sites, report: Callable[[float], object]) -> tuple[float, bool]:
         head = self.arcs[:, 1]
-        arcs = self.arcs[(head < self.problem.first_substation) | np.isin(head, list(sites))]
+        arcs = self.arcs[(head < self.instance.first_substation) | np.isin(head, list(sites))]
         return self._close(arcs, self.site_bounds.opening(sites), report)
 
     def _close(self, arcs: np.ndarray, constant: float, report: Callable[[float], object]) -> tuple[float, bool]:
@@ -64,50 +67,73 @@ class Prover:
 
     def relax(self, arcs: np.ndarray, constant: float, report: Callable[[float], object]) -> Relaxation | None:
         """Links count as straight until they matter. Then they are routed, and the relaxation is made again."""
-        problem, board = self.problem, self.board
-        cuts, ceiling = Cuts.none(problem), math.inf
+        instance, board = self.instance, self.board
+        cuts, ceiling = Cuts.none(instance), math.inf
 
         def is_enough(bound: float) -> bool:
             report(bound + constant)
+            if not self.formulation.sites_decided:
+                board.give_hint(relaxation.link_shares())
+                self._steps += 1
+                # The search may still be compiling, or may be poor at this mix of rules.
+                is_far = board.best is None or board.cost - bound > _FAR * abs(board.cost)
+                if is_far and self._steps in _LOOK_AT_STEPS and not self.formulation.is_loose:
+                    self.integer.look_for_layout(relaxation)
             return board.is_proven(bound + constant) or outdated()
 
         def outdated() -> bool:
             self._route(relaxation.support)
-            return problem.obstructed_count > known + problem.first_substation // 20
+            return instance.obstructed_count > known + instance.first_substation // 20
 
-        while (columns := make_columns(problem, arcs, self.formulation)) is not None:
-            known = problem.obstructed_count
-            relaxation = Relaxation(problem, columns, self.formulation, cuts)
+        while (columns := make_columns(instance, arcs, self.formulation)) is not None:
+            known = instance.obstructed_count
+            relaxation = Relaxation(instance, columns, self.formulation, cuts)
             relaxation.ceiling = ceiling
             relaxation.tighten(is_enough, lambda: board.cutoff - constant, patience=5, least_gain=0.04)
+            if not outdated() and self._is_too_large(relaxation, constant):
+                # Branching would get nowhere, so the bound is better served by more cuts.
+                self._tighten_further(relaxation, is_enough, constant)
             if relaxation.bound == math.inf or board.is_proven(relaxation.bound + constant):
                 return relaxation
             if not outdated() and not self.formulation.is_loose:
-                promising = np.argsort(relaxation.penalty)[: 60 * problem.first_substation]
+                promising = np.argsort(relaxation.penalty)[: 60 * instance.first_substation]
                 self._route(
                     relaxation.columns[
                         promising[relaxation.bound + relaxation.penalty[promising] < board.cutoff - constant]
                     ]
                 )
-            if problem.obstructed_count == known:
+            if instance.obstructed_count == known:
                 return relaxation
             kept = relaxation.columns[relaxation.bound + relaxation.penalty <= board.cutoff - constant]
             arcs = np.unique(np.column_stack([kept.tail, kept.head]).astype(int), axis=0)
             cuts, ceiling = relaxation.binding_cuts, min(relaxation.ceiling, board.cutoff - constant)
         return None
 
+    def _is_too_large(self, relaxation: Relaxation, constant: float) -> bool:
+        useful = np.count_nonzero(relaxation.bound + relaxation.penalty + constant < self.board.cutoff)
+        return self.board.best is not None and bool(useful > _SOLVABLE_COLUMNS)
+
+    def _tighten_further(self, relaxation: Relaxation, is_enough: Callable[[float], bool], constant: float) -> None:
+        board = self.board
+        until_s = 0.4 * board.seconds_left
+
+        def may_stop(bound: float) -> bool:
+            return is_enough(bound) or board.seconds_left < until_s or not self._is_too_large(relaxation, constant)
+
+        relaxation.tighten(may_stop, lambda: board.cutoff - constant, patience=10, least_gain=0.015)
+
     def _route(self, columns: Columns) -> None:
-        self.problem.find_routes(map(pair_of, columns.tail.tolist(), columns.head.tolist()))
+        self.instance.find_routes(map(pair_of, columns.tail.tolist(), columns.head.tolist()))
 
     def _route_likely_links(self) -> None:
-        problem, count = self.problem, self.problem.first_substation
-        distance_m = np.where(problem.may_link[:count], problem.distance_m[:count], np.inf)
+        instance, count = self.instance, self.instance.first_substation
+        distance_m = np.where(instance.may_link[:count], instance.distance_m[:count], np.inf)
         nearest = np.column_stack(
             [np.argsort(distance_m, axis=1)[:, :_NEAREST_ROUTED], count + distance_m[:, count:].argmin(axis=1)]
         )
-        problem.find_routes(
+        instance.find_routes(
             pair_of(node, other)
             for node, row in enumerate(nearest.tolist())
             for other in row
-            if problem.may_link[node, other]
+            if instance.may_link[node, other]
         )

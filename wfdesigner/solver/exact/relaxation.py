@@ -5,6 +5,7 @@ pricing has finished, and whatever the tolerances of the simplex method.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -16,7 +17,8 @@ from wfdesigner.solver.exact.capacity_cuts import CapacityCuts, Separator
 from wfdesigner.solver.exact.cbc import Program
 from wfdesigner.solver.exact.columns import Formulation, gathered, make_model
 from wfdesigner.solver.exact.crossing_cuts import Cliques, violated_cliques
-from wfdesigner.solver.problem import Problem
+from wfdesigner.solver.instance import Instance
+from wfdesigner.solver.legs import Pair, pair_of
 
 _FIRST_COLUMNS_PER_NODE = 40
 _KEPT_COLUMNS_PER_NODE = 16
@@ -30,8 +32,8 @@ class Cuts:
     cliques: Cliques
 
     @classmethod
-    def none(cls, problem: Problem) -> "Cuts":
-        return cls(CapacityCuts.none(problem), Cliques.of(problem, []))
+    def none(cls, instance: Instance) -> "Cuts":
+        return cls(CapacityCuts.none(instance), Cliques.of(instance, []))
 
     def __len__(self) -> int:
         return len(self.capacity) + len(self.cliques)
@@ -41,7 +43,7 @@ class Cuts:
 
     @property
     def least(self) -> np.ndarray:
-        return np.r_[self.capacity.least, np.full(len(self.cliques), -1.0)]
+        return np.concatenate([self.capacity.least, np.full(len(self.cliques), -1.0)])
 
     def entries(self, columns: Columns) -> sparse.csr_array:
         return sparse.vstack([self.capacity.entries(columns), self.cliques.entries(columns)], format="csr")
@@ -57,16 +59,18 @@ class Relaxation:
     The artificial variable alone satisfies every row, at a great cost, so the program always has an optimum.
     """
 
-    def __init__(self, problem: Problem, columns: Columns, formulation: Formulation, cuts: Cuts | None = None) -> None:
-        self.problem, self.columns, self.formulation = problem, columns, formulation
-        self.separator = Separator(problem)
-        matrix = gathered(make_model(problem, columns, formulation, integral=False))
+    def __init__(
+        self, instance: Instance, columns: Columns, formulation: Formulation, cuts: Cuts | None = None
+    ) -> None:
+        self.instance, self.columns, self.formulation = instance, columns, formulation
+        self.separator = Separator(instance)
+        matrix = gathered(make_model(instance, columns, formulation, integral=False))
         count = len(columns)
         self._lower, self._upper = matrix.lower, matrix.upper
         self._entries, self._extra_entries = matrix.entries[:, :count], matrix.entries[:, count:]
         self._extra_cost, self._extra_limit = matrix.cost[count:], matrix.limit[count:]
-        self._unit = problem.typical_cost
-        dearest = np.zeros(2 * problem.first_substation)
+        self._unit = instance.typical_cost
+        dearest = np.zeros(2 * instance.first_substation)
         np.maximum.at(dearest, self._slots(), columns.cost)
         # No solution costs more, so a bound above this proves that there is none.
         self._dearest = float(dearest.sum() + self._extra_cost @ self._extra_limit) + self._unit
@@ -76,14 +80,14 @@ class Relaxation:
         # By column: how far above `bound` any solution that uses it must cost.
         self.penalty = np.zeros(count)
         self.allowed = np.ones(count, dtype=bool)
-        self.cuts = Cuts.none(problem)
+        self.cuts = Cuts.none(instance)
         self._cut_rows, self._slack_rounds = np.empty(0, dtype=int), np.empty(0, dtype=int)
         self.active, self.values = np.empty(0, dtype=int), np.empty(0)
         self._reduced, self._cut_prices = np.zeros(count), np.empty(0)
 
         self._program = program = Program()
         self._first = 1 + len(self._extra_cost)
-        span = self._dearest - min(problem.node_cost.clip(max=0).sum(), 0)
+        span = self._dearest - min(instance.node_cost.clip(max=0).sum(), 0)
         costs = np.r_[50 * span, self._extra_cost] / self._unit
         program.add_columns(costs, np.r_[1, self._extra_limit], np.zeros(self._first, dtype=bool))
         artificial = np.where(self._lower > 0, self._lower, self._upper.clip(max=0))
@@ -102,6 +106,14 @@ class Relaxation:
     def binding_cuts(self) -> Cuts:
         return self.cuts[self._slack_rounds == 0]
 
+    def link_shares(self) -> dict[Pair, float]:
+        """How much of each link the present solution lays."""
+        shares: dict[Pair, float] = defaultdict(float)
+        support, values = self.support, self.values[self.values > 1e-6].tolist()
+        for tail, head, value in zip(support.tail.tolist(), support.head.tolist(), values, strict=True):
+            shares[pair_of(tail, head)] += value
+        return dict(shares)
+
     def restrict(self, allowed: np.ndarray) -> None:
         """From now on bound only the solutions within these columns."""
         self.allowed, self.bound = allowed, -math.inf
@@ -117,14 +129,14 @@ class Relaxation:
         least_gain: float,
         narrows: bool = True,
     ) -> None:
-        """Price and cut until the bound is enough, or `patience` rounds of cuts close less than `least_gain` of the gap.
+        """Price and cut until the bound is enough, or `patience` rounds close less than `least_gain` of the gap.
 
         With `narrows`, columns that no solution below the cutoff can use are dropped for good.
         """
         history: list[float] = []
         effort, finishing = 2, False
         while True:
-            self.problem.checkpoint()
+            self.instance.checkpoint()
             objective = self._solve()
             if objective is None or is_enough(min(self.bound, self.ceiling)) or self.bound == math.inf:
                 return
@@ -161,7 +173,7 @@ class Relaxation:
 
     def _slots(self) -> np.ndarray:
         """At most one column of each slot is chosen: a node's closed link out, or its open one."""
-        return np.asarray(self.columns.tail + self.problem.first_substation * self.columns.is_open)
+        return np.asarray(self.columns.tail + self.instance.first_substation * self.columns.is_open)
 
     def _solve(self) -> float | None:
         solution = self._program.solve_linear()
@@ -176,8 +188,8 @@ class Relaxation:
 
         reduced = self.columns.cost - row_prices @ self._entries - self.cuts.worth(self._cut_prices, self.columns)
         self._reduced = reduced = np.where(self.allowed, reduced, np.inf)
-        least, slots = np.zeros(2 * self.problem.first_substation), self._slots()
-        least[: self.problem.first_substation][self.problem.required] = np.inf
+        least, slots = np.zeros(2 * self.instance.first_substation), self._slots()
+        least[: self.instance.first_substation][self.instance.required] = np.inf
         np.minimum.at(least, slots, reduced)
         extra = (self._extra_cost - row_prices @ self._extra_entries).clip(max=0) @ self._extra_limit
         bound = float(row_prices @ limits + self._cut_prices @ self.cuts.least + least.sum() + extra)
@@ -189,27 +201,27 @@ class Relaxation:
 
     def _violated(self, effort: int) -> Cuts:
         used = self.values > 1e-6
-        most = max(self.problem.first_substation // 2, 20)
+        most = max(self.instance.first_substation // 2, 20)
         capacity = self.separator.violated(self.support, self.values[used], most, effort)
         loose = self.formulation.is_loose
         cliques = (
-            Cliques.of(self.problem, [])
+            Cliques.of(self.instance, [])
             if loose
-            else violated_cliques(self.problem, self.columns[self.active], self.values, most)
+            else violated_cliques(self.instance, self.columns[self.active], self.values, most)
         )
         return Cuts(capacity, cliques)
 
     def _first_columns(self, feeders_only: bool = False) -> np.ndarray:
         """Each node's cheapest columns, and its feeders to the nearest substation."""
-        columns, problem = self.columns, self.problem
-        length_m = np.where(self.allowed, problem.distance_m[columns.tail, columns.head], np.inf)
-        is_feeder = columns.head >= problem.first_substation
-        nearest_m = np.full(problem.first_substation, np.inf)
+        columns, instance = self.columns, self.instance
+        length_m = np.where(self.allowed, instance.distance_m[columns.tail, columns.head], np.inf)
+        is_feeder = columns.head >= instance.first_substation
+        nearest_m = np.full(instance.first_substation, np.inf)
         np.minimum.at(nearest_m, columns.tail[is_feeder], length_m[is_feeder])
         feeders = np.flatnonzero(is_feeder & self.allowed & (length_m <= nearest_m[columns.tail]))
         if feeders_only:
             return feeders
-        nearby_m = np.sort(problem.distance_m[: problem.first_substation], axis=1)[:, min(6, problem.node_count - 1)]
+        nearby_m = np.sort(instance.distance_m[: instance.first_substation], axis=1)[:, min(6, instance.node_count - 1)]
         near = np.flatnonzero(~is_feeder & (length_m <= nearby_m[columns.tail]))
         return np.union1d(feeders, self._best_of_each_node(near, columns.cost[near], _FIRST_COLUMNS_PER_NODE))
 
@@ -258,7 +270,7 @@ class Relaxation:
         self._program.delete_rows(gone)
         self._cut_rows = self._cut_rows[~stale] - np.searchsorted(gone, self._cut_rows[~stale])
         self.cuts, self._slack_rounds = self.cuts[~stale], self._slack_rounds[~stale]
-        room = _KEPT_COLUMNS_PER_NODE * self.problem.first_substation + len(self.cuts)
+        room = _KEPT_COLUMNS_PER_NODE * self.instance.first_substation + len(self.cuts)
         if len(self.active) > 1.3 * room:
             reduced = self._reduced[self.active]
             self._deactivate(reduced > max(np.partition(reduced, room)[room], 1e-6 * self._unit))

@@ -35,7 +35,7 @@ class SiteTree:
     def run(self) -> bool:
         """True if every set of sites was dealt with."""
         bounds, board = self.bounds, self.board
-        self._add(-math.inf, bounds.needed, frozenset(bounds.problem.sites.tolist()) - bounds.needed)
+        self._add(-math.inf, bounds.needed, frozenset(bounds.instance.sites.tolist()) - bounds.needed)
         while self._heap and not board.is_proven(self._heap[0].bound):
             board.checkpoint()
             branch = heapq.heappop(self._heap)
@@ -72,7 +72,7 @@ class SiteTree:
     def _relax(self, sites: Sites) -> float:
         shared, board, opening = self.shared, self.board, self.bounds.opening(sites)
         head = shared.columns.head
-        shared.restrict((head < self.bounds.problem.first_substation) | np.isin(head, list(sites)))
+        shared.restrict((head < self.bounds.instance.first_substation) | np.isin(head, list(sites)))
         shared.tighten(
             lambda bound: board.is_proven(bound + opening),
             lambda: board.cutoff - opening,

@@ -1,4 +1,4 @@
-"""Simulated annealing. Broken rules are paid for at a weight that rises while they stay broken and falls while they hold.
+"""Simulated annealing. Broken rules cost a weight that rises while they stay broken and falls while they hold.
 
 Numba's disk cache notices changes to this file only: after editing moves.py or scoring.py, clear __pycache__.
 """
@@ -16,6 +16,8 @@ _MOVES_PER_STEP = 256
 # A move is turned down unscored if its links alone cost more than it could plausibly save in load costs:
 # this share of what the touched feeders pay above the lightest load.
 _PLAUSIBLE_SAVING = 0.15
+# The weight settles where the layout is valid this share of the time.
+_VALID_SHARE = 0.3
 VALID = 1e-6
 
 
@@ -80,9 +82,12 @@ def anneal(
     count: int,
     hottest: float,
     coldest: float,
+    adaptation: float,
+    tolerated: float,
 ) -> None:
     """Make so many moves while cooling. The cheapest valid layout met goes into `best`: each node's link, then the
-    links that close rings. `start`, unless empty, is laid first: each node's link.
+    links that close rings. `start`, unless empty, is laid first: each node's link. `adaptation` is how fast,
+    for each move, the weight of broken rules follows them, and faults up to `tolerated` do not raise it.
     """
     totals, nodes = state.totals, terms.first_substation
     temperature, steps = hottest, count // _MOVES_PER_STEP + 1
@@ -111,7 +116,7 @@ def anneal(
                     best[nodes + node] = state.closing[node] if state.gate[node] == node else NONE
             if count == 0:
                 return
-            valid_moves += totals[a.FAULT] < VALID
+            valid_moves += totals[a.FAULT] < tolerated + VALID
         temperature *= cooling
-        totals[a.WEIGHT] *= 1.002 - 0.008 * valid_moves / _MOVES_PER_STEP
+        totals[a.WEIGHT] *= math.exp(adaptation * (_MOVES_PER_STEP - valid_moves / _VALID_SHARE))
         totals[a.WEIGHT] = min(max(totals[a.WEIGHT], 2 * temperature), 1e5 * hottest)

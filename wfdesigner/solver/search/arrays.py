@@ -48,7 +48,7 @@ class Terms(NamedTuple):
     per_link: np.ndarray
     # In a ring: the design level for each level on one side of a link.
     fault_level: np.ndarray
-    # With voltage limits the cable depends on the length, so options are tried one by one: these are by level and option.
+    # With voltage limits the cable depends on the length, so each option is tried. These are by level and option.
     limits_voltage: bool
     option_per_m: np.ndarray
     option_per_link: np.ndarray
@@ -119,7 +119,7 @@ class Scratch(NamedTuple):
     waiting: np.ndarray
     branches: np.ndarray
     load: np.ndarray
-    count: np.ndarray
+    turbines: np.ndarray
     voltage: np.ndarray
     leaf: np.ndarray
     figures: np.ndarray
@@ -147,7 +147,7 @@ def new_scratch(nodes: int) -> Scratch:
         waiting=integers(),
         branches=integers(),
         load=integers(),
-        count=integers(),
+        turbines=integers(),
         voltage=np.zeros(nodes),
         leaf=integers(),
         figures=np.zeros((nodes, FEEDER_COLUMNS)),

@@ -108,7 +108,7 @@ def _regraft(links: Links, terms: Terms, state: State, scratch: Scratch, node: i
     for _ in range(terms.first_substation):
         above, old_link = state.parent[node], state.via[node]
         assign(state, scratch, node, target, link)
-        if above >= terms.first_substation or above == NONE or above == target or uniform(state) >= going_on:
+        if not 0 <= above < terms.first_substation or above == target or uniform(state) >= going_on:
             return int(above)
         node, target, link = above, node, old_link
     return NONE

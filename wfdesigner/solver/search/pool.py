@@ -7,13 +7,13 @@ import shapely
 
 from wfdesigner.geometry.planar import TOUCH_M, norm, outward_at_bends, segments_of, straddles, unit
 from wfdesigner.geometry.router import Route
+from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.legs import Leg, Pair, pair_of
-from wfdesigner.solver.problem import Problem
 
 NEAREST_NODES = 14
 NEAREST_SUBSTATIONS = 3
 # Besides its direct route, a link keeps at most so many detours.
-_MOST_ROUTES = 6
+_MOST_ROUTES = 10
 _SHADOW_M = 3 * TOUCH_M
 _BATCH = 500
 
@@ -21,34 +21,34 @@ _BATCH = 500
 class Pool:
     """Two links conflict if their shadows cross. A shadow is the route, moved just clear of whatever it touches."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
         self.pairs: list[Pair] = []
         self.routes: list[Route] = []
         self.by_pair: dict[Pair, list[int]] = {}
         self.conflicts = np.empty((0, 2), dtype=np.int32)
         self._shadows: list[np.ndarray] = []
-        self._cares = not problem.rules.allow_crossings or bool(problem.economics.crossing_cost)
-        self._nodes = shapely.STRtree(shapely.points(problem.xy))
-        self.add_pairs([*_near_pairs(problem), *problem.forced, *(leg.pair for leg in problem.locked_legs)])
+        self._cares = not instance.rules.allow_crossings or bool(instance.economics.crossing_cost)
+        self._nodes = shapely.STRtree(shapely.points(instance.xy))
+        self.add_pairs([*_near_pairs(instance), *instance.forced, *(leg.pair for leg in instance.locked_legs)])
 
     def __len__(self) -> int:
         return len(self.pairs)
 
     def add_pairs(self, pairs: Iterable[Pair]) -> None:
-        problem = self.problem
-        new = sorted({pair for pair in pairs if pair not in self.by_pair and problem.may_link[pair]})
-        problem.find_routes(new)
-        self._add([(pair, route) for pair in new if (route := problem.route(*pair))])
+        instance = self.instance
+        new = sorted({pair for pair in pairs if pair not in self.by_pair and instance.may_link[pair]})
+        instance.find_routes(new)
+        self._add([(pair, route) for pair in new if (route := instance.route(*pair))])
 
     def add_feeders_to(self, sites: Iterable[int]) -> None:
-        problem, substations = self.problem, np.array(sorted(sites))
-        block = np.ix_(np.arange(problem.first_substation), substations)
-        distance_m = np.where(problem.may_link[block], problem.distance_m[block], np.inf)
+        instance, substations = self.instance, np.array(sorted(sites))
+        block = np.ix_(np.arange(instance.first_substation), substations)
+        distance_m = np.where(instance.may_link[block], instance.distance_m[block], np.inf)
         rank = distance_m.argsort(axis=1).argsort(axis=1)
         # A farther substation is of use only if it is not much farther, or if the nearest may fill up.
-        limited = any(s.max_feeders is not None or s.capacity_mw is not None for s in problem.project.substations)
-        reach_m = (2.5 if limited else 1.5) * distance_m.min(axis=1, keepdims=True) + 4 * problem.spacing_m
+        limited = any(s.max_feeders is not None or s.capacity_mw is not None for s in instance.project.substations)
+        reach_m = (2.5 if limited else 1.5) * distance_m.min(axis=1, keepdims=True) + 4 * instance.spacing_m
         node, at = np.nonzero((rank < NEAREST_SUBSTATIONS) & (distance_m <= reach_m))
         self.add_pairs(zip(node.tolist(), substations[at].tolist(), strict=True))
 
@@ -90,7 +90,7 @@ class Pool:
             return shadows
         segments, owner = segments_of(paths)
         segment, node = self._nodes.query(shapely.linestrings(segments), predicate="dwithin", distance=TOUCH_M)
-        from_ends_m = norm(segments[segment] - self.problem.xy[node, None])
+        from_ends_m = norm(segments[segment] - self.instance.xy[node, None])
         through = from_ends_m.min(axis=1) > _SHADOW_M
         segment, node, along_m = segment[through], node[through], from_ends_m[through, 0]
         for at in np.unique(owner[segment]).tolist():
@@ -101,7 +101,7 @@ class Pool:
             # A longer link stands farther off, so that it nests over a shorter one in the same line.
             offset = left * _SHADOW_M * (1 + len(own) / 8)
             shadows[at] = [
-                np.insert(shadows[at][0], places, self.problem.xy[node[own]] + side * offset, axis=0)
+                np.insert(shadows[at][0], places, self.instance.xy[node[own]] + side * offset, axis=0)
                 for side in (1, -1)
             ]
         return shadows
@@ -112,7 +112,7 @@ class Pool:
         lines = shapely.linestrings(segments)
         tree, count, found = shapely.STRtree(lines), len(self.pairs), []
         for start in range(int(np.searchsorted(owner, first)), len(lines), _BATCH):
-            self.problem.checkpoint()
+            self.instance.checkpoint()
             new, old = tree.query(lines[start : start + _BATCH])
             new += start
             earlier = owner[old] < owner[new]
@@ -125,7 +125,7 @@ class Pool:
         one, other = np.divmod(keys, count)
         ends = np.array(self.pairs)
         is_direct = np.array(
-            [route is self.problem.route(*pair) for pair, route in zip(self.pairs, self.routes, strict=True)]
+            [route is self.instance.route(*pair) for pair, route in zip(self.pairs, self.routes, strict=True)]
         )
         is_bent = np.array([len(route.points) > 2 for route in self.routes])
         real = np.ones(len(keys), dtype=bool)
@@ -138,13 +138,13 @@ class Pool:
         return np.column_stack([one[real], other[real]])
 
 
-def _near_pairs(problem: Problem) -> list[Pair]:
+def _near_pairs(instance: Instance) -> list[Pair]:
     """Each node's nearest neighbours, and its neighbours in the Delaunay triangulation, which bridge the gaps."""
-    count = problem.first_substation
-    distance_m = np.where(problem.may_link[:count, :count], problem.distance_m[:count, :count], np.inf)
+    count = instance.first_substation
+    distance_m = np.where(instance.may_link[:count, :count], instance.distance_m[:count, :count], np.inf)
     nearest = np.argsort(distance_m, axis=1, kind="stable")[:, :NEAREST_NODES]
     pairs = [pair_of(node, other) for node, row in enumerate(nearest.tolist()) for other in row]
-    points = shapely.points(problem.xy[:count])
+    points = shapely.points(instance.xy[:count])
     edges = shapely.get_coordinates(shapely.delaunay_triangles(shapely.multipoints(points), only_edges=True))
     ends = shapely.STRtree(points).nearest(shapely.points(edges)).reshape(-1, 2)
     return pairs + [pair_of(*edge) for edge in ends.tolist()]

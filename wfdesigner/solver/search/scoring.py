@@ -78,7 +78,7 @@ def order_nodes(terms: Terms, state: State, scratch: Scratch) -> bool:
     for at in range(count):
         node = scratch.nodes[at]
         scratch.branches[node], scratch.waiting[node] = 0, 0
-        scratch.load[node], scratch.count[node], scratch.leaf[node] = terms.level[node], node < terms.turbines, node
+        scratch.load[node], scratch.turbines[node], scratch.leaf[node] = terms.level[node], node < terms.turbines, node
     for at in range(count):
         above = state.parent[scratch.nodes[at]]
         if above < terms.first_substation:
@@ -99,7 +99,7 @@ def order_nodes(terms: Terms, state: State, scratch: Scratch) -> bool:
                 gates += 1
                 break
             scratch.load[above] += scratch.load[node]
-            scratch.count[above] += scratch.count[node]
+            scratch.turbines[above] += scratch.turbines[node]
             scratch.leaf[above] = scratch.leaf[node]
             scratch.waiting[above] += 1
             if scratch.waiting[above] < scratch.branches[above]:
@@ -200,7 +200,7 @@ def score_feeders(links: Links, terms: Terms, state: State, scratch: Scratch) ->
         gate = scratch.new_gates[at]
         if terms.is_ring and not _score_ring(links, terms, state, scratch, gate):
             return np.inf, 0.0
-        count = scratch.count[gate]
+        count = scratch.turbines[gate]
         scratch.figures[gate, a.FEEDER_FAULT] += max(count - terms.most_turbines, terms.least_turbines - count, 0)
         scratch.figures[gate, a.FEEDER_LEVEL] = scratch.load[gate]
         scratch.figures[gate, a.FEEDER_SITE] = state.parent[gate] - terms.first_substation

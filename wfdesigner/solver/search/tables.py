@@ -1,4 +1,4 @@
-"""Turning the problem and the pool into the arrays of the compiled search."""
+"""Turning the instance and the pool into the arrays of the compiled search."""
 
 import numpy as np
 
@@ -7,8 +7,8 @@ from wfdesigner.analysis.rules.branches import most_branches
 from wfdesigner.analysis.rules.chosen_links import members
 from wfdesigner.analysis.rules.voltage import cable_limit_percent, feeder_limit_percent
 from wfdesigner.geometry.planar import norm
+from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.loads import choose_unit_mw
-from wfdesigner.solver.problem import Problem
 from wfdesigner.solver.search.arrays import NONE, Links, Terms
 from wfdesigner.solver.search.pool import Pool
 from wfdesigner.solver.sites import Sites
@@ -17,32 +17,32 @@ _MOST_LEVELS = 400
 _UNLIMITED = 2**30
 
 
-def make_terms(problem: Problem, cable_types: np.ndarray | None = None, voltage_price: float = 0) -> Terms:
+def make_terms(instance: Instance, cable_types: np.ndarray | None = None, voltage_price: float = 0) -> Terms:
     """`cable_types` narrows the catalogue. `voltage_price`, for each percent, leans the choice to larger cables."""
-    rules, table, substations = problem.rules, problem.table, problem.project.substations
-    level_mw, exact = choose_unit_mw(problem.power_mw, problem.heaviest_mw, _MOST_LEVELS)
+    rules, table, substations = instance.rules, instance.table, instance.project.substations
+    level_mw, exact = choose_unit_mw(instance.power_mw, instance.heaviest_mw, _MOST_LEVELS)
     if not exact:
-        level_mw = max(problem.heaviest_mw, problem.power_mw.max()) / _MOST_LEVELS
-    level = np.ceil(problem.power_mw / level_mw - 1e-9).astype(np.int64)
+        level_mw = max(instance.heaviest_mw, instance.power_mw.max()) / _MOST_LEVELS
+    level = np.ceil(instance.power_mw / level_mw - 1e-9).astype(np.int64)
     offered = np.isin(table.cable_type, table.cable_type if cable_types is None else cable_types)
     option_top = np.where(offered, np.floor(table.capacity_mw / level_mw), -1).clip(
-        max=np.sort(level)[::-1][: problem.most_turbines].sum()
+        max=np.sort(level)[::-1][: instance.most_turbines].sum()
     )
     top = int(option_top.max())
     load_mw = np.arange(top + 1) * level_mw
     option_per_m = table.per_m(load_mw, np.zeros(top + 1))
-    usual = cable_length_m(problem.spacing_m, rules) * option_per_m + table.terminations
+    usual = cable_length_m(instance.spacing_m, rules) * option_per_m + table.terminations
     best = np.column_stack([np.where(option_top >= design, usual, np.inf).argmin(axis=1) for design in range(top + 1)])
     branches = most_branches(rules)
     return Terms(
-        turbines=problem.turbine_count,
-        first_substation=problem.first_substation,
-        is_ring=problem.is_ring,
+        turbines=instance.turbine_count,
+        first_substation=instance.first_substation,
+        is_ring=instance.is_ring,
         level=level,
-        node_cost=problem.node_cost,
+        node_cost=instance.node_cost,
         top_level=top,
         level_mw=float(level_mw),
-        levels_per_turbine=float(level[: problem.turbine_count].mean()),
+        levels_per_turbine=float(level[: instance.turbine_count].mean()),
         per_m=np.take_along_axis(option_per_m, best, axis=1),
         per_link=table.terminations[best],
         fault_level=np.ceil(np.arange(level.sum() + 1) * rules.ring_fault_output - 1e-9).astype(np.int64),
@@ -55,12 +55,12 @@ def make_terms(problem: Problem, cable_types: np.ndarray | None = None, voltage_
         feeder_voltage_limit=float(feeder_limit_percent(rules)),
         voltage_price=float(voltage_price),
         most_branches=_UNLIMITED if branches is None else branches,
-        branch_cost=float(problem.economics.branch_cost),
+        branch_cost=float(instance.economics.branch_cost),
         least_turbines=rules.min_turbines_per_feeder or 0,
         most_turbines=rules.max_turbines_per_feeder or _UNLIMITED,
-        turbines_wanted=problem.turbines_wanted,
+        turbines_wanted=instance.turbines_wanted,
         feeders_wanted=rules.feeder_count or 0,
-        forced_count=len(problem.forced),
+        forced_count=len(instance.forced),
         most_links=np.array([limit.max_links for limit in rules.link_limits], dtype=np.int64),
         most_bays=np.array(
             [_UNLIMITED if s.max_feeders is None else s.max_feeders for s in substations], dtype=np.int64
@@ -68,7 +68,7 @@ def make_terms(problem: Problem, cable_types: np.ndarray | None = None, voltage_
         most_levels=np.array(
             [np.inf if s.capacity_mw is None else s.capacity_mw / level_mw + 1e-9 for s in substations]
         ),
-        opening_cost=problem.opening_cost,
+        opening_cost=instance.opening_cost,
     )
 
 
@@ -76,33 +76,33 @@ class LinkTables:
     """The pool as it stands, for one set of substations."""
 
     def __init__(self, pool: Pool, sites: Sites) -> None:
-        self.problem = problem = pool.problem
+        self.instance = instance = pool.instance
         self.size, self.sites = len(pool), sites
         low, high = np.array(pool.pairs, dtype=np.int64).T.copy()
         route_m, toll = np.array([(route.length_m, route.toll) for route in pool.routes]).T
-        light_mw = np.full(len(low), problem.power_mw[: problem.turbine_count].min())
-        cable_m, fixed = cable_length_m(route_m, problem.rules), problem.laying_costs(route_m, toll, high)
+        light_mw = np.full(len(low), instance.power_mw[: instance.turbine_count].min())
+        cable_m, fixed = cable_length_m(route_m, instance.rules), instance.laying_costs(route_m, toll, high)
         light = fixed + (
-            cable_m[:, None] * problem.table.per_m(light_mw[:1], light_mw[:1]) + problem.table.terminations
+            cable_m[:, None] * instance.table.per_m(light_mw[:1], light_mw[:1]) + instance.table.terminations
         ).min(axis=1)
 
-        between = np.full((problem.node_count, problem.node_count), NONE, dtype=np.int64)
+        between = np.full((instance.node_count, instance.node_count), NONE, dtype=np.int64)
         alternative = np.full(len(low), NONE, dtype=np.int64)
         for (one, other), links in pool.by_pair.items():
-            if other < problem.first_substation or other in sites:
+            if other < instance.first_substation or other in sites:
                 between[one, other] = between[other, one] = links[0]
                 if len(links) > 1:
                     alternative[links[:-1]] = links[1:]
-        nearness = np.where(between == NONE, np.inf, light[between])[: problem.first_substation]
-        near, near_count = _nearest_first(nearness[:, : problem.first_substation], 0)
-        near_site, near_site_count = _nearest_first(nearness[:, problem.first_substation :], problem.first_substation)
+        nearness = np.where(between == NONE, np.inf, light[between])[: instance.first_substation]
+        near, near_count = _nearest_first(nearness[:, : instance.first_substation], 0)
+        near_site, near_site_count = _nearest_first(nearness[:, instance.first_substation :], instance.first_substation)
 
         one, other = np.vstack([pool.conflicts, pool.conflicts[:, ::-1]]).T
         order = np.lexsort((other, one))
         one, other = one[order], other[order]
         self._detour_m = self._detours_m(pool, low, high, one, other)
-        groups = np.array([members(problem.site, limit) for limit in problem.rules.link_limits], dtype=bool).reshape(
-            -1, problem.node_count
+        groups = np.array([members(instance.site, limit) for limit in instance.rules.link_limits], dtype=bool).reshape(
+            -1, instance.node_count
         )
         self._links = Links(
             low=low,
@@ -110,7 +110,7 @@ class LinkTables:
             fixed=fixed,
             cable_m=cable_m,
             light=light,
-            is_forced=np.array([pair in problem.forced for pair in pool.pairs], dtype=np.int64),
+            is_forced=np.array([pair in instance.forced for pair in pool.pairs], dtype=np.int64),
             leaves_group=np.ascontiguousarray((groups[:, low] != groups[:, high]).T, dtype=np.int64),
             between=between,
             alternative=alternative,
@@ -125,26 +125,26 @@ class LinkTables:
 
     def priced(self, detour_share: float, surcharge: float) -> Links:
         """Where a feeder can get round a cable, crossing it costs a share of the likely detour, plus a surcharge."""
-        problem, price = self.problem, self.problem.economics.crossing_cost
-        detour = detour_share * problem.route_cost_per_m(problem.heaviest_mw) * self._detour_m + surcharge
-        prices = np.minimum(detour, price) if problem.rules.allow_crossings else np.where(detour < np.inf, detour, -1)
+        instance, price = self.instance, self.instance.economics.crossing_cost
+        detour = detour_share * instance.route_cost_per_m(instance.heaviest_mw) * self._detour_m + surcharge
+        prices = np.minimum(detour, price) if instance.rules.allow_crossings else np.where(detour < np.inf, detour, -1)
         return self._links._replace(conflict_price=prices)
 
     def _detours_m(
         self, pool: Pool, low: np.ndarray, high: np.ndarray, one: np.ndarray, other: np.ndarray
     ) -> np.ndarray:
         """For each conflict, the least that a feeder in it must go out of its way: round an end of the other link."""
-        problem = self.problem
+        instance = self.instance
         detour_m = np.full(len(one), np.inf)
-        if problem.rules.detours:
-            xy, may_bend = problem.xy, (high >= problem.first_substation) & ~problem.is_locked[low]
+        if instance.rules.detours:
+            xy, may_bend = instance.xy, (high >= instance.first_substation) & ~instance.is_locked[low]
             for feeder, obstacle in ((one, other), (other, one)):
                 at = np.flatnonzero(may_bend[feeder])
                 start, end = xy[low[feeder[at]]], xy[high[feeder[at]]]
                 for corner in (low[obstacle[at]], high[obstacle[at]]):
                     extra_m = norm(xy[corner] - start) + norm(xy[corner] - end) - norm(end - start)
                     detour_m[at] = np.minimum(
-                        detour_m[at], np.where(corner < problem.first_substation, extra_m, np.inf)
+                        detour_m[at], np.where(corner < instance.first_substation, extra_m, np.inf)
                     )
         return detour_m.clip(1e-3)
 

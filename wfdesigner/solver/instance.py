@@ -61,7 +61,7 @@ class OptionTable:
         return np.asarray((cable_m * load_mw)[..., None] * self.voltage_per_m)
 
 
-class Problem:
+class Instance:
     """Nodes are numbered as on the site. `checkpoint` is called often in long work, and may raise to end it."""
 
     def __init__(self, project: Project, checkpoint: Callable[[], None] = lambda: None) -> None:
@@ -132,7 +132,9 @@ class Problem:
     @property
     def chooses_sites(self) -> bool:
         limit = self.rules.max_substations
-        return len(self.sites) > 1 and (self.opening_cost.any() or (limit is not None and limit < len(self.sites)))
+        return len(self.sites) > 1 and (
+            bool(self.opening_cost.any()) or (limit is not None and limit < len(self.sites))
+        )
 
     def route_cost_per_m(self, load_mw: float) -> float:
         """What a metre more of route costs at this load."""
@@ -214,7 +216,7 @@ class Problem:
                 self._floors[pair] = self._floor(pair, route)
 
     def floors(self, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """A length and a toll at which no allowed route is dearer than it truly is. Unrouted links count as straight."""
+        """A length and a toll that price no allowed route above its true cost. Unrouted links count as straight."""
         length_m, toll = self.distance_m.copy(), np.zeros_like(self.distance_m)
         locked = {
             leg.pair: (leg.route.length_m, leg.route.toll)
