@@ -12,18 +12,21 @@ import numpy as np
 from wfdesigner.analysis.rules.chosen_links import members
 from wfdesigner.analysis.rules.feeders import bays_per_group
 from wfdesigner.geometry.planar import cross
-from wfdesigner.solver.finish import finish
+from wfdesigner.solver.finish import finish, with_locked
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.legs import Layout, Leg, pair_of
 from wfdesigner.solver.sites import SiteBounds, Sites
+from wfdesigner.solver.sizing import size_cables
 from wfdesigner.solver.wiring import wire
 
 _MOST_ATTEMPTS = 12
 
 
 def first_layout(instance: Instance) -> Layout | None:
-    for legs in sweeps(instance, SiteBounds(instance).likely_best()):
-        if layout := finish(instance, legs):
+    for attempt, legs in enumerate(sweeps(instance, SiteBounds(instance).likely_best())):
+        # Looking for a long detour is slow, and another sweep may need none.
+        plain = size_cables(instance, with_locked(instance, legs))
+        if plain and (layout := finish(instance, legs, plain.cost + 2**attempt * instance.typical_cost)):
             return layout
     return None
 
@@ -94,7 +97,9 @@ def _groups(
         for at, substation in enumerate(substations):
             if counts[at]:
                 order = _by_bearing(instance, substation, part[owner == at].tolist(), turn)
-                chunks = _cut(instance, order, int(counts[at]), size)
+                # Later attempts spend a spare feeder on moving every cut.
+                shift = turn // 4 if counts[at] < room[at] and not wanted and len(order) > size > turn // 4 else 0
+                chunks = _cut(instance, order[:shift], 1, size) + _cut(instance, order[shift:], int(counts[at]), size)
                 groups += [(substation, chunk) for chunk in chunks]
                 room[at] -= len(chunks)
                 spare_mw[at] -= instance.power_mw[order].sum()
@@ -126,7 +131,8 @@ def _by_bearing(instance: Instance, substation: int, turbines: list[int], turn: 
     """In the order in which their shortest routes fan out from the substation, starting after the widest gap."""
 
     def turns(turbine: int) -> tuple[float, ...]:
-        route = instance.route_past_turbines(turbine, substation)
+        # Heeding the clearance takes longer, but parts the turbines of a row that points at the substation.
+        route = (instance.route if turn >= 2 else instance.route_past_turbines)(turbine, substation)
         steps = np.diff(instance.xy[[substation, turbine]] if route is None else route.points[::-1], axis=0)
         bends = np.arctan2(cross(steps[:-1], steps[1:]), (steps[:-1] * steps[1:]).sum(axis=1))
         return (
