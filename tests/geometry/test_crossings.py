@@ -1,0 +1,52 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+import shapely
+
+from wfdesigner.geometry.crossings import find_crossings
+
+THROUGH = [(-10, 0), (10, 0)]
+CASES = {
+    "an X": (1, [THROUGH, [(0, -5), (0, 5)]]),
+    "a shared end": (0, [THROUGH, [(10, 0), (0, 5)]]),
+    "running alongside": (0, [THROUGH, [(-5, 0), (20, 0)]]),
+    "through the end of a string": (0, [THROUGH, [(0, 0), (0, 5)]]),
+    "past a string that stays on one side": (0, [THROUGH, [(0, 0), (-2, 5)], [(2, 5), (0, 0)]]),
+    "through a turbine from one side of its string to the other": (1, [THROUGH, [(0, 0), (0, 5)], [(0, -5), (0, 0)]]),
+    "along a link, entering on one side and leaving on the other": (
+        1,
+        [THROUGH, [(-3, 5), (-3, 0)], [(-3, 0), (3, 0)], [(3, 0), (3, -5)]],
+    ),
+    "along a link, entering and leaving on one side": (
+        0,
+        [THROUGH, [(-3, 5), (-3, 0)], [(-3, 0), (3, 0)], [(3, 0), (3, 5)]],
+    ),
+    "a bend that touches": (0, [THROUGH, [(-3, 5), (0, 0), (3, 5)]]),
+    "a bend that passes over": (1, [THROUGH, [(-3, 5), (0, 0), (1, -5)]]),
+    "two bends nested at one corner": (0, [[(-5, -5), (0, 0), (5, -5)], [(-5, -1), (0, 0), (5, -1)]]),
+    "two bends interleaved at one corner": (1, [[(-5, -5), (0, 0), (5, -1)], [(-5, -1), (0, 0), (5, -5)]]),
+    "two routes that swap sides while together": (
+        1,
+        [[(-9, 3), (-3, 0), (3, 0), (9, -3)], [(-9, -3), (-3, 0), (3, 0), (9, 3)]],
+    ),
+    "two routes that join for good": (0, [[(-9, 3), (-3, 0), (9, 0)], [(-9, -3), (-3, 0), (9, 0)]]),
+}
+
+
+@pytest.mark.parametrize("angle", [0, 0.7, 2.9])
+@pytest.mark.parametrize("name", CASES)
+def test_touching_is_told_from_crossing(name, angle):
+    count, routes = CASES[name]
+    turn = 100 * np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+    routes = [np.array(route, dtype=float) @ turn for route in routes]
+    assert len(find_crossings(routes)) == count
+    assert len(find_crossings([route[::-1] for route in reversed(routes)])) == count
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_lines_in_general_position_agree_with_shapely(seed):
+    routes = list(np.random.default_rng(seed).uniform(0, 5000, (15, 2, 2)))
+    lines = shapely.linestrings(routes)
+    expected = {(one, other) for one, other in combinations(range(15), 2) if lines[one].crosses(lines[other])}
+    assert {crossing.routes for crossing in find_crossings(routes)} == expected
