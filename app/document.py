@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from wfdesigner.analysis.report import StudyReport
+from wfdesigner.analysis.scenarios import SCENARIOS_TITLE
 from wfdesigner.io.bundled import new_project
 from wfdesigner.model import InputError, Project, Result
 
@@ -81,8 +82,15 @@ class Document(QObject):
         self._reports[report.title] = (project, report)
 
     def current_reports(self) -> list[StudyReport]:
-        """The studies that were made of the present inputs and layout."""
-        return [report for studied, report in self._reports.values() if same_design(studied, self.project)]
+        """The studies that were made of the present inputs, assumptions and layout."""
+        project = self.project
+        return [
+            report
+            for studied, report in self._reports.values()
+            if same_design(studied, project)
+            and studied.studies == project.studies
+            and (report.title != SCENARIOS_TITLE or studied.scenarios == project.scenarios)
+        ]
 
     def _install(self, project: Project) -> None:
         # Zones are selected by position, which means another zone once their number changes.

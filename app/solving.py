@@ -5,10 +5,11 @@ import time
 
 from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
-from wfdesigner.model import HistoryPoint, InputError, Link, Progress, Project, Result, Scenario, SolveOptions
+from wfdesigner.analysis.scenarios import as_scenario
+from wfdesigner.edits.naming import numbered_names
+from wfdesigner.model import HistoryPoint, InputError, Link, Progress, Project, Result, SolveOptions
 
 from .document import Document
-from .edits.naming import numbered_names
 
 # A burst of improvements is drawn at this pace, so that the window stays free to answer.
 REDRAW_MS = 100
@@ -168,7 +169,7 @@ class SolveController(QObject):
             message = message or "No layout was found in the time given. Allow more time."
         if self.is_outdated and result.links:
             name = next(numbered_names("Solve before edit ", (s.name for s in document.project.scenarios)))
-            scenario = Scenario(name=name, project=thread.project.changed(result=result, scenarios=None))
+            scenario = as_scenario(name, thread.project.changed(result=result))
             if document.edit("Keep solve as scenario", lambda p: p.changed(scenarios=(*p.scenarios, scenario))):
                 message = f"The project was edited during the solve, so the result is kept as the scenario “{name}”."
         elif not self.is_outdated and (result.links or not document.project.links):

@@ -105,8 +105,9 @@ class Trial:
 
     def command_line(self) -> None:
         print(" ", self.call(self.program, "--version").strip(), flush=True)
-        # With one process the search runs first, so no early proof can cut its compiling short.
-        self.solve("--threads", "1", "--xlsx", "report.xlsx", "--pdf", "drawing.pdf")
+        # A budget of rounds waits for the search, so no early proof can cut its compiling short.
+        self.call(self.program, "solve", self.project, "--iterations", "1", "--time-limit", "300")
+        self.solve("--xlsx", "report.xlsx", "--pdf", "drawing.pdf")
         with zipfile.ZipFile(self.home / "report.xlsx") as workbook:
             expect(b"Bill of materials" in workbook.read("xl/workbook.xml"), "The workbook has no bill of materials.")
         expect(b"/Font" in (self.home / "drawing.pdf").read_bytes(), "The drawing has no text.")

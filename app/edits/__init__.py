@@ -1,1 +1,1 @@
-"""Edits as functions from a project to a project. Each keeps ids, cables and routes consistent."""
+"""The edits that go with the map: its items, outlines and hand-made layouts. The rest are in `wfdesigner.edits`."""

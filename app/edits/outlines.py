@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import shapely
 
+from wfdesigner.edits.naming import numbered_names
 from wfdesigner.model import InputError, Point, Project, Zone
 
 from ..selection import Item, link_key
 from .layout import links_with, replace_links
-from .naming import numbered_names
 
 
 class Outline(NamedTuple):

@@ -11,13 +11,14 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QMessageBox, QTabWidget, QToolButton
 
 from wfdesigner.analysis.cost_model import CableOption, best_option, cable_options
+from wfdesigner.edits.catalogue import set_catalogue
 from wfdesigner.io.atomic import write_text
 from wfdesigner.io.bundled import Catalogue, catalogue_names, load_catalogue
 from wfdesigner.io.cable_styles import cable_styles
+from wfdesigner.io.tables.writing import save_catalogue
 from wfdesigner.model import InputError, Project
 
 from ..document import Document
-from ..edits.catalogue import set_catalogue
 from ..file_dialogs import choose_file_to_open, choose_file_to_save
 from ..plain_text import Button, ask, menu_text, warn
 from ..results.charts import Chart
@@ -68,6 +69,7 @@ class CataloguePanel(QTabWidget):
         menu.addAction("Open…", self._open)
         menu.addAction("Import from Excel or CSV…", self.import_wanted.emit)
         menu.addAction("Save as my own…", self._save).setEnabled(bool(self.document.project.cables))
+        menu.addAction("Export to Excel…", self._export).setEnabled(bool(self.document.project.cables))
 
     def load(self, catalogue: Catalogue) -> None:
         """Prices and reactances are right only for the currency and frequency that the catalogue was made for."""
@@ -129,6 +131,13 @@ class CataloguePanel(QTabWidget):
             folder.mkdir(parents=True, exist_ok=True)
         if path := choose_file_to_save(self, "Save the catalogue", CATALOGUE_FILTER, folder / "My cables.json"):
             self.save_file(path)
+
+    def _export(self) -> None:
+        if path := choose_file_to_save(self, "Export the catalogue", "Excel workbook (*.xlsx)", Path("Cables.xlsx")):
+            try:
+                save_catalogue(self.document.project, path)
+            except InputError as error:
+                warn(self, str(error))
 
     def _enter_by(self, attribute: str, on: bool) -> None:
         setattr(self.sheet, attribute, on)

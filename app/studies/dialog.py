@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from wfdesigner.analysis.scenarios import save_scenario, with_design
+from wfdesigner.analysis.scenarios import save_scenario, unused_scenario_name, with_design
 from wfdesigner.model import InputError, Project, Scenario
 from wfdesigner.studies.catalogue import Study
 from wfdesigner.studies.outcome import Outcome, StudyProgress, Watch
@@ -191,9 +191,7 @@ class StudyDialog(QDialog):
     def keep_design(self) -> None:
         design = self.chosen_design()
         assert design is not None
-        taken = {scenario.name for scenario in self.document.project.scenarios}
-        names = (design.name, *(f"{design.name[:190]} ({number})" for number in range(2, len(taken) + 3)))
-        name = next(name for name in names if name not in taken)
+        name = unused_scenario_name(self.document.project, design.name)
         if self.edit(f"Keep {name}", lambda project: save_scenario(project, name, design.project)):
             self.say(f"Kept as the scenario “{name}”.")
 

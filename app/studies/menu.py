@@ -50,7 +50,3 @@ class Studies(QObject):
 
     def _open_from_menu(self, name: str, _checked: bool = False) -> None:
         self.open(name)
-
-
-def install_studies(window: "MainWindow") -> Studies:
-    return Studies(window)

@@ -3,13 +3,14 @@
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QGridLayout, QListWidget, QPlainTextEdit, QTableView, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QGridLayout, QListWidget, QPlainTextEdit, QTabWidget, QVBoxLayout, QWidget
 
 from wfdesigner.analysis.report import StudyReport, Table
 from wfdesigner.analysis.wording import counted
 
 from ..plain_text import menu_text, plain_label, tooltip
+from ..tables.table_view import TableView
 from ..theme import current_theme, icon
 from .chart import ChartView
 
@@ -49,34 +50,21 @@ class _TableModel(QAbstractTableModel):
         return None
 
 
-class TableView(QTableView):
+class _ReportTable(TableView):
     def __init__(self, table: Table) -> None:
         super().__init__()
+        self._table = table
         self.setModel(_TableModel(table, self))
-        self.setAlternatingRowColors(True)
-        self.setWordWrap(False)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
-        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.horizontalHeader().setResizeContentsPrecision(200)
         self.resizeColumnsToContents()
         for column in range(len(table.columns)):
             self.setColumnWidth(column, min(self.columnWidth(column), _WIDEST_COLUMN_PX))
 
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if not event.matches(QKeySequence.StandardKey.Copy):
-            super().keyPressEvent(event)
-            return
-        model, rows = self.model(), dict[int, list[str]]()
-        assert isinstance(model, _TableModel)
-        for index in sorted(self.selectedIndexes(), key=lambda index: (index.row(), index.column())):
-            value, text = model.table.rows[index.row()][index.column()], " ".join(index.data().split())
-            if not isinstance(value, str):
-                text = text.replace(",", "")
-            elif text.startswith(("=", "+", "-", "@")):
-                text = f"'{text}"  # or a spreadsheet would take it for a formula
-            rows.setdefault(index.row(), []).append(text)
-        QGuiApplication.clipboard().setText("\n".join("\t".join(cells) for cells in rows.values()))
+    def cell_text(self, row: int, column: int) -> tuple[str, bool]:
+        value = self._table.rows[row][column]
+        text = self._table.columns[column].text(value)
+        return (text.replace(",", ""), True) if isinstance(value, int | float) else (text, False)
 
 
 class ReportView(QWidget):
@@ -105,7 +93,7 @@ class ReportView(QWidget):
             self.tabs.removeTab(0)
             page.deleteLater()
         charts = [(ChartView(c), c.title) for c in report.charts if any(series.x for series in c.series)]
-        tables = [(TableView(table), table.title) for table in report.tables]
+        tables = [(_ReportTable(table), table.title) for table in report.tables]
         pages: list[tuple[QWidget, str]] = [*tables, *charts] if tables_first else [*charts, *tables]
         if report.flags:
             pages.append((_flag_list(report), counted(len(report.flags), "flag")))

@@ -6,11 +6,11 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from wfdesigner.analysis.cost_model import CableOption, Rates
-from wfdesigner.io.bundled import DEFAULT_TURBINE_MW
+from wfdesigner.edits.catalogue import replace_cables, set_catalogue
+from wfdesigner.edits.naming import numbered_names
+from wfdesigner.edits.nodes import DEFAULT_TURBINE_MW
 from wfdesigner.model import Cable, Project
 
-from ..edits.catalogue import replace_cables, set_catalogue
-from ..edits.naming import numbered_names
 from .field import Field
 from .sheet import Sheet
 

@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from wfdesigner.analysis.wording import listed
+from wfdesigner.edits.link_rules import feeders_of, new_link_limit, set_link_rule, unlock_feeders
 from wfdesigner.model import InputError, Link, LinkLimit, Project
 from wfdesigner.model.base import Amount, Fraction, Name, Record
 
-from ..edits.link_rules import feeders_of, new_link_limit, set_link_rule, unlock_feeders
 from .field import Field
 from .sheet import Sheet
 

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from wfdesigner.edits.nodes import LISTS, add_nodes, delete_nodes, new_nodes, replace_nodes
+from wfdesigner.edits.stored_layout import keep_standing
 from wfdesigner.geometry.projection import Plane, is_geographic
 from wfdesigner.model import InputError, Junction, Link, Node, Point, Project, Substation, Turbine, Zone
 from wfdesigner.model.base import Coordinate, Record
 
 from ..edits.layout import replace_links
-from ..edits.nodes import LISTS, add_nodes, delete_nodes, new_nodes, replace_nodes
 from ..edits.outlines import Outline, set_vertices, vertices
-from ..edits.stored_layout import keep_standing
 from ..selection import Item, link_key
 from .field import Field
 from .sheet import Sheet

@@ -3,6 +3,7 @@
 import numpy as np
 
 from wfdesigner.analysis.wording import counted
+from wfdesigner.edits.nodes import add_nodes, new_nodes
 from wfdesigner.geometry.planar import norm
 from wfdesigner.model import GridConnection, Node, Project, Turbine
 from wfdesigner.model.limits import MAX_TURBINES
@@ -10,7 +11,6 @@ from wfdesigner.model.limits import MAX_TURBINES
 from ..canvas.canvas import Canvas
 from ..canvas.drawing import Sketch, pen
 from ..canvas.scene import Scene, Symbol
-from ..edits.nodes import add_nodes, new_nodes
 from ..selection import CONNECTION, Item
 from .tool import PointTool, Setting, length_and_bearing
 

@@ -7,12 +7,13 @@ from PySide6.QtCore import QByteArray, QMimeData, QObject, Signal
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
+from wfdesigner.edits import link_rules
+from wfdesigner.edits.link_rules import LinkRule, Pair
 from wfdesigner.model import InputError, Project, Turbine
 
 from ..canvas.scene import in_metres
-from ..edits import layout, link_rules
+from ..edits import layout
 from ..edits.items import copy_items, delete_items, paste_items
-from ..edits.link_rules import LinkRule, Pair
 from ..panels.dialogs import VerticesDialog, run_dialog
 from ..selection import Item, all_items, link_key
 from ..tables.sheet_view import SheetView
@@ -106,7 +107,8 @@ class SelectionCommands(QObject):
     def cut(self) -> None:
         self._canvas.setFocus()
         self.copy()
-        self._document.edit("Cut", lambda project: delete_items(project, self._selection.items))
+        copied = [item for item in self._selection.items if item.kind in ("node", "zone")]
+        self._document.edit("Cut", lambda project: delete_items(project, copied))
 
     def paste(self) -> None:
         data = QApplication.clipboard().mimeData()

@@ -24,7 +24,7 @@ from ..panels.site_panel import SitePanel
 from ..results.results_panel import ResultsPanel
 from ..selection import CONNECTION, Item, all_items
 from ..solving import SolveController
-from ..studies.menu import install_studies
+from ..studies.menu import Studies
 from ..theme import apply_theme
 from ..user_folders import settings
 from .commands import Commands
@@ -75,7 +75,7 @@ class MainWindow(QMainWindow):
         declare_commands(self)
         self.menus = Menus(self)
         self.studies_menu = self.menus.studies
-        self.studies = install_studies(self)
+        self.studies = Studies(self)
         self.toolbar = MainToolBar(self)
         self.status = StatusBar(self.canvas, self.assessor, self.solver)
         self.welcome = WelcomePage(self.commands, self.files, self.solve_example)
@@ -129,7 +129,11 @@ class MainWindow(QMainWindow):
         for image in images:
             self.layers.add_reference(image)
         # A world file dropped with its image is not a table to import.
-        if others := [path for path in paths if path.stem not in {image.stem for image in images}]:
+        stems = {image.stem for image in images}
+        sidecars = [
+            path for path in paths if path.stem in stems and path.suffix.lower().endswith(("w", ".wld", ".prj"))
+        ]
+        if others := [path for path in paths if path not in (*images, *sidecars)]:
             self.files.import_files(others)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

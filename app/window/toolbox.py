@@ -8,11 +8,11 @@ from PySide6.QtCore import QLocale, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QLabel, QLineEdit, QSizePolicy, QWidget
 
+from wfdesigner.edits.link_rules import set_link_rule
 from wfdesigner.model import InputError, Junction, Point, Substation, Turbine
 
 from ..canvas.canvas import Canvas
 from ..edits.layout import connect
-from ..edits.link_rules import set_link_rule
 from ..edits.outlines import add_hole, add_zone
 from ..plain_text import plain_label
 from ..tables.field import read_number

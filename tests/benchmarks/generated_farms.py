@@ -5,7 +5,8 @@ import math
 import numpy as np
 import shapely
 
-from wfdesigner.io.bundled import DEFAULT_TURBINE_MW, new_project
+from wfdesigner.edits.nodes import DEFAULT_TURBINE_MW
+from wfdesigner.io.bundled import new_project
 from wfdesigner.model import Rules, Substation, Turbine, Zone
 
 SPACING_M = 1000

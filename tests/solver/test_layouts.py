@@ -118,3 +118,38 @@ def test_a_stored_layout_that_makes_no_sense_does_no_harm():
     stored = Result(status="feasible", links=links("T1>T2 T2>T1 T9>S1 S1>T3", "gone"))
     project = farm([(500, 0), (1000, 0), (1500, 0)], result=stored, **BY_THE_METRE)
     assert solved(project, "both").total_cost == pytest.approx(1500)
+
+
+def test_a_cable_that_stays_inside_a_bent_zone_pays_for_one_stretch():
+    u_shape = [(-50, -50), (50, -50), (50, 900), (950, 900), (950, -50), (1050, -50), (1050, 1000), (-50, 1000)]
+    zone = Zone(name="Corridor", kind="costly", polygon=u_shape, crossing_cost=100_000)
+    result = solved(farm([(1000, 0)], zones=[zone], **BY_THE_METRE))
+    assert result.total_cost == pytest.approx(100_000 + 900 + 2 * math.hypot(50, 900), abs=1)
+
+
+def test_a_locked_route_may_repeat_a_vertex():
+    locked = Link(from_id="T1", to_id="S1", cable="thin", route=[(500, 0), (250, -200), (250, -200), (0, 0)])
+    assert solved(farm([(500, 0), (0, 500)], rules={"locked_links": [locked]})).status == "optimal"
+
+
+def test_each_substation_beside_a_turbine_can_still_take_one_feeder():
+    points = [(30, 0), (500, 0), (1000, 0), (1500, 0), (2000, 0), (2470, 0)]
+    assert solved(farm(points, [(0, 0), (2500, 0)], rules={"clearance_m": 50})).status == "optimal"
+
+
+def test_a_feeder_count_may_send_a_feeder_to_a_distant_substation():
+    project = farm([(100 * n, 100) for n in range(4)], [(0, 0), (9000, 0)], rules={"feeder_count": 2})
+    near, far = project.substations
+    result = solved(project.changed(substations=[near.changed(max_feeders=1), far]), "both")
+    assert {"S1", "S2"} <= {link.to_id for link in result.links}
+
+
+def test_banning_every_feeder_is_infeasible():
+    assert solve_inline(farm([(500, 0)], rules={"banned_links": [("T1", "S1")]}), SolveOptions()).status == "infeasible"
+
+
+def test_one_tiny_rating_and_a_huge_cable_do_no_harm():
+    project = farm(GRID, [(1000, 0)], cables=[THICK.changed(ampacity_a=1e6)])
+    tiny, *others = project.turbines
+    result = solved(project.changed(turbines=[tiny.changed(power_mw=0.001), *others]), "both", iterations=6)
+    assert result.total_cost == pytest.approx(25 * 500 * len(GRID))

@@ -8,7 +8,7 @@ from wfdesigner.analysis.figures import Problem
 from wfdesigner.analysis.power_flow_report import power_flow_report
 from wfdesigner.analysis.reliability import reliability_report
 from wfdesigner.analysis.report import StudyReport
-from wfdesigner.analysis.scenarios import compare_scenarios
+from wfdesigner.analysis.scenarios import SCENARIOS_TITLE, compare_scenarios
 from wfdesigner.analysis.short_circuit import short_circuit_report
 from wfdesigner.analysis.studied_layout import StudiedLayout
 from wfdesigner.analysis.yearly_losses import losses_report
@@ -20,14 +20,14 @@ def check_reports(project: Project) -> list[StudyReport]:
     try:
         layout = StudiedLayout.of(project)
     except InputError:
-        return _attempted("Scenarios", lambda: compare_scenarios(project)) if project.scenarios else []
+        return _attempted(SCENARIOS_TITLE, lambda: compare_scenarios(project)) if project.scenarios else []
     studies: list[tuple[str, object, Callable[[], StudyReport]]] = [
         ("Power flow", True, lambda: power_flow_report(layout)),
         ("Short-circuit withstand", project.grid.fault_current_ka, lambda: short_circuit_report(layout)),
         ("Yearly losses", loss_factor(project.economics), lambda: losses_report(layout)),
         ("Reliability", project.economics.reliability, lambda: reliability_report(layout)),
         ("Cost of energy", project.studies.finance, lambda: cost_of_energy_report(layout)),
-        ("Scenarios", project.scenarios, lambda: compare_scenarios(project)),
+        (SCENARIOS_TITLE, project.scenarios, lambda: compare_scenarios(project)),
     ]
     return [report for title, has_inputs, study in studies if has_inputs for report in _attempted(title, study)]
 

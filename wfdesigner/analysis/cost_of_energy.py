@@ -3,10 +3,18 @@
 import math
 
 from wfdesigner.analysis.cost_model import HOURS_PER_YEAR, mean_output_above
+from wfdesigner.analysis.figures import Problem
 from wfdesigner.analysis.reliability import single_faults
 from wfdesigner.analysis.report import Column, Figure, StudyReport, Table
 from wfdesigner.analysis.studied_layout import StudiedLayout
 from wfdesigner.model import InputError
+
+_BORROWED_FACTOR = Problem(
+    "cost of energy",
+    "The load factor stands in for the capacity factor. If it was chosen for losses it is too high, and this cost too "
+    "low. Give a capacity factor, or a wind.",
+    "warning",
+)
 
 
 def capital_recovery_factor(rate: float, years: float) -> float:
@@ -56,7 +64,7 @@ def cost_of_energy_report(layout: StudiedLayout) -> StudyReport:
             Figure("Capacity factor", 100 * capacity_factor, "%", 2),
             Figure("Capital recovery factor", recovery, "", 5),
         ),
-        flags=layout.cautions,
+        flags=(*layout.cautions, *([_BORROWED_FACTOR] if given is None and not economics.wind else [])),
         notes=(
             f"Turbines cost {finance.turbine_cost_per_mw:,.0f} {currency} per MW, and other costs add "
             f"{finance.other_costs_percent:g} %. A loan pays for {finance.loan_percent:g} %, at "

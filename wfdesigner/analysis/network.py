@@ -1,7 +1,7 @@
 """A layout resolved against its project: who feeds whom, and what each link carries."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -49,9 +49,13 @@ class Edge:
 
 
 class Network:
-    """Tolerates any list of links. What cannot be resolved is listed in `faults`."""
+    """Tolerates any list of links. What cannot be resolved is listed in `faults`.
 
-    def __init__(self, site: Site, links: Iterable[Link]) -> None:
+    Slow checks call `checkpoint` now and then, which may raise to end them.
+    """
+
+    def __init__(self, site: Site, links: Iterable[Link], checkpoint: Callable[[], None] = lambda: None) -> None:
+        self.checkpoint = checkpoint
         self.site, self.project, self.rules = site, site.project, site.project.rules
         self.faults: list[Problem] = []
         self.edges = self._resolve(list(links))

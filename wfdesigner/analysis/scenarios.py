@@ -13,6 +13,7 @@ from wfdesigner.model import InputError, Link, Project, Scenario
 
 # Stands for the project itself among its scenarios.
 CURRENT = "Current design"
+SCENARIOS_TITLE = "Scenarios"
 
 
 def as_scenario(name: str, project: Project) -> Scenario:
@@ -24,6 +25,12 @@ def save_scenario(project: Project, name: str, design: Project | None = None) ->
     scenario = as_scenario(_checked_name(name), design or project)
     kept = {other.name: other for other in project.scenarios} | {scenario.name: scenario}
     return project.changed(scenarios=tuple(kept.values()))
+
+
+def unused_scenario_name(project: Project, wanted: str) -> str:
+    taken = {scenario.name for scenario in project.scenarios}
+    names = (wanted, *(f"{wanted[:190]} ({number})" for number in range(2, len(taken) + 3)))
+    return next(name for name in names if name not in taken)
 
 
 def rename_scenario(project: Project, name: str, new_name: str) -> Project:
@@ -133,7 +140,7 @@ def compare_scenarios(project: Project) -> StudyReport:
     priced = {name: cost for name, cost in zip(names, costs, strict=True) if cost is not None}
     bars = Series("Total cost", tuple(range(len(priced))), tuple(priced.values()))
     return StudyReport(
-        title="Scenarios",
+        title=SCENARIOS_TITLE,
         flags=tuple(flags),
         notes=("Each design is priced by its own inputs. Links are added to or removed from the current design.",),
         tables=(

@@ -2,11 +2,11 @@
 
 import argparse
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wfdesigner.cli.interrupt import stop_on_interrupt
+from wfdesigner.cli.outputs import Output, check_outputs, write_outputs
 
 if TYPE_CHECKING:
     from wfdesigner.model import Progress, Project, Result
@@ -83,32 +83,21 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
-    """Find out before the solve, not after it, that a file cannot be written."""
-    from wfdesigner.io.atomic import check_writable
     from wfdesigner.io.exports import EXPORT_FORMATS
     from wfdesigner.model import InputError
 
-    reports = [path for path in (arguments.json, arguments.xlsx, arguments.pdf, *arguments.export) if path]
-    for path in filter(None, [*reports, arguments.save]):
-        check_writable(path)
     suffixes = [*EXPORT_FORMATS, *_DRAWINGS]
     for path in arguments.export:
         if path.suffix.lower() not in (*suffixes, ".yml"):
             raise InputError(f"Cannot write {path}: end its name with one of {', '.join(suffixes)}.")
-    for path in reports:
-        if path.exists() and path.samefile(arguments.project):
-            raise InputError(f"Writing {path} would overwrite the project. Use another name.")
+    check_outputs(arguments.project, arguments.save, [arguments.json, arguments.xlsx, arguments.pdf, *arguments.export])
 
 
 def _write_outputs(arguments: argparse.Namespace, project: "Project", result: "Result") -> None:
-    """One file that cannot be written does not cost the others."""
     from wfdesigner.io.project_file import save_project, save_result
-    from wfdesigner.model import InputError
 
     solved = project.changed(result=result)
-    writers: list[tuple[Path | None, Callable[[Path], object]]] = [
-        (arguments.json, lambda path: save_result(result, path))
-    ]
+    writers: list[Output] = [(arguments.json, lambda path: save_result(result, path))]
     if result.links:
         writers += [
             (arguments.save, lambda path: save_project(solved, path)),
@@ -116,15 +105,7 @@ def _write_outputs(arguments: argparse.Namespace, project: "Project", result: "R
             (arguments.pdf, lambda path: _draw(solved, path)),
             *((path, lambda path: _export(solved, path)) for path in arguments.export),
         ]
-    failures = []
-    for path, write in writers:
-        try:
-            if path:
-                write(path)
-        except InputError as error:
-            failures.append(str(error))
-    if failures:
-        raise InputError("\n".join(failures))
+    write_outputs(writers)
 
 
 def _write_workbook(project: "Project", path: Path) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wfdesigner.cli.interrupt import stop_on_interrupt
+from wfdesigner.cli.outputs import check_outputs, write_outputs
 
 if TYPE_CHECKING:
     from wfdesigner.model import Project
@@ -35,7 +36,7 @@ def run(namespace: argparse.Namespace) -> int:
 
     arguments = _parser().parse_args(namespace.arguments)
     study = STUDIES[arguments.study]
-    _check_outputs(arguments)
+    check_outputs(arguments.project, arguments.output, [arguments.json, arguments.xlsx])
     given = {p.name: value for p in study.parameters if (value := getattr(arguments, p.name)) is not None}
     project, values = study.prepare(load_project(arguments.project), given)
     if study.name == "scenarios":
@@ -92,20 +93,6 @@ def _add_option(command: argparse.ArgumentParser, parameter: "Parameter") -> Non
         command.add_argument(flag, dest=parameter.name, metavar=names.get(parameter.kind, "LIST"), help=text)
 
 
-def _check_outputs(arguments: argparse.Namespace) -> None:
-    """Before a long study, not after it."""
-    from wfdesigner.model import InputError
-
-    taken = [arguments.project.resolve()] + ([arguments.output.resolve()] if arguments.output else [])
-    for path in filter(None, (arguments.json, arguments.xlsx)):
-        if path.resolve() in taken:
-            raise InputError(f"{path} is named twice, so one file would overwrite the other. Use another name.")
-        taken.append(path.resolve())
-    for path in filter(None, (arguments.json, arguments.xlsx, arguments.output)):
-        if not path.resolve().parent.is_dir():
-            raise InputError(f"Cannot write {path}: its folder does not exist. Create it, or save elsewhere.")
-
-
 def _edit_scenarios(project: "Project", arguments: argparse.Namespace) -> "Project":
     from wfdesigner.analysis import scenarios
     from wfdesigner.io.project_file import save_project
@@ -121,7 +108,7 @@ def _edit_scenarios(project: "Project", arguments: argparse.Namespace) -> "Proje
 
 
 def _deliver(study: "Study", project: "Project", outcome: "Outcome", arguments: argparse.Namespace) -> int:
-    from wfdesigner.analysis.scenarios import save_scenario, with_design
+    from wfdesigner.analysis.scenarios import save_scenario, unused_scenario_name, with_design
     from wfdesigner.cli.study_text import report_text
     from wfdesigner.io.project_file import save_project
     from wfdesigner.model.limits import MAX_SCENARIOS
@@ -131,20 +118,28 @@ def _deliver(study: "Study", project: "Project", outcome: "Outcome", arguments: 
         print("The study was stopped. These are its results so far.", file=sys.stderr)
     if outcome.best:
         project = with_design(project, outcome.best.project)
-    if arguments.json:
-        _write_json(outcome, arguments.json)
-    if arguments.xlsx:
+
+    def write_workbook(path: Path) -> None:
         from wfdesigner.io.workbook import write_report
 
-        write_report(project, arguments.xlsx, studies=(outcome.report,))
-    if arguments.output:
+        write_report(project, path, studies=(outcome.report,))
+
+    def save_with_designs(path: Path) -> None:
         others = [design for design in outcome.designs if design is not outcome.best and study.name != "scenarios"]
-        room = MAX_SCENARIOS - len(project.scenarios)
+        room, kept = MAX_SCENARIOS - len(project.scenarios), project
         if len(others) > room:
             print(f"The project has room for {room} of these {len(others)} designs as scenarios.", file=sys.stderr)
         for design in others[:room]:
-            project = save_scenario(project, design.name, design.project)
-        save_project(project, arguments.output)
+            kept = save_scenario(kept, unused_scenario_name(kept, design.name), design.project)
+        save_project(kept, path)
+
+    write_outputs(
+        [
+            (arguments.output, save_with_designs),
+            (arguments.json, lambda path: _write_json(outcome, path)),
+            (arguments.xlsx, write_workbook),
+        ]
+    )
     is_solving = any(parameter.name == "time_limit_s" for parameter in study.parameters)
     failed = any(flag.severity == "error" for flag in outcome.report.flags)
     return int(failed or (is_solving and study.name != "siting" and not outcome.designs))

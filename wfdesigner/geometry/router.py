@@ -22,10 +22,12 @@ from wfdesigner.geometry.planar import (
     turning_rad,
     without_repeats,
 )
-from wfdesigner.geometry.site import BUFFER_EXCESS, Site
+from wfdesigner.geometry.site import BUFFER_EXCESS, EDGE_TOLERANCE_M, Site
 from wfdesigner.geometry.tolls import Tolls
 
-_TIE_M = 1e-3
+# Routes whose lengths differ by less than this are equally short.
+TIE_M = 0.1
+_ROUNDING_M = 1e-3
 _START, _END = 0, 1
 
 
@@ -55,6 +57,8 @@ class Router:
         self.tolls = Tolls(site)
         self._area_corners = corners.of_free_space(site.free_space)
         toll_shapes = [toll.area.shape for toll in self.tolls.items]
+        # A route that bends just inside a zone stays in one stretch, where one that bends on its edge would not.
+        toll_shapes += [shape.buffer(-2 * EDGE_TOLERANCE_M, join_style="mitre") for shape in toll_shapes]
         self._toll_corners = Corners.free(np.unique(shapely.get_coordinates(toll_shapes), axis=0))
         clearance_m = site.project.rules.clearance_m
         buffer_m = max((area.zone.buffer_m for area in site.areas), default=0)
@@ -172,13 +176,13 @@ class _Search:
             estimate = np.where(waiting, so_far + to_go, np.inf)
             estimate[_END] = np.inf
             here = int(estimate.argmin())
-            ceiling = min(self.limit_m, so_far[_END]) + _TIE_M
+            ceiling = min(self.limit_m, so_far[_END]) + TIE_M
             if not estimate[here] < ceiling:
                 break
             waiting[here] = False
             rays = xy - xy[here]
             reached = so_far[here] + norm(rays)
-            targets = np.flatnonzero(waiting & (reached < so_far + _TIE_M) & (reached + to_go < ceiling))
+            targets = np.flatnonzero(waiting & (reached < so_far + TIE_M) & (reached + to_go < ceiling))
             targets = targets[
                 corners.is_tangent(arriving[targets], leaving[targets], rays[targets])
                 & corners.is_tangent(arriving[here], leaving[here], rays[targets])
@@ -186,11 +190,11 @@ class _Search:
             targets, toll_m = self._visible(here, targets)
             # The small charge for a step keeps needless bends out of a straight line.
             cost = reached[targets] + toll_m + 1e-6
-            tied[targets[np.abs(cost - so_far[targets]) < _TIE_M]] = True
-            tied[targets[cost <= so_far[targets] - _TIE_M]] = False
+            tied[targets[np.abs(cost - so_far[targets]) < TIE_M]] = True
+            tied[targets[cost <= so_far[targets] - TIE_M]] = False
             better = cost < so_far[targets]
             so_far[targets[better]], previous[targets[better]] = cost[better], here
-        if not so_far[_END] < self.limit_m + _TIE_M:
+        if not so_far[_END] < self.limit_m + _ROUNDING_M:
             return None
         path = [_END]
         while path[-1] != _START:

@@ -8,7 +8,6 @@ from wfdesigner.io.project_file import PROJECT_SUFFIX, load_project
 from wfdesigner.model import Cable, Economics, Grid, InputError, Project, Rules
 from wfdesigner.model.base import Record
 
-DEFAULT_TURBINE_MW = 8.0
 DEFAULT_CATALOGUE = "illustrative-66kv"
 
 

@@ -3,12 +3,12 @@
 from collections import Counter
 
 from wfdesigner.geometry.crossings import Crossing, find_crossings
-from wfdesigner.geometry.router import LaidCables, Route
+from wfdesigner.geometry.router import TIE_M, LaidCables, Route
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.legs import Leg
 
 # With detours off, a cable may still take another route of the same length.
-_SAME_LENGTH_M = 0.01
+_SAME_LENGTH_M = 0.9 * TIE_M
 _MOST_ORDERS = 4
 
 

@@ -76,7 +76,7 @@ def judge(instance: Instance, sizing: Sizing) -> tuple[tuple[Link, ...], Evaluat
             )
         )
         taken += count
-    return tuple(links), evaluate_network(Network(site, links))
+    return tuple(links), evaluate_network(Network(site, links, instance.checkpoint))
 
 
 def _weighed_against_tolls(instance: Instance, leg: Leg, cost_per_m: float) -> Leg:

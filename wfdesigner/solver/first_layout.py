@@ -20,6 +20,8 @@ from wfdesigner.solver.sizing import size_cables
 from wfdesigner.solver.wiring import wire
 
 _MOST_ATTEMPTS = 12
+# Wiring a group takes the cube of its size, and no real cable carries so many turbines.
+_LARGEST_GROUP = 100
 
 
 def first_layout(instance: Instance) -> Layout | None:
@@ -33,9 +35,13 @@ def first_layout(instance: Instance) -> Layout | None:
 
 def sweeps(instance: Instance, sites: Sites) -> Iterator[list[Leg]]:
     """Ways to join the turbines that are not locked. They may break rules that the sweep does not know of."""
+    if not sites:
+        return
     substations = sorted(sites)
     turbines = _turbines_to_join(instance, substations)
     size = instance.most_turbines
+    if not instance.rules.feeder_count and all(s.max_feeders is None for s in instance.project.substations):
+        size = min(size, max(_LARGEST_GROUP, instance.rules.min_turbines_per_feeder or 0))
     if not turbines:
         yield []
         return
@@ -95,7 +101,7 @@ def _groups(
         while part is rest and len(groups) + counts.sum() < wanted and (counts < room).any():
             counts[np.where(counts < room, np.bincount(owner, minlength=len(counts)) / (counts + 1), -1).argmax()] += 1
         for at, substation in enumerate(substations):
-            if counts[at]:
+            if (owner == at).any():
                 order = _by_bearing(instance, substation, part[owner == at].tolist(), turn)
                 # Later attempts spend a spare feeder on moving every cut.
                 shift = turn // 4 if counts[at] < room[at] and not wanted and len(order) > size > turn // 4 else 0

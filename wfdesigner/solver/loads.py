@@ -22,20 +22,23 @@ def model_scale(ratings_mw: np.ndarray, heaviest_mw: float, most_turbines: int, 
     unit_mw, exact = choose_unit_mw(ratings_mw, heaviest_mw, most_levels)
     node_units = np.floor(ratings_mw / unit_mw + 1e-9).astype(np.int32)
     size = int(heaviest_mw / unit_mw + 1e-9) + 1
-    # least[count, load]: the least true power of so many turbines that round to this load.
-    least = np.full((most_turbines + 1, size), np.inf)
-    least[0, 0] = 0
+    least_mw, fewest, most = (
+        np.full(size, np.inf),
+        np.full(size, len(ratings_mw) + 1),
+        np.full(size, -len(ratings_mw) - 1),
+    )
+    least_mw[0] = fewest[0] = most[0] = 0
     for units in np.unique(node_units[(node_units > 0) & (node_units < size)]).tolist():
         for rating in np.sort(ratings_mw[node_units == units])[: min(most_turbines, size // units)]:
-            least[1:, units:] = np.minimum(least[1:, units:], least[:-1, :-units] + rating)
-    possible = least <= heaviest_mw * (1 + 1e-12)
-    counts = np.arange(most_turbines + 1)[:, None]
-    reachable = possible.any(axis=0)
+            least_mw[units:] = np.minimum(least_mw[units:], least_mw[:-units] + rating)
+            fewest[units:] = np.minimum(fewest[units:], fewest[:-units] + 1)
+            most[units:] = np.maximum(most[units:], most[:-units] + 1)
+    reachable = (least_mw <= heaviest_mw * (1 + 1e-12)) & (fewest <= most_turbines)
     return LoadScale(
         unit_mw=unit_mw,
         node_units=node_units,
-        least_mw=np.where(reachable, least.min(axis=0), np.inf),
-        fewest_turbines=np.where(possible, counts, most_turbines + 1).min(axis=0) * reachable,
-        most_turbines=np.where(possible, counts, 0).max(axis=0),
+        least_mw=np.where(reachable, least_mw, np.inf),
+        fewest_turbines=fewest * reachable,
+        most_turbines=np.minimum(most, most_turbines) * reachable,
         exact=exact,
     )

@@ -14,6 +14,7 @@ import threading
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO, Any
 
 WORKER_FLAG = "--worker"
@@ -69,7 +70,7 @@ class Worker:
             env={
                 **os.environ,
                 **_ONE_THREAD,
-                "WFDESIGNER_WORKER_PATH": os.pathsep.join(filter(None, map(str, sys.path))),
+                "WFDESIGNER_WORKER_PATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
             },
             # Ctrl+C is for the parent, which then ends its workers in good order.
             start_new_session=True,
@@ -120,11 +121,23 @@ class Worker:
 _GREETING = b"wfdesigner worker\n"
 
 
+def _detach_standard_streams() -> None:
+    """CBC prints whatever it is told. And on Windows, loading a library hangs while standard input is being read."""
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    if sys.platform == "win32":
+        import ctypes
+        import msvcrt
+
+        # A program without a console does not pass the change on to the system by itself.
+        for number, descriptor in ((-10, 0), (-11, 1)):
+            ctypes.windll.kernel32.SetStdHandle(number, ctypes.c_void_p(msvcrt.get_osfhandle(descriptor)))
+
+
 def serve() -> None:
     """The life of a worker process."""
     source, output = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    # CBC prints whatever it is told.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    _detach_standard_streams()
     output.write(_GREETING)
     channel = Channel(output)
 

@@ -70,6 +70,7 @@ class SiteBounds:
         """Like the bound but quicker, and graded where the sites cannot serve the farm."""
         if not sites:
             return np.inf
+        self.instance.checkpoint()
         nearest_m = np.sort(self.reach_m[:, sorted(sites)].min(axis=1).clip(max=1e9))[: self.instance.turbines_wanted]
         per_turbine_m = self.instance.route_cost_per_m(self.instance.heaviest_mw) / self.instance.most_turbines
         unserved = self._shortfall(sites, frozenset(), 0) * 1e6 * self.instance.typical_cost
@@ -87,9 +88,12 @@ class SiteBounds:
             return frozenset(self.instance.sites.tolist())
         sites = self.needed
         while True:
-            self.instance.checkpoint()
-            better = min(self.neighbours(sites), key=self.estimate, default=sites)
-            if not self.estimate(better) < self.estimate(sites):
+            now, others = self.estimate(sites), self.neighbours(sites)
+            # Exchanges are many, so they wait until adding a site no longer helps, and the first gain is taken.
+            better = min((other for other in others if other > sites), key=self.estimate, default=sites)
+            if not self.estimate(better) < now:
+                better = next((other for other in others if self.estimate(other) < now), sites)
+            if better == sites:
                 return sites
             sites = better
 
@@ -159,7 +163,8 @@ class SiteBounds:
         """Some lines a + b·P, with a and b not negative, that nowhere exceed the cost of a metre of route."""
         instance, scale = self.instance, self.instance.scale
         least_mw = scale.least_mw[1:][scale.least_mw[1:] <= instance.table.capacity_mw.max()]
-        cost = np.array([instance.route_cost_per_m(load_mw) for load_mw in least_mw])
+        slack = 1 + instance.rules.slack_percent / 100
+        cost = instance.economics.trench_cost_per_m + slack * instance.table.per_m(least_mw, least_mw).min(axis=1)
         # A rounded load may stand for more true power, though never for twice as much.
         stretch = np.max(self.power_mw / (scale.node_units[: instance.turbine_count] * scale.unit_mw))
         most_mw = least_mw if scale.exact else least_mw * stretch

@@ -1,5 +1,6 @@
 """Joining one group of turbines to a substation with short links: a tree, a string or a ring."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -16,8 +17,9 @@ def wire(instance: Instance, substation: int, turbines: list[int]) -> list[Wire]
     length_m = _lengths_m(instance, nodes)
     branches = most_branches(instance.rules)
     if branches is None or branches > 1:
-        return [(int(nodes[tail]), int(nodes[head]), False) for tail, head in _tree(length_m, branches or len(nodes))]
-    path = nodes[_string(length_m, returns=instance.is_ring)].tolist()
+        links = _tree(length_m, branches or len(nodes), instance.checkpoint)
+        return [(int(nodes[tail]), int(nodes[head]), False) for tail, head in links]
+    path = nodes[_string(length_m, instance.is_ring, instance.checkpoint)].tolist()
     wires = [(tail, head, False) for head, tail in pairwise(path)]
     return [*wires, (path[-1], substation, True)] if instance.is_ring else wires
 
@@ -35,19 +37,20 @@ def _lengths_m(instance: Instance, nodes: np.ndarray) -> np.ndarray:
     return np.asarray(length_m)
 
 
-def _tree(length_m: np.ndarray, branches: int) -> list[tuple[int, int]]:
+def _tree(length_m: np.ndarray, branches: int, checkpoint: Callable[[], None]) -> list[tuple[int, int]]:
     """Prim's tree, with one link into the substation."""
     free = np.zeros(len(length_m), dtype=int)
     free[0] = 1
     waiting, links = np.arange(len(length_m)) > 0, []
     while waiting.any():
+        checkpoint()
         tail, head = divmod(int(np.where(waiting[:, None] & (free > 0), length_m, np.inf).argmin()), len(length_m))
         links.append((tail, head))
         waiting[tail], free[tail], free[head] = False, branches, free[head] - 1
     return links
 
 
-def _string(length_m: np.ndarray, returns: bool) -> list[int]:
+def _string(length_m: np.ndarray, returns: bool, checkpoint: Callable[[], None]) -> list[int]:
     """A path from the substation, untangled by reversing stretches of it."""
     count = len(length_m)
     # A last node stands for the way home, which costs nothing unless the string returns.
@@ -55,6 +58,7 @@ def _string(length_m: np.ndarray, returns: bool) -> list[int]:
     padded[count, :count] = padded[:count, count] = length_m[0] * returns
     path = np.r_[0, 1 + np.argsort(length_m[0, 1:], kind="stable"), count]
     while True:
+        checkpoint()
         before, after = path[:-1], path[1:]
         now_m = padded[before, after]
         gain_m = np.triu(now_m[:, None] + now_m - padded[np.ix_(before, before)] - padded[np.ix_(after, after)], 2)

@@ -114,7 +114,8 @@ def _items(given: Any) -> list[Any]:
     if not isinstance(given, str):
         return [given] if isinstance(given, Real) else list(given)
     # "0,3, 0,4" has decimal commas and "1,000" a thousands mark, but "20,30" and "20, 30" are lists.
-    if ";" not in given and (re.search(r"\d,0\d", given) or (re.search(r"\d,\d", given) and ", " in given)):
+    looks_grouped = re.search(r"\d,0\d|(?<![\d.])\d{1,2},\d{3}(?![\d.])", given)
+    if ";" not in given and (looks_grouped or (re.search(r"\d,\d", given) and ", " in given)):
         raise InputError(f'"{given[:40]}" can be read in two ways. Put semicolons between the values.')
     return [item.strip() for item in given.split(";" if ";" in given else ",") if item.strip()]
 

@@ -7,9 +7,10 @@ import pytest
 from support.farms import THICK, THIN
 from support.window_user import cabled_farm
 from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.edits import catalogue, link_rules, nodes
 from wfdesigner.io.project_file import load_project, save_project
 from wfdesigner.model import Junction, Substation, Turbine
-from wfdesigner_app.edits import catalogue, items, layout, link_rules, nodes, outlines
+from wfdesigner_app.edits import items, layout, outlines
 from wfdesigner_app.selection import Item, all_items, link_key
 
 

@@ -3,6 +3,8 @@
 import os
 import random
 import sqlite3
+import subprocess
+import sys
 import zipfile
 from contextlib import closing, suppress
 
@@ -201,3 +203,15 @@ def test_yaml_runs_nothing_and_includes_only_by_relative_path(tmp_path):
             read(write(tmp_path / "a.yaml", f"wind_farm: !include {target}"))
     with pytest.raises(InputError, match="included files"):
         read(write(tmp_path / "a.yaml", "!include a.yaml"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is Linux's")
+def test_every_limit_holds_under_a_memory_cap():
+    capped = (
+        "import resource, sys, pytest; resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30)); "
+        "sys.exit(pytest.main(sys.argv[1:]))"
+    )
+    arguments = [__file__, "-q", "-p", "no:cacheprovider", "-k", "past_a_limit or too_large or too_far"]
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    run = subprocess.run([sys.executable, "-c", capped, *arguments], env=environment, capture_output=True, check=False)
+    assert run.returncode == 0, run.stdout.decode(errors="replace")

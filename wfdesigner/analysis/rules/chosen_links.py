@@ -13,7 +13,7 @@ from wfdesigner.analysis.rules.feeders import bays_per_group, most_turbines_in_g
 from wfdesigner.analysis.rules.linear import LinearModel
 from wfdesigner.analysis.rules.rule import BAD_INPUT, Rule
 from wfdesigner.analysis.wording import counted, listed
-from wfdesigner.geometry.planar import norm
+from wfdesigner.geometry.planar import norm, without_repeats
 from wfdesigner.geometry.site import Site
 from wfdesigner.model import LinkLimit
 
@@ -138,7 +138,7 @@ class LockedFeeders(Rule):
                 if {edge.tail, edge.head} & locked_nodes:
                     yield network.problem(self.name, f"{link.label} joins a locked feeder. Unlock it first.", [edge])
                 continue
-            bends, locked_bends = (site.plane.to_metres(item.route[1:-1]) for item in (link, locked))
+            bends, locked_bends = edge.points[1:-1], without_repeats(site.plane.to_metres(locked.route))[1:-1]
             same_route = len(bends) == len(locked_bends) and (norm(bends - locked_bends) <= JOIN_TOLERANCE_M).all()
             if not same_route or (link.cable, link.circuits) != (locked.cable, locked.circuits):
                 yield network.problem(self.name, f"{link.label} differs from how it was locked.", [edge])

@@ -16,11 +16,8 @@ from wfdesigner.analysis.rules.feeders import most_turbines_in_group
 from wfdesigner.analysis.rules.rule import Rule
 from wfdesigner.analysis.wording import listed
 from wfdesigner.geometry.planar import norm
-from wfdesigner.geometry.router import Router
+from wfdesigner.geometry.router import TIE_M, Router
 from wfdesigner.geometry.site import EDGE_TOLERANCE_M, Site
-
-# With detours off, a route may be this much longer than the shortest.
-SHORTEST_TOLERANCE_M = 0.1
 
 
 def _zones_touching(site: Site, shape: shapely.Geometry) -> tuple[str, ...]:
@@ -109,9 +106,9 @@ class Clearance(Rule):
             dispensable = (
                 enough_turbines if one < site.turbine_count else one < site.first_substation or other_substations
             )
-            one_feeder = one >= site.first_substation and most_turbines_in_group(site.project) >= turbines_to_build(
-                site.project
-            )
+            one_feeder = one >= site.first_substation and most_turbines_in_group(site.project) * len(
+                site.project.substations
+            ) >= turbines_to_build(site.project)
             message = (
                 f"{ids[0]} is {distance_m:.1f} m from {ids[1]}, so its cables cannot keep the clearance of "
                 f"{clearance_m:g} m. Move one of them, or lower the clearance."
@@ -142,7 +139,7 @@ class NoDetours(Rule):
         locked = {(link.from_id, link.to_id) for link in network.rules.locked_links}
         bent = [e for e in network.edges if len(e.points) > 2 and (e.link.from_id, e.link.to_id) not in locked]
         if bent:
-            router = Router(network.site)
+            router = Router(network.site, network.checkpoint)
             for edge in bent:
                 if self._is_detour(router, edge):
                     message = f"{edge.link.label} is longer than it need be, and detours are off. Straighten it."
@@ -150,7 +147,7 @@ class NoDetours(Rule):
 
     @staticmethod
     def _is_detour(router: Router, edge: Edge) -> bool:
-        longest_m = edge.route_m - SHORTEST_TOLERANCE_M
+        longest_m = edge.route_m - TIE_M
         if longest_m <= norm(edge.points[-1] - edge.points[0]):
             return False
         shorter = router.route(edge.tail, edge.head, longest_m=longest_m)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from wfdesigner.analysis.scenarios import save_scenario, unused_scenario_name
 from wfdesigner.io.bundled import new_project
 from wfdesigner.io.crs import checked_crs
 from wfdesigner.io.importing.assembly import MODES, assemble
@@ -12,7 +13,7 @@ from wfdesigner.io.importing.sources import Pasted, project_findings, read_sourc
 from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Interview, Question
 from wfdesigner.io.reproject import has_site, reproject
-from wfdesigner.model import InputError, Project
+from wfdesigner.model import InputError, Project, TitleBlock
 
 __all__ = ["Imported", "Pasted", "Question", "import_files"]
 
@@ -62,7 +63,7 @@ def run_interview(paths: Iterable[Source], project: Project | None, mode: str, i
         if not isinstance(content, Project):
             findings += content
         elif takes_project:
-            base, mode, takes_project = _with_whole_paths(content, source), "add", False
+            base, mode, takes_project = _with_records_of(base, _with_whole_paths(content, source)), "add", False
             subject.note("it holds a whole project, which is read with its grid, economics and rules.")
             if len(sources) == 1:
                 crs = interview.about().answer("crs")
@@ -75,6 +76,14 @@ def run_interview(paths: Iterable[Source], project: Project | None, mode: str, i
         names += [found.subject.path[0].rpartition(".")[0] for found in findings if found.nodes]
         result = result.changed(name=next(filter(None, names), None))
     return result
+
+
+def _with_records_of(old: Project, project: Project) -> Project:
+    """Replacing the site loses none of the old project's scenarios, nor its title block if the new one has none."""
+    for scenario in old.scenarios:
+        if scenario not in project.scenarios:
+            project = save_scenario(project, unused_scenario_name(project, scenario.name), scenario.project)
+    return project.changed(title_block=old.title_block) if project.title_block == TitleBlock() else project
 
 
 def _with_whole_paths(project: Project, source: Path | Pasted) -> Project:

@@ -4,9 +4,10 @@ from statistics import mode as commonest
 
 from wfdesigner.analysis.problems import coordinate_problems
 from wfdesigner.analysis.wording import counted
+from wfdesigner.edits.nodes import delete_nodes, with_cables_following
 from wfdesigner.io.bundled import new_project
 from wfdesigner.io.importing.areas import add_areas, settle_unknown_areas
-from wfdesigner.io.importing.catalogue import add_cables, has_default_catalogue
+from wfdesigner.io.importing.catalogue import add_cables, has_default_catalogue, with_fixed_costs_converted
 from wfdesigner.io.importing.common_crs import to_common_crs
 from wfdesigner.io.importing.layout import imported_links
 from wfdesigner.io.importing.nodes import add_nodes
@@ -14,7 +15,7 @@ from wfdesigner.io.importing.routes import connect_lines
 from wfdesigner.io.reading.findings import NODE_ROLES, Findings
 from wfdesigner.io.reading.interview import Interview, Subject
 from wfdesigner.io.reproject import has_site, reproject
-from wfdesigner.model import InputError, Link, Project, Result
+from wfdesigner.model import InputError, Project, Result
 
 MODES = {
     "add": "Add to the site",
@@ -41,8 +42,8 @@ def assemble(base: Project, findings: list[Findings], mode: str, interview: Inte
     settle_unknown_areas(project, findings)
     if mode == "update" and any(shape.role == "boundary" for found in findings for shape in found.shapes):
         project = project.changed(boundary=None)
-    project = _without_dangling_rules(add_areas(project, findings, whole), whole)
-    project = add_cables(project, findings, is_new, whole)
+    project = _with_links_following(add_areas(project, findings, whole), base, whole)
+    project = with_fixed_costs_converted(add_cables(project, findings, is_new, whole), findings)
     for problem in coordinate_problems(project):
         if problem.severity == "error":
             raise InputError(problem.message)
@@ -76,37 +77,20 @@ def _cleared(project: Project, roles: set[str], mode: str) -> Project:
 
 
 def _without_crs(project: Project) -> Project:
-    return project if project.grid.connection or project.rules.locked_links else reproject(project, None)
+    keeps_coordinates = project.grid.connection or project.rules.locked_links or project.links
+    return project if keeps_coordinates else reproject(project, None)
 
 
-def _without_dangling_rules(project: Project, whole: Subject) -> Project:
-    """Drop the links and rules that speak of nodes that are gone."""
-    ids, rules = {node.id for node in project.nodes}, project.rules
-
-    def whole_links(links: tuple[Link, ...]) -> list[Link]:
-        return [link for link in links if {link.from_id, link.to_id} <= ids]
-
-    kept = rules.changed(
-        link_limits=[
-            limit.changed(turbines=[t for t in limit.turbines if t in ids])
-            for limit in rules.link_limits
-            if ids & set(limit.turbines)
-        ],
-        forced_links=[pair for pair in rules.forced_links if set(pair) <= ids],
-        banned_links=[pair for pair in rules.banned_links if set(pair) <= ids],
-        locked_links=whole_links(rules.locked_links),
-    )
-    if kept != rules:
+def _with_links_following(project: Project, base: Project, whole: Subject) -> Project:
+    """Links and rules go with the nodes that are gone, and cables follow those that have moved."""
+    places = {node.id: (node.x, node.y) for node in project.nodes}
+    kept = delete_nodes(project, {node.id for node in base.nodes} - places.keys())
+    if kept.rules != project.rules:
         whole.note("rules that named turbines or substations no longer on the site are removed.")
-    links = whole_links(project.links)
-    result = (
-        project.result
-        if len(links) == len(project.links) or not project.result
-        else project.result.changed(links=links)
-        if links
-        else None
-    )
-    return project.changed(rules=kept, result=result)
+    moved = {
+        node.id: places[node.id] for node in base.nodes if places.get(node.id, (node.x, node.y)) != (node.x, node.y)
+    }
+    return with_cables_following(kept, moved)
 
 
 def _tell_of_defaults(project: Project, findings: list[Findings], whole: Subject) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from wfdesigner.analysis.wording import counted, listed
+from wfdesigner.edits.catalogue import set_catalogue
 from wfdesigner.io.bundled import DEFAULT_CATALOGUE, load_catalogue, new_project
 from wfdesigner.io.importing.nodes import built
 from wfdesigner.io.reading.findings import Findings
@@ -49,7 +50,20 @@ def add_cables(project: Project, findings: list[Findings], is_new: bool, whole: 
                     f'{entry.place}: the name "{cable.name}" is also that of {places[cable.name]}. Rename one.'
                 )
             cables[cable.name], places[cable.name] = cable, entry.place
-    return project.changed(cables=list(cables.values()))
+    return set_catalogue(project, list(cables.values()))
+
+
+def with_fixed_costs_converted(project: Project, findings: list[Findings]) -> Project:
+    """The substations that were read, priced in the project's currency."""
+    rates = {
+        shape.name: _exchange_rate(found, project.economics.currency)
+        for found in findings
+        for shape in found.nodes
+        if shape.fields.get("fixed_cost")
+    }
+    return project.changed(
+        substations=[s.changed(fixed_cost=s.fixed_cost * rates.get(s.id, 1)) for s in project.substations]
+    )
 
 
 def _with_grid(project: Project, findings: list[Findings], is_new: bool, whole: Subject) -> Project:

@@ -45,7 +45,7 @@ def read_catalogue(table: Table) -> Findings:
     rows = table.records([name for name in ("ampacity", "price") if name in table.columns], "name")
     refuse_over(len(rows), MAX_CABLES, "cables", table.subject.title)
     figures = {name: _figures(table, name, rows) for name in _MODEL_NAMES if name in table.columns and rows}
-    found = Findings(table.subject, currency=_currency(table, rows))
+    found = Findings(table.subject, currency=table.currency("price", rows))
     for index, row in enumerate(rows):
         fields: dict[str, Any] = {_MODEL_NAMES[name]: values[index] for name, values in figures.items()}
         fields |= {
@@ -69,9 +69,10 @@ def _figures(table: Table, name: str, rows: list[int]) -> list[float | None]:
     lost_ohm = re.search(r"(m?)[?Ù] ?/ ?(km|kft|m|ft)\b", table.headers[table.columns[name]])
     is_impedance = CABLE_FIELDS[name].quantity is units.IMPEDANCE
     unit = table.unit(name, f"{lost_ohm[1]}ohm/{lost_ohm[2]}" if lost_ohm and is_impedance else None)
-    factor = _price_factor(table, rows) if name == "price" else 1
+    factors = _price_factors(table, rows) if name == "price" else [1.0] * len(rows)
     values = [
-        None if (value := table.number(row, name, unit)) is None else float(f"{value * factor:.15g}") for row in rows
+        None if (value := table.number(row, name, unit)) is None else float(f"{value * factor:.15g}")
+        for row, factor in zip(rows, factors, strict=True)
     ]
     low, high = CABLE_FIELDS[name].plausible
     for row, value in zip(rows, values, strict=True):
@@ -83,7 +84,8 @@ def _figures(table: Table, name: str, rows: list[int]) -> list[float | None]:
             raise table.fault(row, name, "is negative. Correct it")
         # Some currencies have very small units, so a high price proves little.
         elif value and (
-            value < low or (value > high and (name != "price" or _currency(table, rows) in ("EUR", "USD", "GBP")))
+            value < low
+            or (value > high and (name != "price" or table.currency("price", rows) in ("EUR", "USD", "GBP")))
         ):
             column, quantity = table.column_title(table.columns[name]), CABLE_FIELDS[name].quantity
             text = f'"{table.text(row, name)}" in row {row + 1}, {column} is implausible in {unit}. Which unit is it?'
@@ -96,7 +98,7 @@ def _figures(table: Table, name: str, rows: list[int]) -> list[float | None]:
     return values
 
 
-def _price_factor(table: Table, rows: list[int]) -> float:
+def _price_factors(table: Table, rows: list[int]) -> list[float]:
     basis = None
     for words in (table.header_words("price"), plain_words(table.caption)):
         if has_word(_PER_CORE, words) or (
@@ -114,22 +116,10 @@ def _price_factor(table: Table, rows: list[int]) -> float:
     basis = table.subject.choose("price-for", "Price is for", basis or "circuit", _PRICE_BASES)
     if basis == "core":
         table.subject.note("prices are for one core, and are multiplied by 3.")
-    scale = units.money_scale_in(table.header_words("price") + " " + plain_words(table.affix(rows[0], "price")))
-    if scale != "units":
-        table.subject.note(f"prices are in {scale}.")
-    return (3 if basis == "core" else 1) * units.MONEY_SCALES[scale]
-
-
-def _currency(table: Table, rows: list[int]) -> str | None:
-    if "price" not in table.columns:
-        return None
-    header = units.currency_in(table.headers[table.columns["price"]])
-    named = {header, *(units.currency_in(table.affix(row, "price")) for row in rows)} - {None}
-    if header and header != "USD" and header.endswith("D"):
-        named -= {"USD"}  # "$" under a header in other dollars
-    if len(named) > 1:
-        raise table.subject.error(f"its prices are in {listed(sorted(map(str, named)))}. Convert them to one currency.")
-    return named.pop() if named else units.currency_in(table.caption)
+    scales = [table.money_scale(row, "price") for row in rows]
+    for scale in sorted(set(scales) - {"units"}):
+        table.subject.note(f"{'prices' if len(set(scales)) == 1 else 'some prices'} are in {scale}.")
+    return [(3 if basis == "core" else 1) * units.MONEY_SCALES[scale] for scale in scales]
 
 
 def _section_mm2(table: Table, row: int) -> float | None:
@@ -144,7 +134,10 @@ def _section_mm2(table: Table, row: int) -> float | None:
         number = 1 - int(gauge[1]) if "/" in text else int(gauge[1])
         return float(round(0.012668 * 92 ** ((36 - number) / 19.5), 1))
     if cores := re.match(r"(?:[13] ?[x×X] ?)+(\d+)", text):
-        return float(cores[1])
+        quantity = CABLE_FIELDS["section"].quantity
+        assert quantity is not None
+        unit = quantity.unit_in(plain_words(text[cores.end() :])) or table.unit("section")
+        return int(cores[1]) * quantity.factor(unit)
     return table.number(row, "section", table.unit("section")) or None
 
 

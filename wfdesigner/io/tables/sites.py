@@ -42,7 +42,8 @@ def read_site(table: Table) -> Findings:
         )
         for index, row in enumerate(rows)
     }
-    return Findings(table.subject, frame, list(shapes.values()), _strings(table, shapes))
+    currency = table.currency("fixed_cost", rows)
+    return Findings(table.subject, frame, list(shapes.values()), _strings(table, shapes), currency=currency)
 
 
 def take_id_column(table: Table, rows: list[int]) -> None:
@@ -202,7 +203,7 @@ def node_fields(table: Table, roles: dict[int, str]) -> dict[int, dict[str, Any]
 
 def _money(table: Table, row: int) -> float | None:
     value = table.number(row, "fixed_cost")
-    return value and value * units.MONEY_SCALES[units.money_scale_in(table.header_words("fixed_cost") + " per")]
+    return value and value * units.MONEY_SCALES[table.money_scale(row, "fixed_cost")]
 
 
 def _power_unit(table: Table, name: str, turbines: list[int]) -> str:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from wfdesigner.analysis.wording import listed
 from wfdesigner.io.reading.interview import Subject
-from wfdesigner.io.reading.units import Quantity, currency_in
+from wfdesigner.io.reading.units import Quantity, currency_in, money_scale_in
 from wfdesigner.io.reading.words import plain_words
 from wfdesigner.io.tables.headers import FIELDS, field_named
 from wfdesigner.io.tables.sheet import Cell, Sheet, Unusable, cell_text, column_letter
@@ -159,6 +159,24 @@ class Table:
     def affix(self, row: int, name: str) -> str:
         """The unit or currency that is typed with a cell's number."""
         return _split(self.cell(row, name))[1]
+
+    def money_scale(self, row: int, name: str) -> str:
+        """Units, thousands or millions. What is typed in the cell goes before the header."""
+        typed = money_scale_in(plain_words(self.affix(row, name)))
+        return typed if typed != "units" else money_scale_in(self.header_words(name) + " per" * (name != "price"))
+
+    def currency(self, name: str, rows: list[int]) -> str | None:
+        if name not in self.columns:
+            return None
+        header = currency_in(self.headers[self.columns[name]])
+        named = {header, *(currency_in(self.affix(row, name)) for row in rows)} - {None}
+        if header and header != "USD" and header.endswith("D"):
+            named -= {"USD"}  # "$" under a header in other dollars
+        if len(named) > 1:
+            raise self.subject.error(
+                f"its prices are in {listed(sorted(map(str, named)))}. Convert them to one currency."
+            )
+        return named.pop() if named else currency_in(self.caption)
 
     def number(self, row: int, name: str, unit: str | None = None, quantity: Quantity | None = None) -> float | None:
         """In the model's unit, if the field has one. A unit typed in the cell goes before the column's."""

@@ -4,9 +4,10 @@ For a set of nodes, load out − load in = the set's own power. Multiply that by
 holds for whole numbers of links but cuts off the relaxation. One node and 1/t give the inequalities of Pires.
 """
 
+import math
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache
+from itertools import islice
 
 import numpy as np
 from scipy import sparse
@@ -69,9 +70,14 @@ class CapacityCuts:
 @cache
 def _multipliers(top: int) -> tuple[np.ndarray, np.ndarray]:
     """Numerators and denominators."""
-    fractions = {Fraction(above, below) for below in range(2, top + 2) for above in range(1, below)} or {Fraction(1, 2)}
-    kept = sorted(fractions, key=lambda fraction: (fraction.numerator, -fraction.denominator))[:_MOST_MULTIPLIERS]
-    return np.array([f.numerator for f in kept]), np.array([f.denominator for f in kept])
+    fractions = (
+        (above, below)
+        for above in range(1, top + 1)
+        for below in range(top + 1, above, -1)
+        if math.gcd(above, below) == 1
+    )
+    above, below = np.array(list(islice(fractions, _MOST_MULTIPLIERS))).T
+    return above, below
 
 
 def _rounded(amount: np.ndarray, below: np.ndarray, remainder: np.ndarray) -> np.ndarray:

@@ -5,12 +5,15 @@ build than most of these models take to solve. Load this only in a worker: CBC p
 """
 
 import math
+import time
 from dataclasses import dataclass
 
 import mip
 import numpy as np
 from mip.cbc import cbc_set_parameter, cbclib, ffi
 from scipy import sparse
+
+_LEAST_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -67,10 +70,6 @@ class Program:
             cbclib.Cbc_deleteCols(self._handle, len(columns), columns.tolist())
             self.column_count -= len(columns)
 
-    def set_upper(self, columns: np.ndarray, upper: float) -> None:
-        for column in columns.tolist():
-            cbclib.Cbc_setColUpper(self._handle, column, min(upper, 1e30))
-
     def solve_linear(self) -> tuple[np.ndarray, np.ndarray] | None:
         """The values and the rows' prices, starting from the last basis. None if no optimum was reached."""
         if self._solver.optimize(relax=True) != mip.OptimizationStatus.OPTIMAL:
@@ -90,14 +89,17 @@ class Program:
         if cutoff < math.inf:
             model.cutoff = cutoff
         if seconds < math.inf:
-            self._solver.set_max_seconds(max(seconds, 0.05))
+            self._solver.set_max_seconds(max(seconds, _LEAST_SECONDS))
         if nodes is not None:
             self._solver.set_max_nodes(nodes)
+        began = time.monotonic()
         status = self._solver.optimize(relax=False)
+        # CBC may take an interrupted step for a proof that there is no solution.
+        timed_out = time.monotonic() - began >= max(seconds, _LEAST_SECONDS)
         has_solution = status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
         values = _read(cbclib.Cbc_getColSolution(self._handle), self.column_count) if has_solution else None
         if status == mip.OptimizationStatus.INFEASIBLE:
-            return Outcome(cutoff - gap, None, True)
+            return Outcome(-math.inf, None, False) if timed_out else Outcome(cutoff - gap, None, True)
         if status == mip.OptimizationStatus.OPTIMAL:
             return Outcome(min(self._solver.get_objective_value(), cutoff) - gap, values, True)
         bound = self._solver.get_objective_bound() if status != mip.OptimizationStatus.ERROR else None

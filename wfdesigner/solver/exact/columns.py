@@ -30,7 +30,8 @@ class Formulation:
 
 def choose_formulation(instance: Instance, arcs: np.ndarray) -> Formulation:
     per_state = len(arcs) * (len(instance.options) / 2 if _keeps_all_options(instance) else 1)
-    if instance.is_ring and per_state * len(_states(instance, Formulation(True, False))) <= MOST_COLUMNS:
+    can_list_ring_states = instance.is_ring and np.isfinite(instance.scale.least_mw).sum() ** 3 <= 10 * MOST_COLUMNS
+    if can_list_ring_states and per_state * len(_states(instance, Formulation(True, False))) <= MOST_COLUMNS:
         return Formulation(sizes_rings=True, is_loose=False)
     plain = Formulation(sizes_rings=False, is_loose=False)
     return Formulation(sizes_rings=False, is_loose=per_state * len(_states(instance, plain)) > MOST_COLUMNS)

@@ -19,6 +19,8 @@ from wfdesigner.solver.sites import SiteBounds, Sites
 # Where the model that chooses its own sites comes this close, branching over them is not needed.
 _CLOSE_ENOUGH = 0.015
 _NEAREST_ROUTED = 8
+# With more steps of load than this, as when one rating is tiny beside the others, the quick bound must do.
+_MOST_LOADS = 1_000
 _SOLVABLE_COLUMNS = 2_500
 _FAR, _LOOK_AT_STEPS = 0.06, (7, 20)
 
@@ -36,6 +38,8 @@ class Prover:
         instance, board = self.instance, self.board
         board.raise_bound(self.site_bounds.quick_bound())
         self._route_likely_links()
+        if len(instance.scale.least_mw) > _MOST_LOADS or not len(instance.sites):
+            return
         if self.formulation.is_loose:
             self.relax(undominated_arcs(instance), 0, board.raise_bound)
         elif self._with_sites_chosen() if instance.chooses_sites else self._close(self.arcs, 0, board.raise_bound)[1]:

@@ -21,7 +21,7 @@ def make_terms(instance: Instance, cable_types: np.ndarray | None = None, voltag
     """`cable_types` narrows the catalogue. `voltage_price`, for each percent, leans the choice to larger cables."""
     rules, table, substations = instance.rules, instance.table, instance.project.substations
     level_mw, exact = choose_unit_mw(instance.power_mw, instance.heaviest_mw, _MOST_LEVELS)
-    if not exact:
+    if not exact or instance.heaviest_mw / level_mw > max(_MOST_LEVELS, instance.most_turbines + 1):
         level_mw = max(instance.heaviest_mw, instance.power_mw.max()) / _MOST_LEVELS
     level = np.ceil(instance.power_mw / level_mw - 1e-9).astype(np.int64)
     offered = np.isin(table.cable_type, table.cable_type if cable_types is None else cable_types)

@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+from wfdesigner.edits.stored_layout import follow_inputs, keep_standing
 from wfdesigner.model import Cable, Link, Project
-
-from .stored_layout import follow_inputs, keep_standing
 
 
 def replace_cables(project: Project, replacements: Mapping[str, Cable]) -> Project:

@@ -3,13 +3,12 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from wfdesigner.io.bundled import DEFAULT_TURBINE_MW
+from wfdesigner.edits.link_rules import unlock_feeders
+from wfdesigner.edits.naming import numbered_names
+from wfdesigner.edits.stored_layout import follow_inputs, keep_standing
 from wfdesigner.model import Junction, Link, Node, Point, Project, Substation, Turbine
 
-from .link_rules import unlock_feeders
-from .naming import numbered_names
-from .stored_layout import follow_inputs, keep_standing
-
+DEFAULT_TURBINE_MW = 8.0
 LISTS: dict[type[Node], str] = {Turbine: "turbines", Substation: "substations", Junction: "junctions"}
 PREFIXES: dict[type[Node], str] = {Turbine: "T", Substation: "S", Junction: "J"}
 
@@ -35,13 +34,17 @@ def replace_nodes(project: Project, replacements: Mapping[str, Node]) -> Project
         **{name: tuple(replacements.get(node.id, node) for node in getattr(project, name)) for name in LISTS.values()}
     )
     moved = {old: (new.x, new.y) for old, new in replacements.items() if (new.x, new.y) != _place(before[old])}
-    if moved:
-        edited = follow_inputs(edited, lambda link: _with_ends_moved(link, moved))
+    edited = with_cables_following(edited, moved)
     if renamed := {old: new.id for old, new in replacements.items() if new.id != old}:
         edited = _with_references_renamed(edited, renamed)
         if all(new.changed(id=old) == before[old] for old, new in replacements.items()):
             return keep_standing(project, edited)
     return edited
+
+
+def with_cables_following(project: Project, places: Mapping[str, Point]) -> Project:
+    """After nodes have moved to these places, the ends of their cables follow."""
+    return follow_inputs(project, lambda link: _with_ends_moved(link, places)) if places else project
 
 
 def delete_nodes(project: Project, ids: Collection[str]) -> Project:

@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import Literal
 
+from wfdesigner.edits.naming import numbered_names
 from wfdesigner.model import InputError, Link, LinkLimit, Project
-
-from .naming import numbered_names
 
 Pair = tuple[str, str]
 LinkRule = Literal["forced", "banned"]
