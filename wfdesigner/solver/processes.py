@@ -142,10 +142,11 @@ def serve() -> None:
     channel = Channel(output)
 
     def listen() -> None:
-        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        try:
             while True:
                 channel.inbox.put(pickle.load(source))
-        os._exit(0)  # the parent has gone
+        finally:
+            os._exit(1)  # the parent has gone, or the job could no longer hear it
 
     try:
         job, arguments = pickle.load(source)

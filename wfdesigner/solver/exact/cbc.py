@@ -14,6 +14,8 @@ from mip.cbc import cbc_set_parameter, cbclib, ffi
 from scipy import sparse
 
 _LEAST_SECONDS = 0.05
+# CBC can corrupt its memory if its time runs out just after preprocessing, so short solves go without.
+_LEAST_PREPROCESSED_S, _COLUMNS_PER_PREPROCESSED_S = 5, 1_000
 
 
 @dataclass(frozen=True)
@@ -79,12 +81,14 @@ class Program:
         )
 
     def solve_integer(
-        self, *, seconds: float = math.inf, nodes: int | None = None, cutoff: float = math.inf, gap: float = 0
+        self, *, seconds: float = math.inf, nodes: int | None = None, cutoff: float = math.inf
     ) -> Outcome:
-        """Look for a solution below the cutoff. `gap` is absolute."""
+        """Look for a solution below the cutoff."""
         model = self._model
         # CBC takes its relative gap off the cutoff too, and then calls a model infeasible whose optimum lies between.
-        model.max_mip_gap, model.max_mip_gap_abs = 0, gap
+        model.max_mip_gap = model.max_mip_gap_abs = 0
+        if seconds < max(_LEAST_PREPROCESSED_S, self.column_count / _COLUMNS_PER_PREPROCESSED_S):
+            model.preprocess = 0
         cbc_set_parameter(self._solver, "timeMode", "elapsed")
         if cutoff < math.inf:
             model.cutoff = cutoff
@@ -99,11 +103,11 @@ class Program:
         has_solution = status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
         values = _read(cbclib.Cbc_getColSolution(self._handle), self.column_count) if has_solution else None
         if status == mip.OptimizationStatus.INFEASIBLE:
-            return Outcome(-math.inf, None, False) if timed_out else Outcome(cutoff - gap, None, True)
+            return Outcome(-math.inf, None, False) if timed_out else Outcome(cutoff, None, True)
         if status == mip.OptimizationStatus.OPTIMAL:
-            return Outcome(min(self._solver.get_objective_value(), cutoff) - gap, values, True)
+            return Outcome(min(self._solver.get_objective_value(), cutoff), values, True)
         bound = self._solver.get_objective_bound() if status != mip.OptimizationStatus.ERROR else None
-        return Outcome(-math.inf if bound is None or abs(bound) > 1e20 else min(bound, cutoff - gap), values, False)
+        return Outcome(-math.inf if bound is None or abs(bound) > 1e20 else min(bound, cutoff), values, False)
 
     def _name(self) -> bytes:
         self._names += 1

@@ -1,7 +1,9 @@
 """Many small solves on a few lasting worker processes, since starting one for each would take longer than the solve."""
 
 import queue
+import time
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from wfdesigner.model import InputError, Project, Result, SolveOptions
@@ -12,6 +14,20 @@ _POLL_S = 0.05
 # Up to this many turbines, a proof usually comes sooner without a search before it, so it gets a try by itself.
 _SMALL_FARM = 40
 _PROOF_ALONE_S = 3
+# A worker this far past its time limit is stuck, as CBC is after a crash. Starting and compiling take less.
+_OVERRUN_S = 45
+
+
+@dataclass(frozen=True)
+class _Job:
+    number: int
+    inputs: tuple[Project, SolveOptions]
+    is_retry: bool = False
+    began: float = field(default_factory=time.monotonic)
+
+    @property
+    def is_stuck(self) -> bool:
+        return time.monotonic() - self.began > self.inputs[1].time_limit_s + _OVERRUN_S
 
 
 class SolvePool:
@@ -21,7 +37,7 @@ class SolvePool:
         self.size, self._is_over = size or usable_cores(), is_over
         self._inbox: queue.SimpleQueue[tuple[Worker, Any]] = queue.SimpleQueue()
         self._idle: list[Worker] = []
-        self._busy: dict[Worker, int] = {}
+        self._busy: dict[Worker, _Job] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -32,35 +48,49 @@ class SolvePool:
         self._idle, self._busy = [], {}
 
     def solve_all(self, jobs: Iterable[tuple[Project, SolveOptions]]) -> Iterator[tuple[int, Result]]:
-        """Each job's position and result, as it finishes. If the time is over first, the rest are left out."""
+        """Each job's position and result, as it finishes. If the time is over first, the rest are left out.
+
+        A job whose worker fails or sticks gets one more try.
+        """
         waiting = enumerate(jobs)
         while not self._is_over():
-            while len(self._busy) < self.size and (job := next(waiting, None)):
-                worker = self._idle.pop() if self._idle else self._new_worker()
-                self._busy[worker] = job[0]
-                worker.send(job[1])
+            while len(self._busy) < self.size and (numbered := next(waiting, None)):
+                self._start(_Job(*numbered))
             if not self._busy:
                 return
-            try:
-                worker, message = self._inbox.get(timeout=_POLL_S)
-            except queue.Empty:
+            worker, message = self._next_message()
+            if worker is None:
                 continue
-            number = self._busy.pop(worker, None)
+            job = self._busy.pop(worker, None)
             if isinstance(message, Ended):
                 worker.close()
                 self._idle = [other for other in self._idle if other is not worker]
-                message = Result(status="no_solution", message=f"A solver process failed: {message.failure}.")
-            elif number is not None:
+                if job and not job.is_retry:
+                    self._start(_Job(job.number, job.inputs, is_retry=True))
+                elif job:
+                    yield (
+                        job.number,
+                        Result(status="no_solution", message=f"A solver process failed: {message.failure}."),
+                    )
+            elif job:
                 self._idle.append(worker)
-            if number is not None:
-                yield number, message
+                yield job.number, message
         self.__exit__()
 
-    def _new_worker(self) -> Worker:
+    def _next_message(self) -> tuple[Worker | None, Any]:
         try:
-            return Worker(self._inbox, _serve_solves)
+            return self._inbox.get(timeout=_POLL_S)
+        except queue.Empty:
+            stuck = (worker for worker, job in self._busy.items() if job.is_stuck)
+            return next(stuck, None), Ended("it stopped answering")
+
+    def _start(self, job: _Job) -> None:
+        try:
+            worker = self._idle.pop() if self._idle else Worker(self._inbox, _serve_solves)
         except OSError as error:
             raise InputError(f"A solver process could not start: {error.strerror}. Use fewer processes.") from None
+        self._busy[worker] = job
+        worker.send(job.inputs)
 
 
 def _serve_solves(channel: Channel) -> None:

@@ -41,7 +41,6 @@ class Terms(NamedTuple):
     level: np.ndarray
     node_cost: np.ndarray
     top_level: int
-    level_mw: float
     levels_per_turbine: float
     # By normal level and design level, on the best cable.
     per_m: np.ndarray

@@ -41,7 +41,6 @@ def make_terms(instance: Instance, cable_types: np.ndarray | None = None, voltag
         level=level,
         node_cost=instance.node_cost,
         top_level=top,
-        level_mw=float(level_mw),
         levels_per_turbine=float(level[: instance.turbine_count].mean()),
         per_m=np.take_along_axis(option_per_m, best, axis=1),
         per_link=table.terminations[best],
