@@ -12,6 +12,8 @@ from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
+from wfdesigner.solver.processes import Worker
+
 from .errors import ErrorReporter
 from .window.main_window import MainWindow
 
@@ -25,9 +27,10 @@ def start_application() -> QApplication:
 
 
 def favour_the_window() -> object:
-    """Keep background threads from stalling or upsetting the window. The result must be kept alive."""
+    """Keep background work from stalling or upsetting the window. The result must be kept alive."""
     # A busy thread otherwise holds the interpreter for 5 ms each time that painting lets go of it.
     sys.setswitchinterval(0.0005)
+    Worker.gives_way = True
     gc.freeze()
     # Python would collect on whichever thread happens to allocate, and Qt objects must die on their own.
     return GarbageCollector(interval=1.0)
@@ -39,7 +42,6 @@ def _compiling_search(window: MainWindow) -> Iterator[None]:
     workers = []
 
     def start() -> None:
-        from wfdesigner.solver.processes import Worker
         from wfdesigner.solver.search.readiness import compile_search
 
         with suppress(OSError):  # a solve will say why workers cannot start

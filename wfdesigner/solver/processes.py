@@ -24,6 +24,8 @@ _BOOTSTRAP = (
 )
 # Each worker has one core. Numerical libraries would otherwise start a thread for every core in each.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+_NO_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+_LOW_PRIORITY, _NICENESS = getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0), 10
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,9 @@ class Channel:
 class Worker:
     """Runs an importable `job(channel, *arguments)`. What it sends arrives in `inbox` as (worker, message)."""
 
+    # Set by a window, which must not wait for a core while workers fill them all.
+    gives_way = False
+
     def __init__(
         self, inbox: "queue.SimpleQueue[tuple[Worker, Any]]", job: Callable[..., None], *arguments: object
     ) -> None:
@@ -73,9 +78,13 @@ class Worker:
                 "WFDESIGNER_WORKER_PATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
             },
             # Ctrl+C is for the parent, which then ends its workers in good order.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            # A session of their own would do that too, but Linux ignores priorities between sessions.
+            process_group=0 if os.name == "posix" else None,
+            creationflags=_NO_CONSOLE | (_LOW_PRIORITY if self.gives_way else 0),
         )
+        if self.gives_way and sys.platform != "win32":
+            with contextlib.suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, self._process.pid, os.nice(0) + _NICENESS)
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._threads = [
             threading.Thread(target=self._write, name="wfdesigner-to-worker", daemon=True),
