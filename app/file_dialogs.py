@@ -1,11 +1,19 @@
 """Asking for files, starting in the folder last used."""
 
+import re
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from wfdesigner.model import Project
+
 from .plain_text import Button, ask
 from .user_folders import settings
+
+
+def file_stem(project: Project, path: Path | None = None) -> str:
+    """A name for the project's files that every system accepts."""
+    return path.stem if path else re.sub(r'[<>:"/\\|?*\0-\x1f]', "_", project.name)[:80].strip() or "Farm"
 
 
 def last_folder() -> Path:

@@ -10,9 +10,19 @@ from wfdesigner.edits.naming import numbered_names
 from wfdesigner.model import HistoryPoint, InputError, Link, Progress, Project, Result, SolveOptions
 
 from .document import Document
+from .user_folders import settings
 
 # A burst of improvements is drawn at this pace, so that the window stays free to answer.
 REDRAW_MS = 100
+# These options suit the machine and the engineer, so they carry over from the last solve. The others start afresh.
+_REMEMBERED = ("time_limit_s", "threads")
+
+
+def _remembered_options() -> SolveOptions:
+    try:
+        return SolveOptions.from_data({name: settings().value(f"solve/{name}") or None for name in _REMEMBERED})
+    except InputError:
+        return SolveOptions()
 
 
 class SolveThread(QThread):
@@ -50,7 +60,7 @@ class SolveController(QObject):
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._document = document
-        self.options = SolveOptions()
+        self.options = _remembered_options()
         self.progress: Progress | None = None
         self.history: list[HistoryPoint] = []
         # Whether the inputs are no longer those being solved.
@@ -79,6 +89,8 @@ class SolveController(QObject):
     def start(self) -> None:
         if self._thread is not None:
             return
+        for name in _REMEMBERED:
+            settings().setValue(f"solve/{name}", str(getattr(self.options, name) or ""))
         project = self._document.project
         self._digest, self._started_at = project.inputs_digest, time.monotonic()
         self.progress, self.history, self._links, self.is_outdated = None, [], (), False

@@ -1,6 +1,7 @@
 """The map as a picture of the document: what is on it, and the order in which it is painted."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QRectF, Signal
@@ -44,6 +45,7 @@ class MapView(Viewport):
         self.library = ReferenceLibrary()
         self.references: list[PlacedReference] = []
         self.site = Scene.of(document.shown, _plane_of(document.shown))
+        self._labels = LabelPainter(self.site)
         self._refresh()
         document.shown_changed.connect(self._refresh)
         document.closing.connect(self.library.forget)
@@ -153,8 +155,11 @@ class MapView(Viewport):
 
     def _lay_out(self, plane: Plane) -> None:
         moved = plane != self.site.plane
-        self.site = Scene.of(self.document.shown, plane)
-        self._labels = LabelPainter(self.site)
+        if not moved and self.site.also_shows(self.document.shown):
+            self.site = replace(self.site, project=self.document.shown)
+        else:
+            self.site = Scene.of(self.document.shown, plane)
+            self._labels = LabelPainter(self.site)
         kept = {(placed.layer, id(placed.reference), placed.plane): placed for placed in self.references}
         self.references = [
             kept.get((layer, id(loaded), plane)) or PlacedReference(layer, loaded, plane)

@@ -17,6 +17,7 @@ from ..selection import BOUNDARY, CONNECTION, Item, link_key
 
 # Where a coordinate makes no sense in its CRS, the thing is drawn this far out.
 _FAR_M = 1e7
+_DRAWN = ("turbines", "junctions", "substations", "grid", "boundary", "zones", "links")
 
 
 class Symbol(IntEnum):
@@ -72,6 +73,10 @@ class Scene:
                 for outline in outlines_of(project, area)
             },
         )
+
+    def also_shows(self, project: Project) -> bool:
+        """Whether the project would give these same arrays."""
+        return all(getattr(project, part) == getattr(self.project, part) for part in _DRAWN)
 
     @cached_property
     def spacing_m(self) -> float:

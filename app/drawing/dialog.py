@@ -1,6 +1,5 @@
 """The drawing dialog: a live print preview, with Print and Save."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import ClassVar
@@ -8,10 +7,8 @@ from typing import ClassVar
 from PySide6.QtCore import QLocale, QSize, Qt, QTimer
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewWidget
 from PySide6.QtWidgets import (
-    QApplication,
     QComboBox,
     QDialog,
-    QFileDialog,
     QHBoxLayout,
     QLabel,
     QPushButton,
@@ -21,21 +18,28 @@ from PySide6.QtWidgets import (
 
 from wfdesigner.model import InputError, Project, TitleBlock
 
+from ..background import Background
+from ..file_dialogs import choose_file_to_save, file_stem
+from ..waiting import wait_for
 from .compose import compose_sheets
 from .export import export_drawing, paint_pages
 from .forms import SheetsForm, TitleBlockForm
+from .lettering import load_fonts
 from .options import DrawingOptions
-from .printing import print_drawing, set_paper
+from .printing import paper_mm, print_sheets, set_paper
 from .sheet import Sheet
 
 _TYPING_PAUSE_MS = 350
 _FILE_KINDS = {"pdf": "PDF, all sheets", "svg": "SVG, the sheet in view", "png": "PNG, the sheet in view"}
 
 
-def show_drawing_dialog(parent: QWidget | None, project: Project) -> TitleBlock | None:
+def show_drawing_dialog(
+    parent: QWidget | None, project: Project, project_path: Path | None = None
+) -> TitleBlock | None:
     """Preview, print and save the drawings. Returns the title block if the user edited it."""
-    dialog = DrawingDialog(parent, project)
+    dialog = DrawingDialog(parent, project, project_path)
     dialog.exec()
+    dialog.finish_drawing()
     block = dialog.title_form.title_block()
     DrawingDialog.last_options = dialog.sheets_form.options().changed(scale=None)
     dialog.deleteLater()
@@ -45,13 +49,17 @@ def show_drawing_dialog(parent: QWidget | None, project: Project) -> TitleBlock 
 class DrawingDialog(QDialog):
     # Kept until the program closes.
     last_options: ClassVar[DrawingOptions | None] = None
-    last_folder: ClassVar[Path] = Path()
 
-    def __init__(self, parent: QWidget | None, project: Project) -> None:
+    def __init__(self, parent: QWidget | None, project: Project, project_path: Path | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle("Drawings")
         self.setWindowFlag(Qt.WindowType.WindowMaximizeButtonHint)
-        self._project = project
+        self._project, self._stem = project, file_stem(project, project_path)
+        load_fonts()  # on this thread
+        self._composer = Background(self)
+        self._composer.refused.connect(self._show_refusal)
+        # The choices that `sheets` were made for, or are being made for.
+        self._composed_for: tuple[TitleBlock, DrawingOptions] | None = None
         self.sheets: list[Sheet] = []
         in_inches = QLocale.system().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
         self.sheets_form = SheetsForm(self.last_options or DrawingOptions(paper="Tabloid" if in_inches else "A3"))
@@ -74,6 +82,8 @@ class DrawingDialog(QDialog):
         for kind, title in _FILE_KINDS.items():
             self.outputs[kind] = _button(f"Save {kind.upper()}…", self._save)
             self.outputs[kind].setToolTip(title)
+        for button in self.outputs.values():
+            button.setEnabled(False)
 
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._pause.timeout.connect(self.refresh)
@@ -86,18 +96,47 @@ class DrawingDialog(QDialog):
     def project(self) -> Project:
         return self._project.changed(title_block=self.title_form.title_block())
 
+    @property
+    def is_current(self) -> bool:
+        """Whether the preview shows what the forms say."""
+        return not self._composer.is_running and self._composed_for == self._choices()
+
     def refresh(self) -> None:
+        """Compose the sheets in the background. While that runs, only the newest change waits its turn."""
         self._pause.stop()
-        options, shown = self.sheets_form.options(), self.sheet_list.currentIndex()
-        self.sheets = []
-        self._attempt(lambda: self.sheets.extend(compose_sheets(self.project, options)), "")
+        if self._composer.is_running or self.is_current:
+            return
+        self._composed_for = self._choices()
+        project, options = self.project, self._composed_for[1]
+        if not self.sheets:
+            self._say("Drawing the sheets…", is_error=False)
+        self._composer.start(lambda _: compose_sheets(project, options), self._show_sheets)
+
+    def finish_drawing(self) -> None:
+        """A composition cannot be interrupted, and must not outlive the dialog."""
+        self._pause.stop()
+        if self._composer.is_running:
+            wait_for(self.parentWidget() or self, "Closing the drawings…", self._composer.detach().wait)
+
+    def _choices(self) -> tuple[TitleBlock, DrawingOptions]:
+        return self.title_form.title_block(), self.sheets_form.options()
+
+    def _show_sheets(self, sheets: list[Sheet]) -> None:
+        assert self._composed_for is not None
+        shown, self.sheets = self.sheet_list.currentIndex(), sheets
+        self._say("", is_error=False)
         self.sheet_list.clear()
-        self.sheet_list.addItems([f"{number}. {sheet.title}" for number, sheet in enumerate(self.sheets, 1)])
+        self.sheet_list.addItems([f"{number}. {sheet.title}" for number, sheet in enumerate(sheets, 1)])
         for button in self.outputs.values():
-            button.setEnabled(bool(self.sheets))
-        set_paper(self._paper, options)
+            button.setEnabled(bool(sheets))
+        set_paper(self._paper, self._composed_for[1])
         self.preview.updatePreview()
-        self._show_sheet(max(min(shown, len(self.sheets) - 1), 0))
+        self._show_sheet(max(min(shown, len(sheets) - 1), 0))
+        self._pause.start()  # the forms may have changed meanwhile
+
+    def _show_refusal(self, message: str) -> None:
+        self._show_sheets([])
+        self._say(message, is_error=True)
 
     def _lay_out(self) -> None:
         forms, tools, right, foot, body = QVBoxLayout(), QHBoxLayout(), QVBoxLayout(), QHBoxLayout(), QHBoxLayout()
@@ -136,35 +175,34 @@ class DrawingDialog(QDialog):
         chooser = QPrintDialog(printer, self)
         chooser.setMinMax(1, len(self.sheets))
         if chooser.exec() == QDialog.DialogCode.Accepted:
-            self._attempt(lambda: print_drawing(self.project, options, printer), "Sent to the printer.")
+            self._attempt(lambda: self._send(options, printer), "Sent to the printer.")
         chooser.deleteLater()
+
+    def _send(self, options: DrawingOptions, printer: QPrinter) -> None:
+        """Only the composing is done elsewhere, since a printer's driver may open dialogs."""
+        project, size_mm = self.project, paper_mm(printer)
+        print_sheets(wait_for(self, "Printing…", lambda: compose_sheets(project, options, size_mm)), printer)
 
     def _save(self) -> None:
         kind = next(kind for kind, button in self.outputs.items() if button is self.sender())
         sheet = self.sheet_list.currentIndex() + 1
-        stem = re.sub(r'[\\/:*?"<>|\x00-\x1f]', " ", self.project.name).strip()[:100] or "Drawing"
-        suggested = self.last_folder / (f"{stem}.pdf" if kind == "pdf" else f"{stem} sheet {sheet}.{kind}")
-        name, _ = QFileDialog.getSaveFileName(self, "Save drawing", str(suggested), f"{_FILE_KINDS[kind]} (*.{kind})")
-        if not name:
+        name = Path(f"{self._stem}.pdf" if kind == "pdf" else f"{self._stem} sheet {sheet}.{kind}")
+        path = choose_file_to_save(self, "Save drawing", f"{_FILE_KINDS[kind]} (*.{kind})", name)
+        if path is None:
             return
-        path = Path(name if name.lower().endswith(f".{kind}") else f"{name}.{kind}")
-        if path != Path(name) and path.exists():
-            self._say(f"{path} exists already. To replace it, choose it by its full name.", is_error=True)
-            return
-        DrawingDialog.last_folder = path.parent
-        options = self.sheets_form.options().changed(sheet=sheet)
-        self._attempt(lambda: export_drawing(self.project, path, options), f"Saved {path}")
+        project, options = self.project, self.sheets_form.options().changed(sheet=sheet)
+        self._attempt(
+            lambda: wait_for(self, f"Writing {path.name}…", lambda: export_drawing(project, path, options)),
+            f"Saved {path}",
+        )
 
     def _attempt(self, job: Callable[[], None], done: str) -> None:
-        QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
         try:
             job()
         except InputError as error:
             self._say(str(error), is_error=True)
         else:
             self._say(done, is_error=False)
-        finally:
-            QApplication.restoreOverrideCursor()
 
     def _say(self, text: str, *, is_error: bool) -> None:
         self.message.setText(text)

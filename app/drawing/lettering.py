@@ -1,6 +1,7 @@
 """The drawings' font, which comes with the product, so that sheets are the same on a machine with no fonts."""
 
 import sys
+import threading
 from functools import cache
 
 from PySide6.QtGui import QFont, QFontDatabase, QFontMetricsF
@@ -14,18 +15,24 @@ EM_PX = 100
 CAP_HEIGHT = 0.69
 
 
-@cache
+class _Faces(threading.local):
+    """Regular and bold. Qt lets any thread use fonts, but no two the same one."""
+
+    def __init__(self) -> None:
+        self.fonts = [QFont(FAMILY), QFont(FAMILY)]
+        for face, bold in zip(self.fonts, (False, True), strict=True):
+            face.setPixelSize(EM_PX)
+            face.setBold(bold)
+            face.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+        self.metrics = [QFontMetricsF(face) for face in self.fonts]
+
+
 def font(bold: bool) -> QFont:
-    _load_fonts()
-    face = QFont(FAMILY)
-    face.setPixelSize(EM_PX)
-    face.setBold(bold)
-    face.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-    return face
+    return _faces().fonts[bold]
 
 
 def width_mm(text: str, size_mm: float, bold: bool = False) -> float:
-    return _metrics(bold).horizontalAdvance(text) * size_mm / EM_PX
+    return _faces().metrics[bold].horizontalAdvance(text) * size_mm / EM_PX
 
 
 def one_line(text: str) -> str:
@@ -61,12 +68,13 @@ def wrapped(text: str, size_mm: float, room_mm: float, bold: bool = False) -> li
 
 
 @cache
-def _metrics(bold: bool) -> QFontMetricsF:
-    return QFontMetricsF(font(bold))
+def _faces() -> _Faces:
+    load_fonts()
+    return _Faces()
 
 
 @cache
-def _load_fonts() -> object:
+def load_fonts() -> object:
     """Start Qt if need be. The cache keeps the application alive."""
     # Windows' own platform needs no display, and unlike the offscreen one it finds the system's fonts, which
     # supply the scripts that ours lacks.

@@ -1,13 +1,15 @@
 """Printing at true scale."""
 
+from collections.abc import Sequence
+
 from PySide6.QtGui import QPageLayout
 from PySide6.QtPrintSupport import QPrinter
 
-from wfdesigner.model import InputError, Project
+from wfdesigner.model import InputError
 
-from .compose import compose_sheets
 from .export import page_layout, paint_pages
 from .options import DrawingOptions
+from .sheet import Sheet
 
 
 def set_paper(printer: QPrinter, options: DrawingOptions) -> None:
@@ -18,11 +20,14 @@ def set_paper(printer: QPrinter, options: DrawingOptions) -> None:
     printer.setPageOrientation(layout.orientation())
 
 
-def print_drawing(project: Project, options: DrawingOptions, printer: QPrinter) -> None:
+def paper_mm(printer: QPrinter) -> tuple[float, float]:
     """Sheets are composed for the paper that the printer ends up with, so that the scale they state is true."""
-    printer.setFullPage(True)
     paper = printer.pageLayout().fullRect(QPageLayout.Unit.Millimeter)
-    sheets = compose_sheets(project, options, (paper.width(), paper.height()))
+    return paper.width(), paper.height()
+
+
+def print_sheets(sheets: Sequence[Sheet], printer: QPrinter) -> None:
+    printer.setFullPage(True)
     ranges = printer.pageRanges()
     chosen = [sheet for number, sheet in enumerate(sheets, 1) if ranges.isEmpty() or ranges.contains(number)]
     if not chosen:

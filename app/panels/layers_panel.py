@@ -1,11 +1,11 @@
 """Showing and hiding the map's layers, and managing the reference layers under it."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
-    QApplication,
     QHBoxLayout,
     QListWidget,
     QListWidgetItem,
@@ -23,6 +23,7 @@ from ..file_dialogs import choose_file_to_open
 from ..plain_text import plain_label, tooltip, warn
 from ..tables.sheet_panel import text_button
 from ..theme import current_theme
+from ..waiting import wait_for
 
 _VECTORS = "*.dxf *.geojson *.json *.kml *.kmz *.shp *.gpkg *.zip"
 _IMAGES = " ".join(f"*{suffix}" for suffix in IMAGE_SUFFIXES)
@@ -68,11 +69,8 @@ class LayersPanel(QWidget):
     def add_reference(self, path: Path) -> None:
         layer = ReferenceLayer(name=path.name[:200], path=str(path.resolve()))
         self.canvas.library.forget_failures()
-        QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-        try:
-            loaded = self.canvas.library.load(layer, self.document.project.crs, self.document.path)
-        finally:
-            QApplication.restoreOverrideCursor()
+        load = partial(self.canvas.library.load, layer, self.document.project.crs, self.document.path)
+        loaded = wait_for(self, f"Reading {path.name}…", load)
         if isinstance(loaded, str):
             warn(self, loaded)
             return

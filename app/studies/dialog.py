@@ -9,7 +9,6 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QFileDialog,
     QFrame,
     QHBoxLayout,
     QProgressBar,
@@ -24,11 +23,12 @@ from wfdesigner.model import InputError, Project, Scenario
 from wfdesigner.studies.catalogue import Study
 from wfdesigner.studies.outcome import Outcome, StudyProgress, Watch
 
+from ..background import Background
 from ..canvas.overlay import Overlay
 from ..document import Document, same_design
+from ..file_dialogs import choose_file_to_save, file_stem
 from ..plain_text import Button, ask, plain_label
 from ..theme import current_theme
-from .background import Background
 from .form import ParameterForm
 from .overlays import design_overlay, link_overlay, link_views
 from .report_view import ReportView
@@ -218,15 +218,9 @@ class StudyDialog(QDialog):
         self.background.start(write, lambda _: self.status.setText(f"Saved {path.name}."))
 
     def _ask_for_workbook(self) -> None:
-        path = self.document.path or Path.home() / "Untitled"
-        chooser = QFileDialog(
-            self, "Save workbook", str(path.with_name(f"{path.stem}-{self.study.name}.xlsx")), "Excel workbook (*.xlsx)"
-        )
-        chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        chooser.setDefaultSuffix("xlsx")
-        if chooser.exec():
-            self.save_workbook(Path(chooser.selectedFiles()[0]))
-        chooser.deleteLater()
+        name = Path(f"{file_stem(self.document.project, self.document.path)}-{self.study.name}.xlsx")
+        if path := choose_file_to_save(self, "Save workbook", "Excel workbook (*.xlsx)", name):
+            self.save_workbook(path)
 
     def _note_progress(self, progress: StudyProgress) -> None:
         self.status.setText(progress.message)

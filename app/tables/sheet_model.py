@@ -50,6 +50,7 @@ class SheetModel(QAbstractTableModel):
         self.faults: dict[Cell, str] = {}
         self._sorting: tuple[int, bool] | None = None
         self._headings: list[str] = []
+        self._project = document.project
         self.refresh()
         document.changed.connect(self.refresh)
 
@@ -58,7 +59,12 @@ class SheetModel(QAbstractTableModel):
         fields, records = self.sheet.fields(project), self.sheet.rows(project)
         headings = [f"{f.title}\n{f.unit_in(project.economics.currency)}".strip() for f in fields]
         reshaped = len(records) != len(self.records) or headings != self._headings
-        if not reshaped and not self.faults and (fields, records) == (self.fields, self.records):
+        # Fields that work their values out are made anew each time, but only inputs can alter them.
+        same_fields = fields == self.fields or all(
+            name == "result" or new == getattr(self._project, name) for name, new in project
+        )
+        self._project = project
+        if not reshaped and not self.faults and same_fields and records == self.records:
             self.fault_changed.emit("")
             return
         if reshaped:

@@ -41,7 +41,8 @@ class SelectionCommands(QObject):
 
     @property
     def turbine_ids(self) -> set[str]:
-        return self._selection.of_kind("node") & {turbine.id for turbine in self._document.project.turbines}
+        nodes = self._selection.of_kind("node")
+        return nodes and nodes & {turbine.id for turbine in self._document.project.turbines}
 
     @property
     def feeder_nodes(self) -> set[str]:

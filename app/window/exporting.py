@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
 
 from wfdesigner.io import workbook
 from wfdesigner.io.exports import EXPORT_FORMATS, export
 from wfdesigner.model import InputError
 
 from ..document import Document
-from ..file_dialogs import choose_file_to_save
+from ..file_dialogs import choose_file_to_save, file_stem
 from ..plain_text import warn
-from .project_files import file_stem
+from ..waiting import wait_for
 
 
 class Exporter(QObject):
@@ -25,19 +25,20 @@ class Exporter(QObject):
         self._window, self._document = window, document
 
     def export(self, suffix: str) -> None:
-        document = self._document
+        project, reports = self._document.project, self._document.current_reports()
 
         def write(path: Path) -> None:
             if suffix == ".xlsx":
-                workbook.write_report(document.project, path, studies=document.current_reports())
+                workbook.write_report(project, path, studies=reports)
             else:
-                export(document.project, path)
+                export(project, path)
 
-        self._save(EXPORT_FORMATS[suffix], file_stem(document) + suffix, write)
+        self._save(EXPORT_FORMATS[suffix], file_stem(project, self._document.path) + suffix, write)
 
     def export_project_workbook(self) -> None:
-        name = f"{file_stem(self._document)} project.xlsx"
-        self._save("Project workbook", name, lambda path: workbook.write_project_workbook(self._document.project, path))
+        project = self._document.project
+        name = f"{file_stem(project, self._document.path)} project.xlsx"
+        self._save("Project workbook", name, lambda path: workbook.write_project_workbook(project, path))
 
     def export_template(self) -> None:
         self._save("Blank template", "Template.xlsx", workbook.write_template, has_layout=False)
@@ -45,19 +46,15 @@ class Exporter(QObject):
     def show_drawings(self) -> None:
         from ..drawing.dialog import show_drawing_dialog
 
-        if block := show_drawing_dialog(self._window, self._document.project):
+        if block := show_drawing_dialog(self._window, self._document.project, self._document.path):
             self._document.edit("Edit title block", lambda project: project.changed(title_block=block))
 
     def _save(self, title: str, name: str, write: Callable[[Path], None], has_layout: bool = True) -> None:
         path = choose_file_to_save(self._window, f"Export: {title}", f"{title} (*{Path(name).suffix})", Path(name))
         if path is None:
             return
-        QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
         try:
-            try:
-                write(path)
-            finally:
-                QApplication.restoreOverrideCursor()
+            wait_for(self._window, f"Writing {path.name}…", lambda: write(path))
         except InputError as error:
             warn(self._window, str(error))
             return

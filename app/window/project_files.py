@@ -1,7 +1,6 @@
 """New, Open, Save and Import, with a prompt before any work is lost."""
 
 import json
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from wfdesigner.model import InputError, Project
 
 from ..canvas.references import layer_path
 from ..document import Document
-from ..file_dialogs import choose_file_to_open, choose_file_to_save, choose_files_to_open
+from ..file_dialogs import choose_file_to_open, choose_file_to_save, choose_files_to_open, file_stem
 from ..plain_text import Button, ask, warn
 from ..solving import SolveController
 from ..user_folders import settings
@@ -32,15 +31,6 @@ def recent_files() -> list[Path]:
         return []
 
 
-def file_stem(document: Document) -> str:
-    """A name for the project's files that every system accepts."""
-    return (
-        document.path.stem
-        if document.path
-        else re.sub(r'[<>:"/\\|?*\0-\x1f]', "_", document.project.name)[:80] or "Farm"
-    )
-
-
 class ProjectFiles(QObject):
     saved = Signal()
     imported = Signal()
@@ -54,7 +44,7 @@ class ProjectFiles(QObject):
         if not self._document.is_modified and not self._solver.is_running:
             return True
         running = "A solve is running, and will be stopped. " * self._solver.is_running
-        question = f"{running}Save the changes to “{file_stem(self._document)}”?"
+        question = f"{running}Save the changes to “{file_stem(self._document.project, self._document.path)}”?"
         answer = ask(self._window, question, Button.Save | Button.Discard | Button.Cancel, QMessageBox.Icon.Warning)
         if answer == Button.Save:
             self._solver.stop_and_wait()
@@ -98,7 +88,9 @@ class ProjectFiles(QObject):
 
     def save_as(self) -> bool:
         document = self._document
-        suggestion = Path(document.path.parent if document.path else "", file_stem(document) + PROJECT_SUFFIX)
+        suggestion = Path(
+            document.path.parent if document.path else "", file_stem(document.project, document.path) + PROJECT_SUFFIX
+        )
         path = choose_file_to_save(self._window, "Save the project", PROJECT_FILTER, suggestion)
         return path is not None and self.save_to(path)
 

@@ -24,6 +24,15 @@ def cabled_farm(layout="T2>T1 T1>S1 T4>T3 T3>S1", **fields):
     return project.changed(result=Result(status="optimal", links=links(layout), inputs_digest=project.inputs_digest))
 
 
+def wait_until(condition, seconds=120):
+    """Sleeping lets background threads run, which Qt's own waiting does not."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.002)
+        QApplication.processEvents()
+
+
 class User:
     def __init__(self, qtbot, monkeypatch):
         self.qtbot, self.monkeypatch = qtbot, monkeypatch
@@ -78,13 +87,7 @@ class User:
             self.canvas.look_at(middle + size % 2 * (0.5, -0.5) / PX_PER_M, PX_PER_M)
         self.canvas.setFocus()
 
-    def wait(self, condition, seconds=120):
-        """Sleeping lets background threads run, which Qt's own waiting does not."""
-        deadline = time.monotonic() + seconds
-        while not condition():
-            assert time.monotonic() < deadline
-            time.sleep(0.002)
-            QApplication.processEvents()
+    wait = staticmethod(wait_until)
 
     def settle(self):
         """Wait for the figures of the last edit, and give them."""

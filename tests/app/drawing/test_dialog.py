@@ -5,20 +5,21 @@ from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QDialog, QFileDialog
 
 from support.deliverables import farm_with_every_cost
+from support.window_user import wait_until
 from wfdesigner_app.drawing.dialog import DrawingDialog, show_drawing_dialog
 
 
 @pytest.fixture(autouse=True)
-def _forget_choices(monkeypatch, tmp_path):
+def _forget_choices(monkeypatch):
     monkeypatch.setattr(DrawingDialog, "last_options", None)
-    monkeypatch.setattr(DrawingDialog, "last_folder", tmp_path)
 
 
 @pytest.fixture
 def dialog(qtbot):
     dialog = DrawingDialog(None, farm_with_every_cost())
-    qtbot.addWidget(dialog)
+    qtbot.addWidget(dialog, before_close_func=DrawingDialog.finish_drawing)
     dialog.show()
+    wait_until(lambda: dialog.is_current)
     return dialog
 
 
@@ -32,19 +33,29 @@ def save(dialog, kind, path, monkeypatch):
     dialog.outputs[kind].click()
 
 
-def test_the_preview_follows_the_options(dialog, qtbot):
+def test_the_preview_follows_the_options(dialog):
     assert dialog.preview.pageCount() == dialog.sheet_list.count() == 4
     dialog.sheets_form.switches["substation_sheets"].click()
-    qtbot.waitUntil(lambda: dialog.preview.pageCount() == 2)
+    wait_until(lambda: dialog.is_current)
+    assert dialog.preview.pageCount() == 2
+
+
+def test_a_change_made_while_sheets_are_composed_is_not_lost(dialog):
+    choose(dialog, "scale", 1000)
+    dialog.refresh()
+    choose(dialog, "scale", 100_000)
+    dialog.refresh()
+    wait_until(lambda: dialog.is_current)
+    assert dialog.sheets[0].scale == 100_000
 
 
 def test_a_scale_that_does_not_fit_is_explained_and_nothing_can_be_printed(dialog):
     choose(dialog, "scale", 1000)
-    dialog.refresh()
+    wait_until(lambda: dialog.is_current)
     assert "does not fit" in dialog.message.text()
     assert not any(button.isEnabled() for button in dialog.outputs.values())
     choose(dialog, "scale", 100_000)
-    dialog.refresh()
+    wait_until(lambda: dialog.is_current)
     assert (dialog.message.text(), dialog.preview.pageCount(), dialog.outputs["pdf"].isEnabled()) == ("", 4, True)
 
 

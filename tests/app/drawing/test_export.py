@@ -17,9 +17,10 @@ from support.deliverables import AWKWARD_NAMES, farm_with_every_cost, renamed, r
 from support.farms import farm, links
 from wfdesigner.io.project_file import save_project
 from wfdesigner.model import InputError, TitleBlock
+from wfdesigner_app.drawing.compose import compose_sheets
 from wfdesigner_app.drawing.export import export_drawing
 from wfdesigner_app.drawing.options import PAPER_MM, STANDARD_SCALES, DrawingOptions
-from wfdesigner_app.drawing.printing import print_drawing, set_paper
+from wfdesigner_app.drawing.printing import paper_mm, print_sheets, set_paper
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
@@ -136,7 +137,7 @@ def test_a_printer_with_other_paper_still_prints_true_to_the_stated_scale(tmp_pa
     set_paper(printer, options)
     printer.setPageSize(QPageSize(QPageSize.PageSizeId.Letter))
     printer.setPageRanges(QPageRanges.fromString("1"))
-    print_drawing(one_cable(), options, printer)
+    print_sheets(compose_sheets(one_cable(), options, paper_mm(printer)), printer)
     (page,) = PdfReader(tmp_path / "printed.pdf").pages
     assert "on Letter" in text_of(page)
     assert cable_on_the_ground_m(page) == pytest.approx(5000, rel=1e-4)

@@ -5,15 +5,17 @@ import sys
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
-from PySide6.QtGui import QDropEvent
+from PySide6.QtGui import QDropEvent, QImage
 from PySide6.QtWidgets import QToolButton
 
 from support.window_user import LEFT, NONE, cabled_farm
 from wfdesigner.analysis.report import StudyReport
 from wfdesigner.io.exports import EXPORT_FORMATS
+from wfdesigner.io.importing import import_files
 from wfdesigner.io.project_file import load_project, save_project
-from wfdesigner.model import ReferenceLayer
+from wfdesigner.model import ReferenceLayer, SolveOptions
 from wfdesigner_app.errors import ErrorReporter, log_path
+from wfdesigner_app.selection import BOUNDARY, Item
 from wfdesigner_app.window.project_files import recent_files
 
 
@@ -56,6 +58,56 @@ def test_a_dropped_project_opens_and_its_layers_survive_a_save_elsewhere(user, t
     user.run("save_as")
     assert load_project(user.document.path).reference_layers[0].path == str(tmp_path / "chart.png")
     assert not user.document.is_modified
+
+
+def test_an_image_dropped_with_a_table_is_a_background_and_only_the_table_is_imported(user, tmp_path):
+    image = QImage(4, 4, QImage.Format.Format_RGB32)
+    image.fill(0)
+    image.save(str(tmp_path / "site.png"))
+    (tmp_path / "site.pgw").write_text("25\n0\n0\n-25\n0\n0\n", encoding="utf-8")
+    (tmp_path / "site.csv").write_text("ID,Easting (m),Northing (m),MW\nA1,0,0,5\nA2,900,0,5\n", encoding="utf-8")
+    imported = []
+    user.monkeypatch.setattr(user.window.files, "import_files", imported.extend)
+    user.window.open_paths([tmp_path / f"site.{suffix}" for suffix in ("csv", "pgw", "png")])
+    assert [layer.name for layer in user.project.reference_layers] == ["site.png"]
+    assert imported == [tmp_path / "site.csv"]
+
+
+def test_cut_takes_nodes_and_leaves_a_selected_boundary(user):
+    user.open(cabled_farm(boundary=[(-500, -500), (2500, -500), (2500, 2000), (-500, 2000)]))
+    user.document.selection.select([Item("node", "T2"), BOUNDARY])
+    user.press("Ctrl+X")
+    assert (len(user.project.turbines), len(user.project.boundary)) == (3, 4)
+    user.press("Ctrl+V")
+    assert len(user.project.turbines) == 4
+
+
+def test_an_exported_catalogue_imports_as_it_was(user, tmp_path):
+    user.run("new")
+    user.will_choose_file(tmp_path / "Cables.xlsx")
+    user.window.catalogue._export()
+    imported = import_files([tmp_path / "Cables.xlsx"], user.project.changed(cables=()))
+    assert imported.project.cables == user.project.cables
+
+
+def test_a_study_made_with_other_assumptions_is_left_out_of_the_workbook(user):
+    user.open(cabled_farm())
+    user.document.add_report(user.project, StudyReport("Cost of energy"))
+    studies = user.project.studies
+    user.document.apply("Edit", user.project.changed(studies=studies.changed(genetic={"population": 12})))
+    assert not user.document.current_reports()
+    user.press("Ctrl+Z")
+    assert [report.title for report in user.document.current_reports()] == ["Cost of energy"]
+
+
+def test_the_time_limit_is_remembered_but_not_the_seed(user):
+    user.open(cabled_farm())
+    user.window.solver.options = SolveOptions(time_limit_s=7, threads=1, seed=3)
+    user.run("solve")
+    user.window.solver.stop_and_wait()
+    user.leave()
+    user.start()
+    assert user.window.solver.options == SolveOptions(time_limit_s=7, threads=1)
 
 
 def test_an_import_is_one_undo_step(user, tmp_path):

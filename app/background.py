@@ -61,6 +61,12 @@ class Background(QObject):
             self.stop()
             self._release(self._thread)
 
+    def detach(self) -> QThread:
+        """Deliver nothing, and leave the waiting to the caller."""
+        thread, self._thread = self._thread, None
+        assert thread is not None
+        return thread
+
     def _release(self, thread: _Thread) -> None:
         self._thread = None
         thread.wait()
@@ -79,7 +85,7 @@ class Background(QObject):
         if isinstance(thread.error, InputError):
             self.refused.emit(str(thread.error))
         elif thread.error is not None:
-            self.refused.emit("The study failed. The project is as it was.")
+            self.refused.emit("That failed. The project is as it was.")
             raise thread.error
         else:
             self._on_done(thread.value)

@@ -1,0 +1,31 @@
+import threading
+
+import pytest
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from wfdesigner.model import InputError
+from wfdesigner_app.waiting import wait_for
+
+
+def test_the_window_answers_during_a_slow_job_and_escape_does_not_cut_it_short(user, qtbot):
+    released, seen = threading.Event(), []
+
+    def look():
+        dialog = QApplication.activeModalWidget()
+        qtbot.keyClick(dialog, Qt.Key.Key_Escape)
+        seen.append(dialog.isVisible())
+        released.set()
+
+    QTimer.singleShot(0, look)
+    assert wait_for(user.window, "Writing…", lambda: released.wait(60)) is True
+    assert seen == [True]
+    assert QApplication.overrideCursor() is None
+
+
+def test_a_jobs_error_reaches_the_caller(user):
+    def refuse():
+        raise InputError("The disk is full.")
+
+    with pytest.raises(InputError, match="disk is full"):
+        wait_for(user.window, "Writing…", refuse)
