@@ -14,6 +14,8 @@ from wfdesigner.model import InputError, Project
 from .document import Document
 from .selection import LinkKey, link_key
 
+_EDIT_DELAY_MS, _SOLVING_DELAY_MS = 10, 50
+
 
 @dataclass(frozen=True)
 class Assessment:
@@ -63,7 +65,7 @@ class Assessor(QObject):
         self._closed = False
         self.latest = Assessment(document.shown)
         # The window draws an edit first, and so does not have to share the interpreter while it does.
-        self._delay = QTimer(self, singleShot=True, interval=10)
+        self._delay = QTimer(self, singleShot=True)
         self._delay.timeout.connect(self._start)
         document.shown_changed.connect(self._schedule)
 
@@ -78,7 +80,7 @@ class Assessor(QObject):
 
     def _schedule(self) -> None:
         if self._thread is None and not self._delay.isActive():
-            self._delay.start()
+            self._delay.start(_SOLVING_DELAY_MS if self._document.is_previewing else _EDIT_DELAY_MS)
 
     def _start(self) -> None:
         if self._thread is None and not self._closed:

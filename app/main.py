@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QApplication
 
 from wfdesigner.solver.processes import Worker
 
+from .display import check_display
 from .errors import ErrorReporter
 from .window.main_window import MainWindow
 
@@ -56,6 +57,7 @@ def _compiling_search(window: MainWindow) -> Iterator[None]:
 
 
 def run_window(project_path: Path | None) -> int:
+    check_display()
     application = start_application()
     window = MainWindow()
     _collector = favour_the_window()

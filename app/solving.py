@@ -9,11 +9,13 @@ from wfdesigner.analysis.scenarios import as_scenario
 from wfdesigner.edits.naming import numbered_names
 from wfdesigner.model import HistoryPoint, InputError, Link, Progress, Project, Result, SolveOptions
 
+from .assessment import Assessor
 from .document import Document
 from .user_folders import settings
 
 # A burst of improvements is drawn at this pace, so that the window stays free to answer.
 REDRAW_MS = 100
+_LONGEST_PAINT_S = 0.2
 # These options suit the machine and the engineer, so they carry over from the last solve. The others start afresh.
 _REMEMBERED = ("time_limit_s", "threads")
 
@@ -32,6 +34,7 @@ class SolveThread(QThread):
         super().__init__(parent)
         self.project, self.options = project, options
         self.stop = threading.Event()
+        self.first_layout_drawn = threading.Event()
         self.result: Result | None = None
         self.error: Exception | None = None
 
@@ -39,9 +42,16 @@ class SolveThread(QThread):
         try:
             from wfdesigner.solver.coordinator import solve  # slow to load
 
-            self.result = solve(self.project, self.options, self.progressed.emit, self.stop)
+            self.result = solve(self.project, self.options, self._report, self.stop)
         except Exception as error:  # handled on the window's thread
             self.error = error
+
+    def _report(self, progress: Progress) -> None:
+        self.progressed.emit(progress)
+        if progress.links is not None:
+            # The first bound is worked out next, on this thread, and would fight the painting for the interpreter.
+            self.first_layout_drawn.wait(_LONGEST_PAINT_S)
+            self.first_layout_drawn.set()
 
 
 class SolveController(QObject):
@@ -57,20 +67,21 @@ class SolveController(QObject):
     # A message for the user, and whether it is a warning.
     reported = Signal(str, bool)
 
-    def __init__(self, document: Document, parent: QObject | None = None) -> None:
+    def __init__(self, document: Document, assessor: Assessor, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._document = document
+        self._document, self._assessor = document, assessor
         self.options = _remembered_options()
         self.progress: Progress | None = None
         self.history: list[HistoryPoint] = []
         # Whether the inputs are no longer those being solved.
         self.is_outdated = False
         self._thread: SolveThread | None = None
+        self._has_ended = False
         self._digest = ""
         self._started_at = 0.0
         self._links: tuple[Link, ...] = ()
         self._redraw = QTimer(self, singleShot=True, interval=REDRAW_MS)
-        self._redraw.timeout.connect(self._show_best)
+        self._redraw.timeout.connect(self._take_turn)
         document.changed.connect(self._note_edit)
         document.closing.connect(self.abandon)
 
@@ -94,7 +105,7 @@ class SolveController(QObject):
         project = self._document.project
         self._digest, self._started_at = project.inputs_digest, time.monotonic()
         self.progress, self.history, self._links, self.is_outdated = None, [], (), False
-        self._thread = SolveThread(project, self.options, self)
+        self._thread, self._has_ended = SolveThread(project, self.options, self), False
         self._thread.progressed.connect(self._note_progress)
         self._thread.finished.connect(self._finish)
         self._thread.start()
@@ -136,10 +147,22 @@ class SolveController(QObject):
             first, self._links = not self._links, progress.links
             if first:
                 self._show_best()
+                QTimer.singleShot(20, self, self._thread.first_layout_drawn.set)
             elif not self._redraw.isActive():
                 self._redraw.start()
             self.improved.emit(progress.links)
         self.progressed.emit(progress)
+
+    def _take_turn(self) -> None:
+        """Draw the best layout, or store the last, once no layout is being assessed: both at once stall the window."""
+        if self._thread is None:
+            return
+        if not (self._assessor.is_current or self._thread.stop.is_set()):
+            self._redraw.start()
+        elif self._has_ended:
+            self._store(self._release())
+        else:
+            self._show_best()
 
     def _show_best(self) -> None:
         if self._links and not self.is_outdated:
@@ -157,7 +180,8 @@ class SolveController(QObject):
 
     def _finish(self) -> None:
         if self._thread is not None and self.sender() is self._thread:
-            self._store(self._release())
+            self._has_ended = True
+            self._take_turn()
 
     def _store(self, thread: SolveThread) -> None:
         result = thread.result

@@ -47,7 +47,7 @@ class MainWindow(QMainWindow):
         apply_theme(self.theme)
         self.document = document = Document(parent=self)
         self.assessor = Assessor(document, self)
-        self.solver = SolveController(document, self)
+        self.solver = SolveController(document, self.assessor, self)
         self.autosave = Autosave(document, self)
         self.canvas = Canvas(document, self.assessor)
         self.map_area = MapArea(self.canvas, self.solver)
