@@ -1,9 +1,11 @@
+import json
 import shlex
 
 import pytest
 
 from support.imports import SITE, as_text, places, write
 from wfdesigner.cli.main import main
+from wfdesigner.io.bundled import load_catalogue
 from wfdesigner.io.project_file import load_project
 
 
@@ -51,3 +53,24 @@ def test_a_source_is_never_overwritten(run, tmp_path):
     source = write(tmp_path / "a.csv", as_text(SITE))
     assert run("a.csv -o a.csv") == 2
     assert source.read_text(encoding="utf-8") == as_text(SITE)
+
+
+def test_a_catalogue_saved_from_the_window_brings_its_voltage_frequency_and_currency(run, tmp_path):
+    catalogue = load_catalogue("acsr-34kv")
+    write(tmp_path / "mine.json", json.dumps(catalogue.to_data()))
+    assert run("mine.json") == 0
+    project = load_project("out.wfd")
+    assert project.cables == catalogue.cables
+    assert (project.grid.voltage_kv, project.grid.frequency_hz, project.economics.currency) == (34.5, 60, "USD")
+
+
+def test_an_imported_layout_is_current_when_the_project_is_opened(run, tmp_path):
+    write(tmp_path / "site.csv", as_text(SITE))
+    write(tmp_path / "links.csv", "from,to\nT2,Tø1\nTø1,S1")
+    assert run("site.csv links.csv") == 0
+    assert load_project("out.wfd").result_is_current
+
+
+def test_flags_cannot_be_shortened(run):
+    with pytest.raises(SystemExit, match="2"):
+        run("site.csv --volt 33")

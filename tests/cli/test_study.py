@@ -74,3 +74,16 @@ def test_a_sweep_of_an_unsolved_project_gives_a_workbook_and_scenarios(study):
     assert study("sweep new.wfd --vary voltage --values 20,33 --xlsx sweep.xlsx -o swept.wfd") == 0
     assert "Sweep" in openpyxl.load_workbook("sweep.xlsx").sheetnames
     assert [scenario.name for scenario in load_project("swept.wfd").scenarios] == ["Voltage 20 kV", "Voltage 33 kV"]
+
+
+def test_a_study_run_twice_keeps_both_sets_of_scenarios(study):
+    assert study("sweep farm.wfd --vary voltage --values 33 -o farm.wfd") == 0
+    assert study("sweep farm.wfd --vary voltage --values 33 -o farm.wfd") == 0
+    assert [scenario.name for scenario in load_project("farm.wfd").scenarios] == ["Voltage 33 kV", "Voltage 33 kV (2)"]
+
+
+def test_the_cost_of_energy_warns_when_it_borrows_the_load_factor(study, capsys):
+    save_project(string_of_three(economics={"load_factor": 0.6}), "farm.wfd")
+    for flags, warns in (("", True), ("--capacity-factor-percent 40", False)):
+        assert study(f"cost-of-energy farm.wfd --turbine-cost-per-mw 1000000 {flags}") == 0
+        assert ("stands in for the capacity factor" in capsys.readouterr().out) == warns

@@ -23,6 +23,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         help="make a project from spreadsheets, GIS and CAD files",
         description="Read sites, catalogues and layouts from xlsx, CSV, text, GeoJSON, KML, KMZ, shapefiles, "
         "GeoPackage, DXF, windIO and ORBIT files. What the files lack is filled with defaults, which are listed.",
+        allow_abbrev=False,
     )
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
     parser.add_argument("-o", "--output", required=True, type=Path, metavar="PROJECT", help="the project file to write")

@@ -18,6 +18,8 @@ def build_parser() -> argparse.ArgumentParser:
         prog="wfdesigner",
         usage="%(prog)s [PROJECT]\n       %(prog)s COMMAND ...",
         description="Least-cost collector cable layouts for wind farms. Without a command, the window opens.",
+        # Here and in each command: a shortened flag in a script would break when a later release adds a similar one.
+        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", prog="wfdesigner", required=True)

@@ -24,7 +24,12 @@ _FLAGS = {
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = subparsers.add_parser("solve", help="find the least-cost layout of a project", description=__doc__)
+    parser = subparsers.add_parser(
+        "solve",
+        help="find the least-cost layout of a project",
+        description="Solve a project without a display, and write the results.",
+        allow_abbrev=False,
+    )
     parser.add_argument("project", type=Path, metavar="PROJECT")
     parser.add_argument("--time-limit", type=float, dest="time_limit_s", metavar="S", help="seconds (default 60)")
     parser.add_argument("--gap", type=float, metavar="FRACTION", help="stop this near the bound (default 0.0001)")
@@ -90,40 +95,33 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
     for path in arguments.export:
         if path.suffix.lower() not in (*suffixes, ".yml"):
             raise InputError(f"Cannot write {path}: end its name with one of {', '.join(suffixes)}.")
+    if arguments.pdf and arguments.pdf.suffix.lower() not in _DRAWINGS:
+        raise InputError(f"Cannot write {arguments.pdf}: end its name with .pdf.")
     check_outputs(arguments.project, arguments.save, [arguments.json, arguments.xlsx, arguments.pdf, *arguments.export])
 
 
 def _write_outputs(arguments: argparse.Namespace, project: "Project", result: "Result") -> None:
+    from wfdesigner.cli.desktop import draw_sheets
     from wfdesigner.io.project_file import save_project, save_result
+    from wfdesigner.io.workbook import write_report
 
     solved = project.changed(result=result)
     writers: list[Output] = [(arguments.json, lambda path: save_result(result, path))]
     if result.links:
         writers += [
             (arguments.save, lambda path: save_project(solved, path)),
-            (arguments.xlsx, lambda path: _write_workbook(solved, path)),
-            (arguments.pdf, lambda path: _draw(solved, path)),
+            (arguments.xlsx, lambda path: write_report(solved, path)),
+            (arguments.pdf, lambda path: draw_sheets(solved, path)),
             *((path, lambda path: _export(solved, path)) for path in arguments.export),
         ]
     write_outputs(writers)
 
 
-def _write_workbook(project: "Project", path: Path) -> None:
-    from wfdesigner.io.workbook import write_report
-
-    write_report(project, path)
-
-
-def _draw(project: "Project", path: Path) -> None:
-    from wfdesigner.cli.desktop import draw_sheets
-
-    draw_sheets(project, path)
-
-
 def _export(project: "Project", path: Path) -> None:
+    from wfdesigner.cli.desktop import draw_sheets
     from wfdesigner.io.exports import export
 
-    (_draw if path.suffix.lower() in _DRAWINGS else export)(project, path)
+    (draw_sheets if path.suffix.lower() in _DRAWINGS else export)(project, path)
 
 
 def _figures(cost: float | None, bound: float | None, gap: float | None, currency: str) -> str:

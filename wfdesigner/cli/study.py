@@ -4,7 +4,7 @@ import argparse
 import json
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from wfdesigner.cli.interrupt import stop_on_interrupt
 from wfdesigner.cli.outputs import check_outputs, write_outputs
@@ -22,7 +22,7 @@ _SCENARIO_ACTIONS = {
 }
 
 
-def add_parser(subparsers: Any) -> None:
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     # The studies' own options are declared only when needed, which keeps the other commands quick to start.
     parser = subparsers.add_parser("study", add_help=False, prefix_chars="\0", help="check, improve or compare designs")
     parser.add_argument("arguments", nargs=argparse.REMAINDER)
@@ -111,6 +111,7 @@ def _deliver(study: "Study", project: "Project", outcome: "Outcome", arguments: 
     from wfdesigner.analysis.scenarios import save_scenario, unused_scenario_name, with_design
     from wfdesigner.cli.study_text import report_text
     from wfdesigner.io.project_file import save_project
+    from wfdesigner.io.workbook import write_report
     from wfdesigner.model.limits import MAX_SCENARIOS
 
     print(report_text(outcome.report))
@@ -118,11 +119,6 @@ def _deliver(study: "Study", project: "Project", outcome: "Outcome", arguments: 
         print("The study was stopped. These are its results so far.", file=sys.stderr)
     if outcome.best:
         project = with_design(project, outcome.best.project)
-
-    def write_workbook(path: Path) -> None:
-        from wfdesigner.io.workbook import write_report
-
-        write_report(project, path, studies=(outcome.report,))
 
     def save_with_designs(path: Path) -> None:
         others = [design for design in outcome.designs if design is not outcome.best and study.name != "scenarios"]
@@ -137,7 +133,7 @@ def _deliver(study: "Study", project: "Project", outcome: "Outcome", arguments: 
         [
             (arguments.output, save_with_designs),
             (arguments.json, lambda path: _write_json(outcome, path)),
-            (arguments.xlsx, write_workbook),
+            (arguments.xlsx, lambda path: write_report(project, path, [outcome.report])),
         ]
     )
     is_solving = any(parameter.name == "time_limit_s" for parameter in study.parameters)

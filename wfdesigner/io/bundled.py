@@ -31,7 +31,7 @@ def catalogue_names() -> list[str]:
 
 
 class Catalogue(Record):
-    """A bundled cable list, with the voltage and currency that it was published for."""
+    """A cable list, bundled or saved from the window, with the voltage and currency that it was published for."""
 
     name: str
     source: str

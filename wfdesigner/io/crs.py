@@ -29,8 +29,12 @@ def checked_crs(text: str) -> str:
             crs = parse_crs(f"EPSG:{code[1]}" if (code := re.fullmatch(r"(?i)(?:epsg\W*)?(\d+)", text)) else text)
         except InputError as error:
             raise InputError(str(error).replace(text, text[:60])) from None
-        crs = (crs.source_crs if crs.is_bound and crs.source_crs and crs.source_crs.to_authority() else crs).to_2d()
-        if authority := crs.to_authority():
+        # A shift that comes with a nameless datum is all that tells it from others on the same ellipsoid.
+        if crs.is_bound and crs.source_crs and crs.source_crs.to_authority() and not _is_known_by_shift(crs):
+            crs = crs.source_crs
+        # Only where needed: after to_2d, PROJ no longer knows Esri's form of a CRS whose own axes are north first.
+        crs = crs.to_2d() if len(crs.axis_info) > 2 else crs
+        if not crs.is_bound and (authority := crs.to_authority()):
             return WGS84 if authority == ("OGC", "CRS84") else ":".join(authority)
         try:
             return crs.to_proj4()
@@ -38,6 +42,11 @@ def checked_crs(text: str) -> str:
             raise InputError(
                 f'The CRS "{crs.name[:60]}" has a projection that is not known. Give an EPSG code.'
             ) from None
+
+
+def _is_known_by_shift(crs: "pyproj.CRS") -> bool:
+    shift = crs.coordinate_operation.towgs84 if crs.coordinate_operation else []
+    return any(shift) and crs.datum is not None and crs.datum.name.lower().startswith("unknown")
 
 
 def crs_title(crs: str | None) -> str:

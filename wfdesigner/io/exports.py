@@ -7,16 +7,11 @@ from wfdesigner.io.gis.geojson import write_geojson
 from wfdesigner.io.gis.geopackage import write_geopackage
 from wfdesigner.io.gis.kml_writer import write_kml
 from wfdesigner.io.tables.writing import write_schedule
+from wfdesigner.io.workbook import write_report
 from wfdesigner.model import InputError, Project
 
 
-# These three load libraries that would slow the start of the window.
-def _write_workbook(project: Project, path: Path) -> None:
-    from wfdesigner.io.workbook import write_report
-
-    write_report(project, path)
-
-
+# These two load libraries that would slow the start of the window.
 def _write_dxf(project: Project, path: Path) -> None:
     from wfdesigner.io.gis.dxf_writer import write_dxf
 
@@ -30,7 +25,7 @@ def _write_windio(project: Project, path: Path) -> None:
 
 
 _WRITERS: dict[str, tuple[str, Callable[[Project, Path], None]]] = {
-    ".xlsx": ("Excel workbook", _write_workbook),
+    ".xlsx": ("Excel workbook", write_report),
     ".csv": ("Cable schedule", write_schedule),
     ".dxf": ("DXF drawing", _write_dxf),
     ".geojson": ("GeoJSON", write_geojson),

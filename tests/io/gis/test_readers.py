@@ -135,3 +135,62 @@ def test_a_wreck_becomes_a_zone_once_its_clearance_is_given(tmp_path):
     path = geojson(tmp_path / "a.geojson", *POINTS, ("POINT (11.205 56.61)", {"type": "wreck"}))
     assert asked(path).setting.topic == "buffer-m"
     assert read(path, buffer_m="75").project.zones[0].buffer_m == 75
+
+
+def test_a_fixed_cost_in_another_currency_needs_a_rate(tmp_path):
+    path = geojson(tmp_path / "a.json", *POINTS, ("POINT (11.2 56.61)", {"kind": "substation", "fixed_cost_usd": 2e6}))
+    assert asked(path).setting.topic == "exchange-rate"
+    assert read(path, exchange_rate="0.9").project.substations[0].fixed_cost == 1.8e6
+
+
+def test_a_buffer_is_read_in_capitals_and_as_text(tmp_path):
+    reef = "POLYGON ((11.1 56.5, 11.12 56.5, 11.1 56.52, 11.1 56.5))", {"TYPE": "exclusion", "BUFFER_M": "12,5"}
+    assert read(geojson(tmp_path / "a.json", *POINTS, reef)).project.zones[0].buffer_m == 12.5
+
+
+def test_openstreetmap_tags(tmp_path):
+    turbine = "POINT (11.2 56.6)", {"power": "generator", "generator:output:electricity": "3600 kW"}
+    project = read(geojson(tmp_path / "a.json", turbine, ("POINT (11.2 56.61)", {"power": "substation"}))).project
+    assert ([turbine.power_mw for turbine in project.turbines], len(project.substations)) == ([3.6], 1)
+
+
+@pytest.fixture
+def drawing():
+    drawing = ezdxf.new()
+    drawing.modelspace().add_point((0, 0), {"layer": "Substation"})
+    drawing.modelspace().add_point((800, 0), {"layer": "WTG"})
+    return drawing
+
+
+def read_drawing(drawing, folder):
+    drawing.saveas(folder / "a.dxf")
+    return read(folder / "a.dxf")
+
+
+def test_dxf_smoothed_polyline_is_read_without_its_frame(drawing, tmp_path):
+    line = drawing.modelspace().add_polyline2d([], dxfattribs={"layer": "Cable", "flags": 4})
+    line.append_vertices([(0, 0)], {"flags": 16})
+    line.append_vertices([(0, 0), (400, 300), (800, 0)], {"flags": 8})
+    line.append_vertices([(400, 600), (800, 0)], {"flags": 16})
+    assert evaluate(read_drawing(drawing, tmp_path).project).route_m == pytest.approx(1000)
+
+
+def test_dxf_bulge_in_a_mirrored_polyline(drawing, tmp_path):
+    mirrored = {"layer": "Cable", "extrusion": (0, 0, -1)}
+    drawing.modelspace().add_lwpolyline([(0, 0, 1), (-800, 0, 0)], "xyb", dxfattribs=mirrored)
+    assert evaluate(read_drawing(drawing, tmp_path).project).route_m == pytest.approx(np.pi * 400, rel=1e-3)
+
+
+@pytest.mark.parametrize(("name", "inner", "outer"), [("Survey", "Exclusion", "0"), ("A$C0F3", "0", "Exclusion")])
+def test_dxf_zone_inside_a_block(drawing, tmp_path, name, inner, outer):
+    drawing.blocks.new(name).add_lwpolyline([(0, 0), (90, 0), (0, 90)], close=True, dxfattribs={"layer": inner})
+    drawing.modelspace().add_blockref(name, (100, 300), {"layer": outer})
+    assert read_drawing(drawing, tmp_path).project.zones[0].polygon == ((100, 300), (190, 300), (100, 390))
+
+
+def test_dxf_turbines_on_a_frozen_layer_are_told_of(drawing, tmp_path):
+    drawing.layers.add("WTG old").freeze()
+    drawing.modelspace().add_point((820, 300), {"layer": "WTG old"})
+    notes = " ".join(read_drawing(drawing, tmp_path).notes)
+    assert "frozen are read too: WTG old" in notes
+    assert '"WTG" (1 point) and "WTG old" (1 point)' in notes

@@ -5,6 +5,8 @@ import pytest
 from support.farms import farm, links
 from support.imports import asked, laid_out_farm, read
 from wfdesigner import Result, Scenario, evaluate, save
+from wfdesigner.io.project_file import save_project
+from wfdesigner.model import Turbine, Zone
 
 COSTS = "id,type,x,y,{}\nT9,turbine,900,900,\nS9,substation,0,900,{}\n"
 
@@ -43,3 +45,12 @@ def test_replacing_the_site_with_another_project_keeps_the_scenarios(tmp_path):
     save(laid_out_farm(), tmp_path / "other.wfd")
     project = farm([(500, 0)], scenarios=[Scenario(name="Early", project=farm([(700, 0)]))])
     assert read(tmp_path / "other.wfd", project, "replace").project.scenarios == project.scenarios
+
+
+def test_every_price_of_a_joining_project_is_converted(tmp_path):
+    road = Zone(name="Road", kind="costly", polygon=[(0, 100), (90, 100), (0, 190)], crossing_cost=1000)
+    other = farm([], [], zones=[road], economics={"currency": "USD"})
+    other = other.changed(cables=None, turbines=[Turbine(id="New", x=0, y=900, power_mw=2, value=100)])
+    save_project(other, tmp_path / "other.wfd")
+    joined = read(tmp_path / "other.wfd", farm([(500, 0)]), exchange_rate="0.9").project
+    assert (joined.zones[0].crossing_cost, joined.turbines[-1].value) == (900, 90)

@@ -102,3 +102,23 @@ def test_coordinates_outside_the_crs_are_asked_about():
 def test_an_unusable_crs_is_refused(crs):
     with pytest.raises(InputError, match="CRS"):
         read("id,x,y\nA,0,0\nB,500,0", crs=crs)
+
+
+@pytest.mark.parametrize(("title", "extra"), [("NAD83 Texas Central (ftUS)", "z"), ("Layout", "Elevation (ft)")])
+def test_coordinates_without_a_unit_are_asked_about_where_feet_are_spoken_of(title, extra):
+    text = f"{title}\nid,easting,northing,{extra}\nA,0,0,5\nB,2000,0,5"
+    assert asked(text).setting.topic == "units"
+    assert places(read(text, units="ft").project)["B"] == (609.6, 0)
+
+
+def test_x_and_y_are_asked_about_in_a_grid_whose_x_is_north():
+    rows = "\nA,650000,420000\nB,650600,420000"
+    assert asked("id,X,Y" + rows, crs="EPSG:2180").setting.topic == "axes"
+    assert places(read("id,X,Y" + rows, crs="EPSG:2180", axes="swap").project)["A"] == (420000, 650000)
+    assert places(read("id,easting,northing" + rows, crs="EPSG:2180").project)["A"] == (650000, 420000)
+
+
+@pytest.mark.parametrize(("crs", "easting"), [("EPSG:25832", 512_345), ("EPSG:4647", 32_512_345)])
+def test_a_zone_number_in_front_of_the_eastings(crs, easting):
+    project = read("id,Ostwert,Nordwert\nA,32512345,5912345\nB,32512945,5912345", crs=crs).project
+    assert places(project)["A"] == (easting, 5_912_345)

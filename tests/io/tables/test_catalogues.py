@@ -36,6 +36,11 @@ def test_resavings_give_the_same_cables(tmp_path, title, case, form):
         ("C (µF/km)", "0.2", "capacitance_nf_per_km", 200),
         ("Size (kcmil)", "1000", "section_mm2", 506.707),
         ("Size (AWG)", "4/0", "section_mm2", 107.2),
+        ("Querschnitt", "240 RM/25", "section_mm2", 240),
+        ("Section", "3C x 240", "section_mm2", 240),
+        ("Blindwiderstand (Ω/km)", "0.11", "reactance_ohm_per_km", 0.11),
+        ("Courant de court-circuit (kA)", "22.6", "short_circuit_ka", 22.6),
+        ("Short circuit current 3 sec (kA)", "13", "short_circuit_ka", None),
         ("Short-circuit current 1 s (kA)", "22.6", "short_circuit_ka", 22.6),
     ],
 )
@@ -56,6 +61,12 @@ def test_units_in_headers(header, cell, field, value):
         ("Price per km", "$12,500.00", 12.5, "USD"),
         ("Price", "12 €/m", 12, "EUR"),
         ("Preis (€/km)", "27.766", 27.766, "EUR"),
+        ("Preis (Tsd. €/km)", "125", 125, "EUR"),
+        ("Cena [tys. zł/km]", "150", 150, "PLN"),
+        ("Pris (tkr/km)", "250", 250, "kr"),
+        ("价格 (万元/km)", "135", 1350, "CNY"),
+        ("Cost (Rs lakh/km)", "125", 12_500, "INR"),
+        ("Price (NT$/m)", "9000", 9000, "TWD"),
     ],
 )
 def test_prices(header, cell, price, currency):
@@ -72,6 +83,9 @@ def test_prices(header, cell, price, currency):
         ("name,ampacity,price_per_m,R (Ω/km)\nA,300,10,0.1\nB,400,20,", "blank:resistance"),
         ("name,ampacity,price_per_m\n1x240,300,10", "price-for"),
         ("name,Current in air (A),Current in ground (A),price_per_m\nA,350,300,10", "column:ampacity"),
+        ("name,cores,ampacity,price_per_m\nA,1,300,10", "price-for"),
+        ("name,ampacity,price (grand/km)\nA,300,125", "unit:price"),
+        ("name,ampacity,price_per_m,Ellenállás (Ω/km)\nA,300,10,0.1", "column:resistance"),
         ("name,ampacity,tariff\nA,300,10", "column:price"),
         ("A,300,10\nB,400,20", "table"),
     ],
@@ -80,9 +94,60 @@ def test_what_changes_a_cost_is_asked(text, topic):
     assert asked(text).setting.topic == topic
 
 
-def test_ac_resistance_goes_before_dc():
-    text = "name,ampacity,price_per_m,DC resistance 20 °C (Ω/km),AC resistance 90 °C (Ω/km)\nA,300,10,0.1,0.13"
-    assert read(text).project.cables[0].resistance_ohm_per_km == 0.13
+@pytest.mark.parametrize(
+    ("low", "in_operation"),
+    [
+        ("DC resistance 20 °C", "AC resistance 90 °C"),
+        ("DC resistance at 90 °C", "Resistance at 50 Hz"),
+        ("DC resistance", "R"),
+        ("Resistance 20°C", "R max temp"),
+        ("Resistencia c.c. 20 °C", "Resistencia c.a. 90 °C"),
+        ("Gleichstromwiderstand", "Wirkwiderstand"),
+    ],
+)
+def test_the_resistance_in_operation_goes_first_and_a_lower_one_is_told_of(low, in_operation):
+    both = read(f"name,ampacity,price_per_m,{low} (Ω/km),{in_operation} (Ω/km)\nA,300,10,0.1,0.13")
+    assert both.project.cables[0].resistance_ohm_per_km == 0.13
+    assert "too low" not in str(both.notes)
+    assert "too low" in str(read(f"name,ampacity,price_per_m,{low} (Ω/km)\nA,300,10,0.1").notes)
+
+
+def test_american_sizes_without_a_unit_are_gauges_and_kcmil():
+    cables = read("Size,Ampacity,Cost ($/ft)\n2,150,8\n4/0,285,12\n500,445,21").project.cables
+    assert {cable.name: round(cable.section_mm2) for cable in cables} == {"2 AWG": 34, "4/0": 107, "500 kcmil": 253}
+
+
+def test_a_data_sheet_with_three_rows_of_headers(tmp_path):
+    rows = [
+        ["Prices in kEUR"],
+        ["Size", "Conductor resistance", None, "Rating", "Max load", "Price"],
+        [None, "DC 20 °C", "AC 90 °C", None, "Buried", "Supply"],
+        ["mm²", "Ω/km", "Ω/km", "kV", "A", "per km"],
+        [95, 0.32, 0.41, 33, 235, 220],
+    ]
+    (cable,) = read(workbook(tmp_path / "c.xlsx", merged=["B2:C2"], A=rows)).project.cables
+    assert cable == Cable(name="95 mm²", section_mm2=95, ampacity_a=235, resistance_ohm_per_km=0.41, price_per_m=220)
+
+
+def test_a_rating_in_mva_is_not_taken_for_amperes():
+    with pytest.raises(InputError, match="is a power"):
+        read("Cable,Rating (MVA),R (ohm/km),Price (€/m)\nA,35,0.1,100", column__ampacity="B")
+
+
+@pytest.mark.parametrize(
+    ("header", "number_format", "currency"),
+    [
+        ("Price per m", '"$"#,##0.00', "USD"),
+        ("Price per m", "[$£-809]#,##0.00", "GBP"),
+        ("Price per m", "[$-409]0.00", "EUR"),
+        ("Price (PLN/m)", '"$"#,##0.00', "PLN"),
+    ],
+)
+def test_a_currency_that_only_the_number_format_shows(tmp_path, header, number_format, currency):
+    book = openpyxl.load_workbook(path := workbook(tmp_path / "c.xlsx", A=[["Name", "Amps", header], ["A", 300, 10]]))
+    book.active["C2"].number_format = number_format
+    book.save(path)
+    assert read(path).project.economics.currency == currency
 
 
 def test_another_currency_needs_a_rate_in_a_project_in_use():
@@ -139,3 +204,8 @@ def test_orbit_cable(tmp_path):
 def test_a_project_with_only_default_prices_takes_the_catalogues_currency():
     site = read("id,x,y\nA,0,0\nB,500,0").project
     assert read("name,ampacity,price (USD/m)\nA,300,10", site).project.economics.currency == "USD"
+
+
+def test_a_project_with_a_priced_substation_keeps_its_currency():
+    site = read("id,x,y,fixed cost (EUR)\nA,0,0,\nOSS,500,0,2000000").project
+    assert asked("name,ampacity,price (USD/m)\nA,300,10", site).setting.topic == "exchange-rate"

@@ -1,6 +1,8 @@
 import datetime
 
+import openpyxl
 import pytest
+from openpyxl.styles import Font
 
 from support.imports import SITE, SITE_NODES, as_text, asked, near, places, read, workbook, write
 from wfdesigner.model import InputError
@@ -204,3 +206,18 @@ def test_other_ways_to_mark_the_substation(text):
 def test_a_catalogue_on_its_side_is_not_taken_for_points():
     with pytest.raises(InputError, match="Transpose"):
         read("Size,95,240\nAmpacity (A),247,408\nPrice (€/m),20,40")
+
+
+def test_rows_that_may_be_no_turbines_are_told_of(tmp_path):
+    rows = [["Name", "X", "Y", "Status"], ["WTG1", 0, 0, "built"], ["WTG2", 700, 0, "spare"], ["Yard", 0, 900, "built"]]
+    book = openpyxl.load_workbook(path := workbook(tmp_path / "a.xlsx", A=rows))
+    book.active["A3"].font = Font(strike=True)
+    book.save(path)
+    notes = " ".join(read(path).notes)
+    for words in ("struck-out cells are read too: row 3", '"built" and "spare"', "unlike the others: Yard"):
+        assert words in notes
+
+
+def test_minutes_after_the_point_are_not_taken_for_decimals():
+    with pytest.raises(InputError, match="after the decimal point"):
+        read("id,Lat (DD.MMSS),Lon (DD.MMSS)\nA,52.2402,1.5649\nB,52.2432,1.5659")

@@ -14,7 +14,7 @@ import shapely
 from ezdxf import path as curves
 from ezdxf import recover
 from ezdxf.document import Drawing
-from ezdxf.lldxf.const import DXFError
+from ezdxf.lldxf.const import VTX_SPLINE_FRAME_CONTROL_POINT, DXFError
 from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.math import Matrix44
@@ -25,7 +25,7 @@ from wfdesigner.io.gis.features import FeatureSet
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.decoding import marked_encoding
 from wfdesigner.io.reading.source import reading_as
-from wfdesigner.io.reading.words import node_role_named
+from wfdesigner.io.reading.words import node_role_named, roles_named
 
 BINARY_DXF_MAGIC = b"AutoCAD Binary DXF"
 # By $INSUNITS. Inches and millimetres are what CAD programs start with, so on a map they say nothing.
@@ -37,7 +37,7 @@ logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 
 def read_dxf(content: bytes, name: str, *, as_drawn: bool = False) -> FeatureSet:
-    """A block is a point, unless it holds a whole layout or `as_drawn` asks for its lines."""
+    """A block is a point, unless it holds a part of the drawing or `as_drawn` asks for its lines."""
     if not content.startswith(BINARY_DXF_MAGIC):
         content = _as_cad_writes_it(content)
     limits.refuse_over(
@@ -56,6 +56,9 @@ def read_dxf(content: bytes, name: str, *, as_drawn: bool = False) -> FeatureSet
         reader.name_points()
     if reader.unread:
         reader.found.notes.append(f"not read: {listed(f'{count} {kind}' for kind, count in reader.unread.items())}.")
+    hidden = {decode_dxf_unicode(layer.dxf.name) for layer in drawing.layers if layer.is_off() or layer.is_frozen()}
+    if used := sorted(hidden & {feature.layer for feature in reader.found.features}):
+        reader.found.notes.append(f"layers that are off or frozen are read too: {listed(used)}.")
     return reader.found
 
 
@@ -118,10 +121,9 @@ class _Reader:
             self.unread["external reference"] += 1
             return
         self._count(insert.mcount - 1)
-        marks = len(block.query("INSERT POINT CIRCLE"))
-        holds_layout = marks > (8 if node_role_named(insert.dxf.name) else 4)
+        is_drawing = self.as_drawn or not _is_symbol(block, layer)
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
-            if self.as_drawn or holds_layout:
+            if is_drawing:
                 self.add_all(block, copy.matrix44() @ matrix, layer, depth + 1)
             else:
                 properties = {item.dxf.tag: decode_dxf_unicode(item.dxf.text) for item in copy.attribs}
@@ -131,6 +133,10 @@ class _Reader:
                 )
 
     def _add_curve(self, entity: Any, matrix: Matrix44, layer: str) -> None:
+        if entity.dxftype() == "POLYLINE":
+            # A smoothed polyline also lists the corners of its frame, which ezdxf would take for part of the curve.
+            fitted = [vertex for vertex in entity.vertices if not vertex.dxf.flags & VTX_SPLINE_FRAME_CONTROL_POINT]
+            entity.vertices[:] = fitted or entity.vertices
         path = curves.make_path(entity).transform(matrix)
         points, properties = _flattened(path), _attributes(entity)
         if len(points) < 4 or not path.is_closed:
@@ -160,6 +166,19 @@ class _Reader:
         for mark, centre, text in zip(marks, centres, nearest_texts, strict=True):
             if shapely.distance(centre, centres[nearest_marks[text]]) < 1e-3:
                 mark.properties["drawn name"] = texts[text][0]
+
+
+def _is_symbol(block: Any, layer: str) -> bool:
+    """Whether a block marks one place. Others hold a layout, or outlines and routes that were pasted as a block."""
+    is_named = node_role_named(block.name) is not None
+    if len(block.query("INSERT POINT CIRCLE")) > (8 if is_named else 4):
+        return False
+    if is_named or node_role_named(layer):
+        return True
+    outlines = block.query("LWPOLYLINE POLYLINE SPLINE HATCH")
+    # AutoCAD gives a pasted block a name that starts with A$C.
+    layers = [entity.dxf.layer for entity in outlines] + [layer] * block.name.startswith("A$C")
+    return not {role for name in layers for role in roles_named(name)} & {"zone", "costly", "boundary", "cable"}
 
 
 def _flattened(path: curves.Path) -> list[tuple[float, float]]:

@@ -9,7 +9,8 @@ from wfdesigner.analysis.scenarios import save_scenario, unused_scenario_name
 from wfdesigner.io.bundled import new_project
 from wfdesigner.io.crs import checked_crs
 from wfdesigner.io.importing.assembly import MODES, assemble
-from wfdesigner.io.importing.sources import Pasted, project_findings, read_source, without_sidecars
+from wfdesigner.io.importing.own_files import project_findings
+from wfdesigner.io.importing.sources import Pasted, read_source, without_sidecars
 from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Interview, Question
 from wfdesigner.io.reproject import has_site, reproject

@@ -7,8 +7,9 @@ from wfdesigner.analysis.wording import counted
 from wfdesigner.edits.nodes import delete_nodes, with_cables_following
 from wfdesigner.io.bundled import new_project
 from wfdesigner.io.importing.areas import add_areas, settle_unknown_areas
-from wfdesigner.io.importing.catalogue import add_cables, has_default_catalogue, with_fixed_costs_converted
+from wfdesigner.io.importing.catalogue import add_cables, has_default_catalogue
 from wfdesigner.io.importing.common_crs import to_common_crs
+from wfdesigner.io.importing.currency import to_common_currency
 from wfdesigner.io.importing.layout import imported_links
 from wfdesigner.io.importing.nodes import add_nodes
 from wfdesigner.io.importing.routes import connect_lines
@@ -37,13 +38,14 @@ def assemble(base: Project, findings: list[Findings], mode: str, interview: Inte
     )
     project = _cleared(base, roles, mode)
     project = to_common_crs(findings, project, interview)
+    project = to_common_currency(findings, project, whole)
     usual_mw = commonest(turbine.power_mw for turbine in base.turbines) if base.turbines else None
     project = add_nodes(project, findings, usual_mw, whole)
     settle_unknown_areas(project, findings)
     if mode == "update" and any(shape.role == "boundary" for found in findings for shape in found.shapes):
         project = project.changed(boundary=None)
     project = _with_links_following(add_areas(project, findings, whole), base, whole)
-    project = with_fixed_costs_converted(add_cables(project, findings, is_new, whole), findings)
+    project = add_cables(project, findings, is_new, whole)
     for problem in coordinate_problems(project):
         if problem.severity == "error":
             raise InputError(problem.message)

@@ -1,4 +1,4 @@
-"""Joining the cables that were read to a project, with the voltage and currency that came with them."""
+"""Joining the cables that were read to a project, with the voltage and frequency that came with them."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from wfdesigner.analysis.wording import counted, listed
 from wfdesigner.edits.catalogue import set_catalogue
-from wfdesigner.io.bundled import DEFAULT_CATALOGUE, load_catalogue, new_project
+from wfdesigner.io.bundled import DEFAULT_CATALOGUE, load_catalogue
 from wfdesigner.io.importing.nodes import built
 from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
@@ -31,39 +31,19 @@ def add_cables(project: Project, findings: list[Findings], is_new: bool, whole: 
     adds = all(len(found.cables) == 1 for found in findings) and not has_default_catalogue(project)
     if not is_new and project.cables:
         adds = whole.choose("catalogue", "Catalogue", "add" if adds else "replace", _CATALOGUE) == "add"
-    currency = next((found.currency for found in findings if found.currency), None)
     if not adds and not has_default_catalogue(project):
         whole.note(f"the project's catalogue of {counted(len(project.cables), 'cable')} is replaced.")
-    # While every price in the project is a default, there is nothing to convert.
-    has_own_prices = project.economics != new_project().economics or adds or not has_default_catalogue(project)
-    if currency and currency != project.economics.currency and not has_own_prices:
-        project = project.changed(economics=project.economics.changed(currency=currency))
-        whole.note(f"the project's currency is now {currency}. Its default trench and energy prices are not converted.")
     cables = {cable.name: cable for cable in project.cables} if adds else {}
     places: dict[str, str] = {}
     for found in findings:
-        rate = _exchange_rate(found, project.economics.currency)
         for entry in found.cables:
-            cable = built(Cable, entry.place, **_completed(entry.fields, rate, project, found.subject))
+            cable = built(Cable, entry.place, **_completed(entry.fields, project, found.subject))
             if cable.name in places and cable != cables[cable.name]:
                 raise whole.error(
                     f'{entry.place}: the name "{cable.name}" is also that of {places[cable.name]}. Rename one.'
                 )
             cables[cable.name], places[cable.name] = cable, entry.place
     return set_catalogue(project, list(cables.values()))
-
-
-def with_fixed_costs_converted(project: Project, findings: list[Findings]) -> Project:
-    """The substations that were read, priced in the project's currency."""
-    rates = {
-        shape.name: _exchange_rate(found, project.economics.currency)
-        for found in findings
-        for shape in found.nodes
-        if shape.fields.get("fixed_cost")
-    }
-    return project.changed(
-        substations=[s.changed(fixed_cost=s.fixed_cost * rates.get(s.id, 1)) for s in project.substations]
-    )
 
 
 def _with_grid(project: Project, findings: list[Findings], is_new: bool, whole: Subject) -> Project:
@@ -77,24 +57,21 @@ def _with_grid(project: Project, findings: list[Findings], is_new: bool, whole: 
         whole.note(f"the grid voltage is {grid.voltage_kv:g} kV, {'from the cable data' if voltages else 'a default'}.")
     elif voltages and voltages[0] < grid.voltage_kv:
         whole.note(f"some cables are rated {voltages[0]:g} kV, below the grid's {grid.voltage_kv:g} kV. Check them.")
-    if whole.answer("frequency-hz") or any(
-        entry.fields.get("inductance_mh_per_km") for f in findings for entry in f.cables
-    ):
+    has_inductances = any(entry.fields.get("inductance_mh_per_km") for found in findings for entry in found.cables)
+    if whole.answer("frequency-hz") or has_inductances or (is_new and frequencies):
         default_hz = frequencies[0] if is_new and frequencies else grid.frequency_hz
         grid = grid.changed(frequency_hz=whole.number("frequency-hz", "Frequency (Hz)", default_hz))
+    for found in findings:
+        has_reactances = any(entry.fields.get("reactance_ohm_per_km") for entry in found.cables)
+        if has_reactances and found.frequency_hz not in (None, grid.frequency_hz):
+            found.subject.note(
+                f"its reactances are for {found.frequency_hz:g} Hz, and are not converted to the grid's "
+                f"{grid.frequency_hz:g} Hz. Check them."
+            )
     return project.changed(grid=grid)
 
 
-def _exchange_rate(found: Findings, currency: str) -> float:
-    if found.currency is None and any(entry.fields.get("price_per_m") for entry in found.cables):
-        found.subject.note(f"it names no currency, so its prices are read as {currency}.")
-    if found.currency in (None, currency):
-        return 1
-    question = f"its prices are in {found.currency}, not the project's {currency}. What is the exchange rate?"
-    return found.subject.file.number("exchange-rate", f"{currency} for 1 {found.currency}", None, question)
-
-
-def _completed(given: dict[str, Any], rate: float, project: Project, subject: Subject) -> dict[str, Any]:
+def _completed(given: dict[str, Any], project: Project, subject: Subject) -> dict[str, Any]:
     fields, grid = dict(given), project.grid
     if inductance_mh := fields.pop("inductance_mh_per_km", None):
         fields["reactance_ohm_per_km"] = round(math.tau * grid.frequency_hz * inductance_mh / 1e3, 9)
@@ -107,9 +84,7 @@ def _completed(given: dict[str, Any], rate: float, project: Project, subject: Su
     if capacity_mw:
         fields["ampacity_a"] = math.ceil(min(capacity_mw * grid.amperes_per_mw, 1e12) * 10) / 10
         subject.note(f"ampacities are worked out from the cables' capacities at {grid.voltage_kv:g} kV.")
-    if fields.get("price_per_m") is not None:
-        fields["price_per_m"] *= rate
-    else:
+    if fields.get("price_per_m") is None:
         known = sorted((cable.ampacity_a, cable.price_per_m) for cable in load_catalogue(DEFAULT_CATALOGUE).cables)
         amperes, prices = zip((0, 0), *known, (100 * known[-1][0], 100 * known[-1][1]), strict=True)
         fields["price_per_m"] = round(float(np.interp(fields.get("ampacity_a") or 0, amperes, prices)))

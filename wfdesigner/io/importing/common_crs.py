@@ -54,7 +54,7 @@ def _shared_frame(found: Findings, findings: list[Findings]) -> Frame:
         and own.unit in (None, frame.unit)
         and (own.crs, own.utm_zone) in ((None, None), (frame.crs, frame.utm_zone))
     ]
-    return max(alike, key=lambda frame: (bool(frame.crs or frame.utm_zone), bool(frame.unit), len(frame.datum_text)))
+    return max(alike, key=lambda f: (bool(f.crs or f.utm_zone), bool(f.unit), f.mentions_feet, len(f.datum_text)))
 
 
 def _in_degrees(point: np.ndarray, crs: str | None) -> np.ndarray | None:

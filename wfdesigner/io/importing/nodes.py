@@ -119,7 +119,10 @@ def _give_ratings(project: Project, turbines: list[Shape], usual_mw: float | Non
     if not unrated:
         return
     others_rated = any(shape.fields.get("power_mw") for shape in turbines)
-    question = f"{unrated[0].place} gives no rating, though other turbines have one. Fill it in, or give the MW to use."
+    question = (
+        f"{unrated[0].place} gives no rating for {unrated[0].name}, though other turbines have one. Fill it in, or "
+        'give the MW to use. If it is a substation, say so in a column "Kind".'
+    )
     power_mw = whole.number(
         "power-mw", "Rating (MW)", None if others_rated else usual_mw or DEFAULT_TURBINE_MW, question
     )

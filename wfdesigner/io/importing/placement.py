@@ -1,11 +1,12 @@
 """Settling the CRS, unit and axis order of a file's coordinates, and asking wherever they do not add up."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wfdesigner.geometry.projection import is_geographic
-from wfdesigner.io.crs import WGS84, checked_crs, crs_title, metres_per_unit
+from wfdesigner.geometry.projection import is_geographic, parse_crs
+from wfdesigner.io.crs import WGS84, checked_crs, crs_title, datum_error_m, metres_per_unit
 from wfdesigner.io.importing import plausibility as plausible
 from wfdesigner.io.importing.utm import crs_of_zone, zone_in_answer
 from wfdesigner.io.reading.findings import Frame
@@ -28,9 +29,11 @@ class Placement:
     crs: str | None
     scale: float = 1
     swapped: bool = False
+    # What a zone number written in front adds to each easting.
+    east_prefix: float = 0
 
     def apply(self, points: np.ndarray) -> np.ndarray:
-        return (points[:, ::-1] if self.swapped else points) * self.scale
+        return (points[:, ::-1] if self.swapped else points) * self.scale - (self.east_prefix, 0)
 
 
 @dataclass(frozen=True)
@@ -59,11 +62,17 @@ def answered_crs(subject: Subject, answer: str, northing: float, topic: str = "c
 def place(survey: Survey) -> Placement:
     subject, frame = survey.subject, survey.frame
     crs = _crs(survey)
+    if crs and crs.startswith("+") and datum_error_m(crs, WGS84) == np.inf:
+        subject.note(
+            "its CRS has no EPSG code and no known datum shift. Lengths are right, but positions converted to or "
+            "from another CRS, as in KML, may be off by hundreds of metres."
+        )
     if _is_in_degrees(survey, crs):
         if not is_geographic(crs):
             old = [code for pattern, code in _OLD_DATUMS.items() if has_word(pattern, frame.datum_text)]
             crs = old[0] if old else WGS84
-            if old or not frame.says_degrees:
+            names_another = has_word("datum", frame.datum_text) and not has_word(r"wgs ?(19)?84", frame.datum_text)
+            if old or names_another or not frame.says_degrees:
                 subject.note(f"its coordinates are read as degrees in {crs_title(crs)}.")
         subject.show("crs", "CRS", crs, {})
         subject.show("units", "Coordinates in", "deg", UNITS)
@@ -79,7 +88,18 @@ def place(survey: Survey) -> Placement:
     scale = LENGTHS_M[_length_unit(survey, crs)] / metres_per_unit(crs)
     # "Feet" means whichever foot the CRS uses.
     placement = Placement(crs, 1 if abs(scale - 1) < 1e-4 else scale)
+    placement = replace(placement, east_prefix=_east_prefix(survey, placement))
     return replace(placement, swapped=_lengths_swapped(survey, placement))
+
+
+def _east_prefix(survey: Survey, placement: Placement) -> float:
+    """German surveys write the UTM zone in front of the easting: 32512345."""
+    # A CRS that has the number in its own eastings names its zone "32N WITH PREFIX".
+    zone = re.fullmatch(r"(\d\d)[NS]", parse_crs(placement.crs).utm_zone or "") if placement.crs else None
+    if zone is None or plausible.middle(placement.apply(survey.points))[0] // 1e6 != int(zone[1]):
+        return 0
+    survey.subject.note(f"the {zone[1]} in front of its eastings is read as the UTM zone.")
+    return int(zone[1]) * 1e6
 
 
 def _northing(survey: Survey) -> float:
@@ -187,6 +207,9 @@ def _length_unit(survey: Survey, crs: str | None) -> str:
             raise subject.question("units", "Coordinates in", f"{text}. Which unit are the coordinates in?", UNITS)
         subject.note(f"{text}, which is implausible. Check the unit.")
     elif not (answer or stated or crs):
+        if survey.frame.mentions_feet:
+            text = "it speaks of feet, but names no unit for its coordinates. Which are they in?"
+            raise subject.question("units", "Coordinates in", text, choices)
         subject.note("it names no unit or CRS, so its coordinates are read as metres.")
     elif unit != of_crs and not crs:
         subject.note(f"its coordinates are converted from {LENGTH_TITLES[unit]} to metres.")
@@ -208,7 +231,14 @@ def _lengths_swapped(survey: Survey, placement: Placement) -> bool:
             )
         text = f"{where}. Correct the CRS or the unit, or keep them."
         subject.ask("outside-crs", "Outside the CRS's area", text, {"keep": "Keep the CRS"})
+    elif crs and survey.frame.says_x_y and _calls_north_x(crs) and plausible.within_area_of_use(centre[::-1], crs):
+        text = f"surveyors in {crs_title(crs)} call north X, and GIS programs call east X. Which is it here?"
+        return subject.ask("axes", "Axes", text, {"keep": "X is east", "swap": "X is north"}) == "swap"
     elif not survey.frame.axes_named and not crs and 1e6 < centre[0] < 1e7 and 1e5 < centre[1] < 9e5:
         text = "its first coordinate looks like a northing, and its second like an easting. Which is right?"
         return subject.ask("axes", "Axes", text, AXES) == "swap"
     return subject.choose("axes", "Axes", "keep", AXES) == "swap"
+
+
+def _calls_north_x(crs: str) -> bool:
+    return any((axis.abbrev.upper(), axis.direction) == ("X", "north") for axis in parse_crs(crs).axis_info)

@@ -4,16 +4,15 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
-from wfdesigner.io.gis.formats import is_json, opening_text, read_features
+from wfdesigner.io.gis.formats import is_json, opening_text, parse_json, read_features
 from wfdesigner.io.gis.roles import classify
 from wfdesigner.io.gis.shapefile import PARTS
+from wfdesigner.io.importing.own_files import catalogue_findings, is_saved_catalogue
 from wfdesigner.io.orbit import is_orbit_cable, read_orbit_cable
 from wfdesigner.io.project_file import load_project
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.decoding import decode
-from wfdesigner.io.reading.findings import CableEntry, Connection, Findings, Frame, Shape
+from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.plain_yaml import Branch, parse_yaml
 from wfdesigner.io.reading.source import open_archive, read_bytes, reading_as
@@ -21,7 +20,7 @@ from wfdesigner.io.tables.reader import read_tables
 from wfdesigner.io.tables.sheet import text_sheet
 from wfdesigner.io.windio.reader import is_windio, read_windio
 from wfdesigner.io.workbook import is_project_workbook, read_project_workbook
-from wfdesigner.model import Point, Project
+from wfdesigner.model import Project
 from wfdesigner.model.project import FORMAT_NAME
 
 _OLD_OFFICE_MAGIC = b"\xd0\xcf\x11\xe0"
@@ -60,8 +59,11 @@ def read_source(source: Path | Pasted, subject: Subject) -> list[Findings] | Pro
                 if is_project_workbook(source):
                     return read_project_workbook(source)
             return read_tables(read_sheets(content, subject), subject)
-    if source.suffix.lower() == ".wfd" or (is_json(content) and FORMAT_NAME.encode() in content.replace(b"\0", b"")):
+    json_bytes = content.replace(b"\0", b"") if is_json(content) else b""  # UTF-16 has zeros between its letters
+    if source.suffix.lower() == ".wfd" or FORMAT_NAME.encode() in json_bytes:
         return load_project(source)
+    if b'"ampacity_a"' in json_bytes and is_saved_catalogue(data := parse_json(content, subject)):
+        return [catalogue_findings(data, subject)]
     if (sets := read_features(content, source, subject)) is not None:
         return classify(sets, subject)
     is_yaml = source.suffix.lower() in (".yaml", ".yml") or re.search(
@@ -80,56 +82,3 @@ def read_source(source: Path | Pasted, subject: Subject) -> list[Findings] | Pro
     if is_orbit_cable(root):
         return [read_orbit_cable(root)]
     raise subject.error('it is neither a windIO plant file (with "layouts") nor an ORBIT cable (with "cost_per_km").')
-
-
-def project_findings(project: Project, subject: Subject) -> Findings:
-    """The site, catalogue and layout of a project that joins another."""
-
-    def closed(*rings: tuple[Point, ...]) -> list[np.ndarray]:
-        return [np.array([*ring, ring[0]]) for ring in rings]
-
-    title = subject.title
-    nodes = {
-        node.id: Shape(
-            type(node).__name__.lower(),
-            [np.array([[node.x, node.y]])],
-            title,
-            node.id,
-            node.model_dump(exclude={"id", "x", "y"}),
-        )
-        for node in project.nodes
-    }
-    areas = [Shape("boundary", closed(project.boundary), title)] if project.boundary else []
-    for zone in project.zones:
-        fields = zone.model_dump(exclude={"name", "kind", "polygon", "holes"})
-        areas.append(
-            Shape(
-                "zone" if zone.kind == "forbidden" else "costly",
-                closed(zone.polygon, *zone.holes),
-                title,
-                zone.name,
-                fields,
-            )
-        )
-    connections = [
-        Connection(
-            (nodes[link.from_id], nodes[link.to_id]),
-            title,
-            link.cable,
-            link.circuits,
-            link.normally_open,
-            np.array(link.route) if link.route else None,
-        )
-        for link in project.links
-        if link.from_id in nodes and link.to_id in nodes
-    ]
-    subject.note("its site, cables and layout are read, but not its grid, economics or rules.")
-    return Findings(
-        subject,
-        Frame(project.crs, None if project.crs else "m"),
-        [*nodes.values(), *areas],
-        connections,
-        [CableEntry(title, cable.model_dump()) for cable in project.cables],
-        project.economics.currency if project.cables else None,
-        project.grid.voltage_kv,
-    )

@@ -22,6 +22,10 @@ class Frame:
     # A UTM zone as written ("33S"), and the text in which a datum may be named.
     utm_zone: str | None = None
     datum_text: str = ""
+    # The headers are a bare X and Y, which in some countries' grids mean north and east.
+    says_x_y: bool = False
+    # Feet are spoken of, though not as the unit of the coordinates.
+    mentions_feet: bool = False
 
 
 @dataclass(eq=False)

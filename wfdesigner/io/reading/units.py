@@ -94,26 +94,54 @@ PRICE = Quantity(
         for name, (words, metres) in _PER_LENGTH.items()
     }
 )
-MONEY_SCALES = {"units": 1.0, "thousands": 1e3, "millions": 1e6}
+_MONEY = rf"{_CURRENCIES}|euros?|kr"
+# Each scale of a sum of money, with a pattern for its plain words and its factor.
+MONEY_SCALES = {
+    "thousands": (
+        rf"(?:k|t|1 ?000|000s?|mila) ?(?:{_MONEY})|(?:{_MONEY}) (?:k|000s?)|r usd mil|thousands?"
+        r"|tsd|tausend|tys|tusen|milliers?|miles de|тыс|千[元円]",
+        1e3,
+    ),
+    # In "price per m EUR" the m is a metre.
+    "millions": (
+        rf"(?<!per )m(?:{_MONEY})|mill?i?on\w*|mio|mln|mn|млн|百万[元円]|(?<!per )m (?:{_MONEY}) per"
+        rf"|(?:{_MONEY}) mm? per k?m|mm (?:{_MONEY})",
+        1e6,
+    ),
+    "tens of thousands": (r"万[元円]", 1e4),
+    "lakhs": (r"lakhs?|lacs?", 1e5),
+    "crores": (r"crores?|(?:rs|inr) cr", 1e7),
+}
+_CURRENCY_SIGNS = {
+    r"R\$": "BRL",
+    r"AU?\$": "AUD",
+    r"CA?\$": "CAD",
+    r"NZ\$": "NZD",
+    r"NT\$": "TWD",
+    r"MX\$": "MXN",
+    r"₹|Rs\b": "INR",
+    "元": "CNY",
+    "円": "JPY",
+    "₩": "KRW",
+}
+# Several currencies share each of these, so the sign itself stands for the currency.
+_SHARED_SIGNS = {r"[tkmM]?[kK]r\b": "kr", "[¥￥]": "¥"}
 
 
 def currency_in(text: str) -> str | None:
-    for sign, code in (("R$", "BRL"), ("A$", "AUD"), ("C$", "CAD"), ("₹", "INR")):
-        if re.search(rf"(?<![A-Za-z]){re.escape(sign)}", text):
-            return code
-    words = re.sub(r"\beuros?\b", "eur", re.sub(r"\bzl\b", "pln", plain_words(text)))
-    codes = re.findall(rf"\b[km]?({_CURRENCIES})\b", words)
+    def by_sign(signs: dict[str, str]) -> str | None:
+        return next((code for sign, code in signs.items() if re.search(rf"(?<![A-Za-z])(?:{sign})", text)), None)
+
+    words = re.sub(r"\b([kmt]?)euros?\b", r"\1eur", re.sub(r"\bzl\b", "pln", plain_words(text)))
+    codes = re.findall(rf"\b[kmt]?({_CURRENCIES})\b", words)
     # "$" reads as usd, and gives way to a code beside it.
-    return min(codes, key=lambda code: code == "usd").upper().replace("RMB", "CNY") if codes else None
+    code = min(codes, key=lambda code: code == "usd").upper().replace("RMB", "CNY") if codes else None
+    return by_sign(_CURRENCY_SIGNS) or code or by_sign(_SHARED_SIGNS)
 
 
-def money_scale_in(words: str) -> str:
-    if has_word(rf"(?:k|t|1 ?000|000s?) ?(?:{_CURRENCIES})|(?:{_CURRENCIES}) (?:k|000s?)|thousands?", words):
-        return "thousands"
-    # In "price per m EUR" the m is a metre.
-    if has_word(
-        rf"(?<!per )m(?:{_CURRENCIES})|millions?|mio|(?<!per )m (?:{_CURRENCIES}) per|(?:{_CURRENCIES}) m per k?m",
-        words,
-    ):
-        return "millions"
-    return "units"
+def money_scale_in(words: str) -> str | None:
+    return next((scale for scale, (pattern, _) in MONEY_SCALES.items() if has_word(pattern, words)), None)
+
+
+def money_factor(scale: str | None) -> float:
+    return MONEY_SCALES[scale][1] if scale else 1

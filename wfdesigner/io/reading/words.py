@@ -35,7 +35,8 @@ _ROLES = {
     "boundary": r"boundary|boundaries|border|lease|perimeter|outline|(site|project|farm|array) area|red ?line|grenze",
     "junction": r"junctions?|joints?|splices?",
     "substation": r"sub ?stations?|subs?|oss|osp|ohvs|ss|sst|esp|pcc|poi|transformer|umspannwerk\w*|uw|subestacion\w*"
-    r"|subestac(ao|oes)|sous station|postes?|sottostazion[ei]|gpz|onderstation|collector station|switchyard",
+    r"|subestac(ao|oes)|sous station|postes?|pdl|sottostazion[ei]|gpz|onderstation|collector station|switchyard"
+    r"|se coletora",
     "turbine": r"(wind ?)?turbin\w*|wtgs?|wts?|weas?|wecs?|wka|windenergieanlage\w*|aerogenerador\w*|aerogerador\w*"
     r"|eoliennes?|aerogenerator[ei]|generators?|vindmolle\w*",
 }

@@ -3,13 +3,11 @@
 import re
 from typing import Any
 
-from wfdesigner.analysis.wording import listed
 from wfdesigner.io.reading import units
 from wfdesigner.io.reading.findings import CableEntry, Findings
 from wfdesigner.io.reading.limits import refuse_over
 from wfdesigner.io.reading.words import has_word, plain_words
-from wfdesigner.io.tables.coordinates import figure_columns
-from wfdesigner.io.tables.headers import CABLE_FIELDS
+from wfdesigner.io.tables.headers import CABLE_FIELDS, LOW_RESISTANCE
 from wfdesigner.io.tables.table import Table
 from wfdesigner.model.limits import MAX_CABLES
 
@@ -26,7 +24,8 @@ _MODEL_NAMES = {
 _PRICE_BASES = {"circuit": "The circuit (all three phases)", "core": "One core (times 3)"}
 _PER_CORE = r"(per|each|je|pro|por|par|a|one|1) (single )?(core|phase|conductor|ader|fase)|core (k?m|ft|met\w+|price)"
 _PER_CIRCUIT = r"circuit|(three|3) ?(phases?|cores?)|system|trefoil"
-_SINGLE_CORE = r"(?i)(?<![\dx×])1 ?[x×] ?\d|single.core|\b1[ -]?core|\b1/?c\b"
+_SINGLE_CORE = r"(?i)(?<![\dx×])1 ?[x×] ?\d|single.core|\b1[ -]?core|\b1/?c\b|unipola|einadrig|einleiter|jednożył"
+_GAUGE = r"(?i)#?([1-4])/0( AWG)?"
 
 
 def read_catalogue(table: Table) -> Findings:
@@ -36,30 +35,50 @@ def read_catalogue(table: Table) -> Findings:
     if "reactance" in table.columns:
         table.columns.pop("inductance", None)
     if "name" not in table.columns and table.subject.answer("column:name") is None:
-        worded = [c for c in table.headers if c not in {*figure_columns(table), *table.columns.values()}]
+        worded = [c for c in table.headers if c not in {*table.figure_columns(), *table.columns.values()}]
         if worded and any(table.sheet.cell(row, worded[0]) for row in table.rows):
             table.columns["name"] = worded[0]
     if "price" not in table.columns and table.subject.answer("column:price") is None:
         text = "no column was recognised as the price. Which one is it? With none, illustrative prices are used."
         raise table.column_question("price", text, optional=True)
+    _check_electrical_columns(table)
     rows = table.records([name for name in ("ampacity", "price") if name in table.columns], "name")
     refuse_over(len(rows), MAX_CABLES, "cables", table.subject.title)
     figures = {name: _figures(table, name, rows) for name in _MODEL_NAMES if name in table.columns and rows}
+    section_unit = _section_unit(table, rows) if "section" in table.columns else ""
     found = Findings(table.subject, currency=table.currency("price", rows))
     for index, row in enumerate(rows):
         fields: dict[str, Any] = {_MODEL_NAMES[name]: values[index] for name, values in figures.items()}
         fields |= {
-            "name": table.label(row, "name") or _name_by_size(table, row),
-            "section_mm2": _section_mm2(table, row),
+            "name": table.label(row, "name") or _name_by_size(table, row, section_unit),
+            "section_mm2": _section_mm2(table, row, section_unit),
             "conductor": _conductor(table, row),
             "cables_per_circuit": table.count(row, "cables_per_circuit") or _cables_per_circuit(table, row),
             "enabled": table.flag(row, "enabled"),
         }
         found.cables.append(CableEntry(table.place(row), fields))
     _tell_apart(found.cables)
-    if unread := [table.column_title(c) for c in figure_columns(table) if c not in table.columns.values()]:
-        table.subject.note(f"not read: {listed(unread)}.")
+    table.tell_of_unread_figures()
     return found
+
+
+def _check_electrical_columns(table: Table) -> None:
+    if has_word("[mk]va|[mk]w", table.header_words("ampacity")) and not table.stated_unit("ampacity"):
+        raise table.subject.error(
+            f"{table.column_title(table.columns['ampacity'])} is a power, and a cable is rated by its current. "
+            "Add a column in amperes: 1000 × MVA / (√3 × kV)."
+        )
+    if "resistance" in table.columns:
+        if has_word(LOW_RESISTANCE, table.header_words("resistance")):
+            table.subject.note(
+                f"{table.column_title(table.columns['resistance'])} is a DC or cold resistance, so losses will be "
+                "too low: by a fifth or more against a conductor at 90 °C. Enter the AC resistance in operation."
+            )
+    elif table.subject.answer("column:resistance") is None:
+        unread = [column for column in table.figure_columns() if column not in table.columns.values()]
+        if any(units.IMPEDANCE.unit_in(plain_words(table.headers[column])) for column in unread):
+            text = "no column was recognised as the resistance. Which one is it? With none, there are no losses."
+            raise table.column_question("resistance", text, optional=True)
 
 
 def _figures(table: Table, name: str, rows: list[int]) -> list[float | None]:
@@ -80,6 +99,8 @@ def _figures(table: Table, name: str, rows: list[int]) -> list[float | None]:
             column = table.column_title(table.columns[name])
             text = f"row {row + 1}, {column} has no value, so that cable's losses would be too low. Fill it in."
             table.subject.ask(f"blank:{name}", f"Missing {name}", text, {"zero": "Count it as 0"})
+        elif value == 0 and name == "price":
+            table.subject.note(f"the price in row {row + 1} is 0, so a solve will favour that cable. Check it.")
         elif value is not None and value < 0:
             raise table.fault(row, name, "is negative. Correct it")
         # Some currencies have very small units, so a high price proves little.
@@ -108,7 +129,8 @@ def _price_factors(table: Table, rows: list[int]) -> list[float]:
         elif has_word(_PER_CIRCUIT if words == table.header_words("price") else "per circuit", words):
             basis = basis or "circuit"
     texts = [table.caption, *(table.text(row, name) for row in rows for name in ("name", "section"))]
-    if basis is None and any(re.search(_SINGLE_CORE, text) for text in texts):
+    has_one_core = any(table.text(row, "cores") == "1" for row in rows)
+    if basis is None and (has_one_core or any(re.search(_SINGLE_CORE, text) for text in texts)):
         text = "these are single-core cables. Is the price for one core, or for a circuit of three?"
         basis = table.subject.ask("price-for", "Price is for", text, _PRICE_BASES)
     elif basis is None and table.subject.answer("price-for") is None:
@@ -117,35 +139,44 @@ def _price_factors(table: Table, rows: list[int]) -> list[float]:
     if basis == "core":
         table.subject.note("prices are for one core, and are multiplied by 3.")
     scales = [table.money_scale(row, "price") for row in rows]
-    for scale in sorted(set(scales) - {"units"}):
+    for scale in sorted(set(filter(None, scales))):
         table.subject.note(f"{'prices' if len(set(scales)) == 1 else 'some prices'} are in {scale}.")
-    return [(3 if basis == "core" else 1) * units.MONEY_SCALES[scale] for scale in scales]
+    return [(3 if basis == "core" else 1) * units.money_factor(scale) for scale in scales]
 
 
-def _section_mm2(table: Table, row: int) -> float | None:
-    """Also from 3x240, 1x95/35 and the gauges 1/0 to 4/0."""
+def _section_unit(table: Table, rows: list[int]) -> str:
+    """American tables often give sizes without a unit: gauges such as 4/0, then kcmil."""
+    in_feet = any(has_word("[km]?ft|1000ft|feet|foot", plain_words(header)) for header in table.headers.values())
+    has_gauges = any(re.fullmatch(_GAUGE, table.text(row, "section")) for row in rows)
+    if table.stated_unit("section") or not (in_feet or has_gauges):
+        return table.unit("section")
+    unit = table.unit("section", "kcmil")
+    table.subject.note(f"{table.column_title(table.columns['section'])} names no unit, and is read as {unit}.")
+    return unit
+
+
+def _section_mm2(table: Table, row: int, unit: str) -> float | None:
+    """Also from 3x240, 1x95/35, 240 RM/25 and wire gauges."""
     if table.is_blank(row, "section"):
         return None
     text = table.text(row, "section")
-    says_gauge = has_word("awg", f"{table.header_words('section')} {text.casefold()}")
-    if gauge := re.fullmatch(r"(?i)#?([1-4])/0( AWG)?", text) or (
-        says_gauge and re.fullmatch(r"(?i)#?(\d\d?)( AWG)?", text)
-    ):
+    may_be_gauge = unit == "kcmil" or "awg" in text.casefold()
+    if gauge := re.fullmatch(_GAUGE, text) or (may_be_gauge and re.fullmatch(r"(?i)#?(\d\d?)( AWG)?", text)):
         number = 1 - int(gauge[1]) if "/" in text else int(gauge[1])
         return float(round(0.012668 * 92 ** ((36 - number) / 19.5), 1))
-    if cores := re.match(r"(?:[13] ?[x×X] ?)+(\d+)", text):
-        quantity = CABLE_FIELDS["section"].quantity
-        assert quantity is not None
-        unit = quantity.unit_in(plain_words(text[cores.end() :])) or table.unit("section")
-        return int(cores[1]) * quantity.factor(unit)
-    return table.number(row, "section", table.unit("section")) or None
+    if size := re.match(r"(?i)(?:[13] ?c? ?[x×] ?\(?)+(\d[.,]\d{3}|\d+)|(\d{2,4})(?= ?(?:r[em]\b|/ ?\d))", text):
+        own_unit = units.SECTION.unit_in(plain_words(text[size.end() :]))
+        return int(re.sub("[.,]", "", size[1] or size[2])) * units.SECTION.factor(own_unit or unit)
+    return table.number(row, "section", unit) or None
 
 
-def _name_by_size(table: Table, row: int) -> str:
+def _name_by_size(table: Table, row: int, unit: str) -> str:
     if table.is_blank(row, "section"):
         return f"{table.text(row, 'ampacity')} A"
     size = table.text(row, "section")
-    return f"{size} {table.unit('section').replace('2', '²')}" if size.isdigit() else size
+    if not size.isdigit():
+        return size
+    return f"{size} {'mm²' if unit == 'mm2' else 'AWG' if len(size) <= 2 else unit}"
 
 
 def _conductor(table: Table, row: int) -> str | None:
@@ -160,7 +191,8 @@ def _conductor(table: Table, row: int) -> str | None:
 
 def _cables_per_circuit(table: Table, row: int) -> int | None:
     text = f"{table.text(row, 'name')} {table.text(row, 'section')}"
-    return 1 if re.search(r"(?i)(?<!\d)3 ?[x×] ?\d\d|(three|3).core", text) else None
+    is_three_core = re.search(r"(?i)(?<!\d)3 ?c? ?[x×] ?\d\d|(three|3).core", text) or table.text(row, "cores") == "3"
+    return 1 if is_three_core else None
 
 
 def _tell_apart(cables: list[CableEntry]) -> None:

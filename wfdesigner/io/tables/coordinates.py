@@ -9,8 +9,7 @@ from wfdesigner.io.reading.findings import Frame
 from wfdesigner.io.reading.units import LENGTH, LENGTHS_M
 from wfdesigner.io.reading.words import has_word, plain_words
 from wfdesigner.io.tables.angles import parse_angle, split_position
-from wfdesigner.io.tables.finder import is_figure
-from wfdesigner.io.tables.sheet import cell_text, column_letter
+from wfdesigner.io.tables.sheet import cell_text, column_letter, is_figure
 from wfdesigner.io.tables.table import Table
 from wfdesigner.io.tables.text import decimal_marks, parse_number
 from wfdesigner.model import InputError
@@ -53,13 +52,8 @@ def take_coordinate_columns(table: Table) -> list[str]:
     return names
 
 
-def figure_columns(table: Table) -> list[int]:
-    rows = [row for row in table.rows[:200] if table.sheet.rows[row]]
-    return [c for c in table.headers if sum(is_figure(table.sheet.cell(row, c)) for row in rows) > len(rows) / 2]
-
-
 def _guess_columns(table: Table) -> None:
-    figures = [column for column in figure_columns(table) if column not in table.columns.values()]
+    figures = [column for column in table.figure_columns() if column not in table.columns.values()]
     if len(figures) > 2 and _counts_up(table, figures[0]):
         table.columns.setdefault("id", figures.pop(0))
     if not 2 <= len(figures) <= 3:
@@ -112,6 +106,10 @@ def read_points(table: Table, names: list[str], rows: list[int]) -> tuple[np.nda
     words = " ".join(table.header_words(name) for name in names)
     named = any(table.headers[table.columns[name]] for name in names) or table.subject.answer("column:x") is not None
     in_degrees = names[0] == "longitude" or has_word(r"deg|degrees?|lat\w*|dd", words)
+    if any(re.search(r"(?i)d\.mm ?ss", table.headers[table.columns[name]]) for name in names):
+        raise table.subject.error(
+            "its angles have minutes and seconds after the decimal point. Write them as 52°24'02\" or in degrees."
+        )
     unit = _stated_unit(table, names, rows)
     north_first = names == ["position"] and bool(re.search(r"\blat.*\b(lon|lng)", words))
     if names == ["position"]:
@@ -134,7 +132,11 @@ def read_points(table: Table, names: list[str], rows: list[int]) -> tuple[np.nda
     if not lettered:
         points *= [-1 if _counts_backwards(table, name) else 1 for name in names]
     crs, zone, datum_text = _stated_crs(table, names, rows, points)
-    return points, Frame(crs, unit, in_degrees and unit is None, named or lettered, zone, datum_text)
+    says_x_y = names[0] == "x" and has_word("x", words) and not has_word(r"east\w*|e|rechtswert", words)
+    around = [datum_text, *map(plain_words, table.headers.values())]
+    mentions_feet = any(has_word("ft|feet|foot|ftus|usft|state ?plane", text) for text in around)
+    in_degrees = in_degrees and unit is None
+    return points, Frame(crs, unit, in_degrees, named or lettered, zone, datum_text, says_x_y, mentions_feet)
 
 
 def _counts_backwards(table: Table, name: str) -> bool:

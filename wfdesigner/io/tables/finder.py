@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from itertools import groupby
+from itertools import groupby, zip_longest
 
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.units import LENGTH
 from wfdesigner.io.reading.words import node_role_named, plain_words
 from wfdesigner.io.tables.headers import FIELDS, field_named, kind_of
-from wfdesigner.io.tables.sheet import Cell, Sheet, Unusable, cell_text
+from wfdesigner.io.tables.sheet import Cell, Sheet, cell_text, is_figure
 from wfdesigner.io.tables.table import Table
 
 TABLE_KINDS = {
@@ -20,11 +20,6 @@ TABLE_KINDS = {
 # Beyond so many rows of words without a header among them, a sheet is prose or a list of something else.
 _MOST_ROWS_TRIED = 300
 _MOST_HEADERS = 500
-_FIGURE = re.compile(r"[-+(]?[NSEW€$£]? ?[\d.,][-+\d.,:;°º'\"′″ eE)]*[NSEW]?")
-
-
-def is_figure(cell: Cell) -> bool:
-    return isinstance(cell, float | Unusable) or (len(cell) < 60 and bool(_FIGURE.fullmatch(cell_text(cell))))
 
 
 def find_tables(sheet: Sheet) -> list[Table]:
@@ -95,15 +90,24 @@ def _header_at(sheet: Sheet, row: int) -> tuple[list[str], int]:
     lower = list(map(cell_text, below))
     if sum(map(bool, own)) < 2:
         return [], 1
-    joined, group = [], ""
-    for column in range(max(len(own), len(lower))):
-        top, bottom = (texts[column] if column < len(texts) else "" for texts in (own, lower))
-        group = top or (group if bottom else "")  # a merged cell, as CSV saves it
-        joined.append(bottom if group == bottom else f"{group} {bottom}".strip())
+    joined = _stacked(own, lower)
+    if row + 2 < len(sheet.rows) and _is_wordy(sheet.rows[row + 2]):
+        lowest = list(map(cell_text, sheet.rows[row + 2]))
+        whole = _stacked(joined, lowest)
+        if _merit(whole) > max(map(_merit, (own, joined, lower, lowest, _stacked(lower, lowest)))):
+            return whole, 3
     if _merit(joined) > max(_merit(own), _merit(lower)) or (kind_of(own) and all(map(_is_unit, lower))):
         return joined, 2
     # "Project: North, Client: X" above the real header.
     return ([] if _merit(lower) > _merit(own) and kind_of(own) != "layout" else own), 1
+
+
+def _stacked(upper: list[str], lower: list[str]) -> list[str]:
+    joined, group = [], ""
+    for top, bottom in zip_longest(upper, lower, fillvalue=""):
+        group = top or (group if bottom else "")  # a merged cell, as CSV saves it
+        joined.append(group if f" {group}".endswith(f" {bottom}") else f"{group} {bottom}".strip())
+    return joined
 
 
 def _is_unit(text: str) -> bool:

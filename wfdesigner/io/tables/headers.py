@@ -25,6 +25,18 @@ _NODE = (
 )
 _LABEL = r"id|name|no|nr|num|number|label|tag|code|ref"
 _NOT_A_PLACE = r"ohms?|size|error|offset|speed|deviation|delta|section|term"
+_RESISTANCE = (
+    r"resistance|\w*widerstand|resistencia|resistenza|resistans|rezystancja|\w*weerstand|modstand|\w*电阻|сопротивление"
+    r"|r(1|ac|dc|20|90)?(?= (.* )?[mu]?ohms?)|r ?ac|r ?90"
+)
+_DIRECT = r"r?dc|[dc] c|cc|gleichstrom\w*|continu[aeo]?|直流\w*"
+_IN_OPERATION = r"r?ac|a c|c a|ca|wechselstrom\w*|altern\w+|交流\w*|[56]0 ?hz|r?90 ?c?|operating|max temp\w*"
+# A conductor's resistance to direct current, or when cold, is below the one that causes losses in operation.
+LOW_RESISTANCE = rf"{_DIRECT}|r ?20|2[05] ?(deg )?c"
+_FAULT = (
+    r"short circuit|fault|withstand|isc|icc|ik|ith|\w*kurzschluss\w*|\w*kurzzeit\w*|court circuit|c[ou]rto ?circuito"
+    r"|zwarci\w+|kortsl\w+|短路\w*"
+)
 
 SITE_FIELDS = {
     "position": Field(
@@ -76,12 +88,13 @@ SITE_FIELDS = {
             r"^(feeders|bays)$|max feeder",
         ),
     ),
+    "status": Field("Status", (r"^((turbine|wtg) )?(status|statut|estado|stato)$",)),
     "fixed_cost": Field("Fixed cost", (r"fixed cost|substation cost",)),
     "power": Field(
         "Rating",
         (
             r"(rated|nominal|nameplate|installed) (power|capacity|output)|"
-            r"power [mk]w|nennleistung|p ?(nom|rated)|t cap",
+            r"power [mk]w|nennleistung|p ?(nom|rated)|t cap|generator output electricity",
             r"power|rating|leistung|potencia|puissance|potenza|moc|vermogen|effekt|功率|мощность",
             r"^(p |size |output )?[mk]w$",
         ),
@@ -116,10 +129,11 @@ SITE_FIELDS = {
 
 CABLE_FIELDS = {
     "cables_per_circuit": Field("Cables a circuit", (r"cables per circuit",)),
+    "cores": Field("Cores a cable", (r"^((no|number) (of )?)?cores$|^(aderzahl|adern)$",)),
     "short_circuit": Field(
         "1 s fault rating",
-        (r"(short circuit|fault|withstand|isc|ik|ith|kurzschluss\w*)",),
-        r"screen|sheath|temp\w*|[2-9] ?s|0 \d+ ?s",
+        (_FAULT,),
+        r"screen|sheath|\w*schirm\w*|ecran|pantalla|earth|temp\w*|([2-9]|0 \d+) ?(s|se[ck]\w*)",
         units.FAULT_CURRENT,
     ),
     "price": Field(
@@ -130,29 +144,33 @@ CABLE_FIELDS = {
         ),
         r"install\w*|laying|trench\w*|switchgear|terminations?|joints?|loss\w*|date",
         units.PRICE,
-        (0.1, 20_000),
+        (2, 20_000),
     ),
     "reactance": Field(
         "Reactance",
-        (r"reactance|reaktanz|reactancia|reatancia|reaktancja", r"^x[l1]?( .*)? m?ohms?|^xl?$"),
-        r"zero|capacitive|x0",
+        (
+            r"reactance|reaktan[sz]|reac?tancia|reaktancja|reattanza|reactantie|blindwiderstand"
+            r"|induktiver \w*widerstand|电抗|индуктивное сопротивление",
+            r"^x[l1]?( .*)? [mu]?ohms?|^xl?$",
+        ),
+        r"zero|capacitive|kapazitiver?|x0",
         units.IMPEDANCE,
         (0.01, 2),
     ),
     "resistance": Field(
         "Resistance",
         (
-            r"(ac|a c)( \w+)? resistance|resistance( \w+){0,3} (ac|90 ?c?)|r ?ac|r ?90",
-            r"resistance|\w*widerstand|resistencia|resistenza|rezystancja|weerstand",
-            r"^r(1|dc|20)?( .*)? m?ohms?|^r$",
+            rf"^(?!.*\b({_DIRECT})\b)(?=.*\b({_IN_OPERATION})\b).*\b({_RESISTANCE})",
+            rf"^(?!.*\b({LOW_RESISTANCE})\b).*\b({_RESISTANCE})|^r$",
+            _RESISTANCE,
         ),
-        r"zero|r0|thermal|insulation|screen|sheath",
+        r"zero|r ?0|thermal|insulation|isolation\w*|screen|sheath|armou?r|\w*schirm\w*|kapazitiver?|neutral",
         units.IMPEDANCE,
         (0.002, 20),
     ),
     "inductance": Field(
         "Inductance",
-        (r"inductance|induktivitat|inductancia|indutancia|indukcyjnosc", r"[mu]h per"),
+        (r"inductance|induktivitat|inductancia|indutancia|induttanza|induktans|indukcyjnosc", r"[mu]h per"),
         "",
         units.INDUCTANCE,
         (0.03, 6),
@@ -162,15 +180,16 @@ CABLE_FIELDS = {
         "Ampacity",
         (
             r"ampacity|current|\w*belastbarkeit|\w*strom|intensidad|corriente|corrente|courant|intensite|obciazalnosc|载流量",
-            r"i ?(max|z|n|nom|rated)|amps|(rating|capacity|i) a|^(rating|capacity)$",
+            r"i ?(max|z|n|nom|rated)|amps|portata|\w*belastning|ток|(rating|capacity|load)( \w+){0,3} a$|i a",
+            r"^(rating|capacity)$",
         ),
-        r"charging|capacitive|mva|mw|alternating|direct current",
+        rf"{_FAULT}|charging|capaciti[fv]\w*|ladestrom|erdschluss\w*|a per k?m|mva|mw|alternating|direct current",
         units.CURRENT,
         (10, 10_000),
     ),
     "section": Field(
         "Cross-section",
-        (r"section|\w*querschnitt|seccion|seccao|sezione|przekroj|csa|size|area|mm2|kcmil",),
+        (r"section|\w*querschnitt|seccion|seccao|sezione|przekroj|doorsnede|截面|сечение|csa|size|area|mm2|kcmil",),
         r"screen|sheath|drum",
         units.SECTION,
         (10, 5000),
@@ -196,7 +215,7 @@ LINK_FIELDS = {
     "cable": Field(
         "Cable", (r"^(cable|kabel)( ?(type|typ|name))?$", r"^(cable )?(type|size|section|cross section)( mm2)?$")
     ),
-    "circuits": Field("Circuits", (r"^(parallel )?circuits$",)),
+    "circuits": Field("Circuits", (r"^((no|number) (of )?)?(parallel )?circuits$",)),
     "normally_open": Field("Normally open", (r"normally( o\w*)?",)),
 }
 

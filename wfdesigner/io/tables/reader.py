@@ -1,13 +1,13 @@
 """From sheets to findings: which table holds what."""
 
 from wfdesigner.analysis.wording import listed
-from wfdesigner.io.reading.findings import Connection, Findings
+from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.words import node_role_named
 from wfdesigner.io.tables.catalogues import read_catalogue
-from wfdesigner.io.tables.coordinates import figure_columns
 from wfdesigner.io.tables.finder import TABLE_KINDS, find_tables, whole_sheet
-from wfdesigner.io.tables.headers import LINK_FIELDS, kind_of
+from wfdesigner.io.tables.headers import kind_of
+from wfdesigner.io.tables.layouts import read_layout
 from wfdesigner.io.tables.sheet import Sheet, cell_text
 from wfdesigner.io.tables.sites import read_site
 from wfdesigner.io.tables.table import Table
@@ -43,7 +43,7 @@ def _settle_kinds(tables: list[Table]) -> None:
             table.kind = "ignore" if table.sheet.hidden else table.kind
     recognised = any(table.kind != "ignore" for table in tables)
     unknown = [table for table in tables if table.kind == "ignore" and not table.sheet.hidden]
-    likeliest = max(unknown, key=lambda table: len(figure_columns(table)) * len(table.rows), default=None)
+    likeliest = max(unknown, key=lambda table: len(table.figure_columns()) * len(table.rows), default=None)
     for table in tables:
         default = table.kind
         is_wanted = table is likeliest and not recognised
@@ -65,7 +65,7 @@ def _settle_kinds(tables: list[Table]) -> None:
 
 def _holds_bare_points(table: Table) -> bool:
     """Two to four columns of figures under no header. Those that all rise may be a catalogue, or a power curve."""
-    columns = figure_columns(table)
+    columns = table.figure_columns()
     if any(table.headers[column] for column in columns) or not 2 <= len(columns) <= 4:
         return False
     for column in columns:
@@ -89,21 +89,3 @@ def _refuse_rival_sheets(findings: list[Findings], names: dict[tuple[str, ...], 
             if seen.setdefault(name, sheet) != sheet and (name or found.subject.answer("table") is None):
                 text = f'sheet "{seen[name]}" lists {name or "turbines"} too. Leave one of the two out.'
                 raise found.subject.question("table", "Table holds", text, TABLE_KINDS)
-
-
-def read_layout(table: Table) -> Findings:
-    for name in LINK_FIELDS:
-        table.take(name)
-    table.require("from")
-    table.require("to")
-    connections = [
-        Connection(
-            (table.label(row, "from"), table.label(row, "to")),
-            table.place(row),
-            table.label(row, "cable") or None,
-            table.count(row, "circuits") or 1,
-            bool(table.flag(row, "normally_open")),
-        )
-        for row in table.records(["from", "to"], "from")
-    ]
-    return Findings(table.subject, connections=connections)

@@ -8,6 +8,7 @@ from wfdesigner.io.tables.text import SEPARATORS, find_separator, split_rows, ti
 
 # An empty cell is "".
 Cell = str | float
+_FIGURE = re.compile(r"[-+(]?[NSEW€$£]? ?[\d.,][-+\d.,:;°º'\"′″ eE)]*[NSEW]?")
 
 
 class Unusable(str):
@@ -31,6 +32,9 @@ class Sheet:
     separator: str | None = None
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
+    struck_rows: set[int] = field(default_factory=set)
+    # By row and column, where a number's format shows one.
+    currencies: dict[tuple[int, int], str] = field(default_factory=dict)
     # What one row is called in messages.
     row_word: str = "row"
 
@@ -41,6 +45,10 @@ class Sheet:
 
 def cell_text(cell: Cell) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else tidy(cell)
+
+
+def is_figure(cell: Cell) -> bool:
+    return isinstance(cell, float | Unusable) or (len(cell) < 60 and bool(_FIGURE.fullmatch(cell_text(cell))))
 
 
 def column_letter(column: int) -> str:

@@ -1,24 +1,21 @@
 """Turbines and substations from a table."""
 
 import re
-from collections import defaultdict
-from statistics import median
-from typing import Any
+from collections import Counter, defaultdict
 
 from wfdesigner.analysis.wording import listed
-from wfdesigner.io.reading import units
-from wfdesigner.io.reading.findings import Connection, Findings, Shape
+from wfdesigner.io.reading.findings import Findings, Shape
 from wfdesigner.io.reading.limits import MAX_POINT_ROWS, refuse_over
 from wfdesigner.io.reading.words import node_role_named, roles_named
-from wfdesigner.io.tables.coordinates import figure_columns, read_points, take_coordinate_columns
-from wfdesigner.io.tables.headers import SITE_FIELDS
+from wfdesigner.io.tables.coordinates import read_points, take_coordinate_columns
+from wfdesigner.io.tables.layouts import read_strings
+from wfdesigner.io.tables.ratings import node_fields
 from wfdesigner.io.tables.sheet import cell_text
 from wfdesigner.io.tables.table import Table
 
 POINT_ROLES = {"turbine": "Turbines", "substation": "Substations", "junction": "Junctions", "ignore": "Leave out"}
 _INITIALS = {"t": "turbine", "s": "substation", "j": "junction"}
 _SUBSTATION_ID = re.compile(r"s[-_ ]?\d{0,2}", re.IGNORECASE)
-_RATINGS_MW = SITE_FIELDS["power"].plausible
 
 
 def read_site(table: Table) -> Findings:
@@ -34,6 +31,9 @@ def read_site(table: Table) -> Findings:
     rows = [row for row in rows if roles[row] != "ignore"]
     if not rows:
         return Findings(table.subject)
+    turbines = [row for row in rows if roles[row] == "turbine"]
+    tell_of_statuses(table, turbines)
+    _tell_of_odd_names(table, [row for row in turbines if not table.text(row, "kind")])
     points, frame = read_points(table, names, rows)
     fields = node_fields(table, {row: roles[row] for row in rows})
     shapes = {
@@ -43,7 +43,7 @@ def read_site(table: Table) -> Findings:
         for index, row in enumerate(rows)
     }
     currency = table.currency("fixed_cost", rows)
-    return Findings(table.subject, frame, list(shapes.values()), _strings(table, shapes), currency=currency)
+    return Findings(table.subject, frame, list(shapes.values()), read_strings(table, shapes), currency=currency)
 
 
 def take_id_column(table: Table, rows: list[int]) -> None:
@@ -53,7 +53,7 @@ def take_id_column(table: Table, rows: list[int]) -> None:
     found = [column for column in table.candidates("id") if column not in table.columns.values()]
     if not found and table.sheet.row_word == "row":
         taken = {
-            *figure_columns(table),
+            *table.figure_columns(),
             *table.columns.values(),
             *table.candidates("kind"),
             *table.candidates("position"),
@@ -166,91 +166,17 @@ def _role_by_name(name: str) -> str | None:
     return "ignore" if re.search(r"(?i)met[ _-]?mast|lidar", name) else node_role_named(name)
 
 
-def node_fields(table: Table, roles: dict[int, str]) -> dict[int, dict[str, Any]]:
-    """The ratings and limits of each row, named as in the model."""
-    table.take("power", ask_if_tied=True)
-    for optional in ("capacity", "max_feeders", "fixed_cost"):
-        table.take(optional)
-    fields: dict[int, dict[str, Any]] = {row: {} for row in roles}
-    for role, key, preferred in (
-        ("turbine", "power_mw", ("power", "capacity")),
-        ("substation", "capacity_mw", ("capacity", "power")),
-    ):
-        rows = [row for row in roles if roles[row] == role]
-        name = next(
-            (
-                name
-                for name in preferred
-                if any(not table.is_blank(row, name) and table.text(row, name) != "0" for row in rows)
-            ),
-            None,
-        )
-        if name is None:
-            continue
-        unit = _power_unit(table, name, [row for row in roles if roles[row] == "turbine"])
-        for row in rows:
-            fields[row][key] = value = table.number(row, name, unit)
-            if role == "substation":
-                fields[row][key] = value or None  # a 0 there means "generates nothing"
-            elif value is not None and not _RATINGS_MW[0] <= value <= _RATINGS_MW[1]:
-                _doubt_rating(table, row, name, value)
-        if role == "substation" and name == "power":
-            table.subject.note(f"for a substation, {table.column_title(table.columns[name])} is read as its capacity.")
-    for row in (row for row in roles if roles[row] == "substation"):
-        fields[row] |= {"max_feeders": table.count(row, "max_feeders"), "fixed_cost": _money(table, row)}
-    return fields
+def tell_of_statuses(table: Table, turbines: list[int]) -> None:
+    """Spare, cancelled and dismantled turbines often stay in a list."""
+    table.take("status")
+    if len(statuses := dict.fromkeys(f'"{cell_text(table.cell(row, "status"))[:30]}"' for row in turbines)) > 1:
+        table.subject.note(f"turbines of every status are read: {listed(statuses)}. Delete any not wanted.")
 
 
-def _money(table: Table, row: int) -> float | None:
-    value = table.number(row, "fixed_cost")
-    return value and value * units.MONEY_SCALES[table.money_scale(row, "fixed_cost")]
-
-
-def _power_unit(table: Table, name: str, turbines: list[int]) -> str:
-    guess = None
-    if not table.stated_unit(name) and (values := [value for row in turbines if (value := table.number(row, name))]):
-        size = median(values)
-        guess = "MW" if size <= 30 else "kW" if 100 <= size <= 30_000 else "W" if size >= 1e5 else None
-    unit = table.unit(name, guess)
-    column = table.column_title(table.columns[name])
-    if guess:
-        table.subject.note(f"{column} names no unit, and is read as {unit}.")
-    if unit.endswith("VA"):
-        table.subject.note(f"{column} is in {unit}, and is read as so many {unit[0]}W. Allow for the power factor.")
-    return unit
-
-
-def _doubt_rating(table: Table, row: int, name: str, value: float) -> None:
-    if value <= 0:
-        raise table.fault(row, name, "is not a rating above zero. Correct it")
-    if table.subject.answer(f"unit:{name}") is None:
-        column = table.column_title(table.columns[name])
-        text = f"{table.sheet.row_word} {row + 1}, {column} rates a turbine at {value:g} MW. Which unit is it in?"
-        raise table.subject.question(f"unit:{name}", "Rating unit", text, {unit: unit for unit in units.POWER.units})
-
-
-def _strings(table: Table, shapes: dict[int, Shape]) -> list[Connection]:
-    """ORBIT's array table: each turbine has a substation, a string, and a place in it counted from the substation."""
-    for name in ("string", "order"):
-        table.take(name)
-    if not table.columns.keys() >= {"string", "order"}:
-        return []
-    substations = {shape.name or "": shape for shape in shapes.values() if shape.role == "substation"}
-    strings: dict[tuple[str, str], dict[float, Shape]] = defaultdict(dict)
-    for row, shape in shapes.items():
-        if shape.role == "turbine" and (order := table.number(row, "order")) is not None:
-            home = table.label(row, "substation_id") or (next(iter(substations)) if len(substations) == 1 else "")
-            string = strings[home, table.text(row, "string")]
-            if order in string:
-                raise table.fault(row, "order", "is given twice in one string. Correct it")
-            string[order] = shape
-    connections = []
-    for (home, _), members in strings.items():
-        if not home and home not in substations:
-            table.subject.note("its strings are not read, since it does not say which substation each starts at.")
-            return []
-        previous: Shape | str = substations.get(home, home)
-        for order in sorted(members):
-            connections.append(Connection((members[order], previous), members[order].place))
-            previous = members[order]
-    return connections
+def _tell_of_odd_names(table: Table, turbines: list[int]) -> None:
+    """A mast, a building or a substation may stand among WTG1, WTG2 and so on, with only its name to tell."""
+    stems = {name: re.sub(r"[\W_]*\d.*", "", name).casefold() for name in (table.label(row, "id") for row in turbines)}
+    for usual, count in Counter(stems.values()).most_common(1):
+        odd = [name for name, stem in stems.items() if name and stem != usual]
+        if odd and (count >= 4 * len(odd) or node_role_named(usual) == "turbine"):
+            table.subject.note(f"read as turbines, though named unlike the others: {listed(odd)}.")

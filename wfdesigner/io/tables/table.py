@@ -11,7 +11,7 @@ from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.units import Quantity, currency_in, money_scale_in
 from wfdesigner.io.reading.words import plain_words
 from wfdesigner.io.tables.headers import FIELDS, field_named
-from wfdesigner.io.tables.sheet import Cell, Sheet, Unusable, cell_text, column_letter
+from wfdesigner.io.tables.sheet import Cell, Sheet, Unusable, cell_text, column_letter, is_figure
 from wfdesigner.io.tables.text import DecimalMark, decimal_marks, is_ambiguous, parse_number
 from wfdesigner.model import InputError
 
@@ -20,6 +20,7 @@ _TOTALS = re.compile(
     r"((grand|sub) ?)?(totals?|totale|sum|summe|gesamt\w*|suma|razem|totaal|average|mean|count|合计)\b"
 )
 _AFFIXED = re.compile(r"([^\d.,+(-]{0,4}?) ?([-+(]?[\d.,](?:[\d.,' ]*\d)?(?:[eE][-+]?\d+)?\)?) ?(\D.{0,20})?")
+_PRICES_IN = re.compile(r"\b(?:prices?|costs?|amounts|values|preise|kosten|prix|precios) (?:are )?(?:in|en) (.{1,20})")
 _DECIMALS = {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"}
 _YES, _NO = {"yes", "y", "true", "1", "x", "ja", "wahr", "open"}, {"no", "n", "false", "0", "nein", "falsch", "closed"}
 
@@ -160,10 +161,12 @@ class Table:
         """The unit or currency that is typed with a cell's number."""
         return _split(self.cell(row, name))[1]
 
-    def money_scale(self, row: int, name: str) -> str:
-        """Units, thousands or millions. What is typed in the cell goes before the header."""
-        typed = money_scale_in(plain_words(self.affix(row, name)))
-        return typed if typed != "units" else money_scale_in(self.header_words(name) + " per" * (name != "price"))
+    def money_scale(self, row: int, name: str) -> str | None:
+        """Such as thousands. What is typed in the cell goes before the header, and that before a title."""
+        header = self.header_words(name) + " per" * (name != "price")
+        titled = _PRICES_IN.search(plain_words(self.caption))
+        in_title = titled[1] if titled and not currency_in(self.headers.get(self.columns.get(name, -1), "")) else ""
+        return next(filter(None, map(money_scale_in, (plain_words(self.affix(row, name)), header, in_title))), None)
 
     def currency(self, name: str, rows: list[int]) -> str | None:
         if name not in self.columns:
@@ -176,7 +179,15 @@ class Table:
             raise self.subject.error(
                 f"its prices are in {listed(sorted(map(str, named)))}. Convert them to one currency."
             )
-        return named.pop() if named else currency_in(self.caption)
+        if stated := named.pop() if named else currency_in(self.caption):
+            return stated
+        # A format is the weakest sign, since Excel's currency button gives the sign of the computer's region.
+        shown = {self.sheet.currencies.get((row, self.columns[name])) for row in rows} - {None}
+        if len(shown) > 1:
+            raise self.subject.error(
+                f"its prices are formatted as {listed(sorted(map(str, shown)))}. Convert them to one currency."
+            )
+        return shown.pop() if shown else None
 
     def number(self, row: int, name: str, unit: str | None = None, quantity: Quantity | None = None) -> float | None:
         """In the model's unit, if the field has one. A unit typed in the cell goes before the column's."""
@@ -291,6 +302,16 @@ class Table:
             self.subject.note(f"skipped as totals or remarks: row {listed(str(row + 1) for row in passed)}.")
         if hidden := [str(row + 1) for row in records if row in self.sheet.hidden_rows]:
             self.subject.note(f"hidden or filtered rows are read too: row {listed(hidden)}.")
+        if struck := [str(row + 1) for row in records if row in self.sheet.struck_rows]:
+            self.subject.note(f"rows with struck-out cells are read too: row {listed(struck)}. Delete any not wanted.")
+
+    def figure_columns(self) -> list[int]:
+        rows = [row for row in self.rows[:200] if self.sheet.rows[row]]
+        return [c for c in self.headers if sum(is_figure(self.sheet.cell(row, c)) for row in rows) > len(rows) / 2]
+
+    def tell_of_unread_figures(self) -> None:
+        if unread := [self.column_title(c) for c in self.figure_columns() if c not in self.columns.values()]:
+            self.subject.note(f"not read: {listed(unread)}.")
 
 
 def _split(cell: Cell) -> tuple[str, str]:

@@ -6,15 +6,18 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from functools import cache, partial
 from typing import Any
 
 from openpyxl import load_workbook
+from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.utils.cell import range_boundaries
 from openpyxl.worksheet._reader import WorkSheetParser
 
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.source import reading_as
+from wfdesigner.io.reading.units import currency_in
 from wfdesigner.io.tables.sheet import Cell, Sheet, Unusable
 
 _NO_STORED_VALUE = "is a formula without a stored value. Open the workbook in Excel, save it, and import it again"
@@ -80,6 +83,7 @@ def _fill(sheet: Sheet, book: Any, worksheet: Any) -> Iterator[int]:
         sheet.rows[row][column] = value
         return max(missing, 1)
 
+    look_of = cache(partial(_look, worksheet))
     with worksheet._get_source() as source:
         parser = _Parser(
             source,
@@ -93,6 +97,11 @@ def _fill(sheet: Sheet, book: Any, worksheet: Any) -> Iterator[int]:
             for cell in cells:
                 if (value := _value(cell)) != "" and number > 0:
                     yield put(number - 1, cell["column"] - 1, value)
+                    is_struck, currency = look_of(cell["style_id"] or 0)
+                    if is_struck:
+                        sheet.struck_rows.add(number - 1)
+                    if currency:
+                        sheet.currencies[number - 1, cell["column"] - 1] = currency
     sheet.hidden_rows = {
         int(float(row)) - 1 for row, form in parser.row_dimensions.items() if form.get("hidden") in ("1", "true")
     }
@@ -107,6 +116,16 @@ def _fill(sheet: Sheet, book: Any, worksheet: Any) -> Iterator[int]:
         for row in range(top - 1, top if is_title else min(bottom, len(sheet.rows))):
             for column in range(left - 1, right):
                 yield put(row, column, value)
+
+
+def _look(worksheet: Any, style_id: int) -> tuple[bool, str | None]:
+    """Whether a style strikes its cell out, and the currency that it shows."""
+    cell: Any = ReadOnlyCell(worksheet, 1, 1, None, style_id=style_id)
+    try:
+        # "[$€-407]" is a euro sign, and "[$-409]" only a language.
+        return bool(cell.font.strike), currency_in(re.sub(r"\[\$([^\]-]*)[^\]]*\]", r" \1 ", cell.number_format))
+    except IndexError:  # some programs refer to styles that they never wrote
+        return False, None
 
 
 def _value(cell: dict[str, Any]) -> Cell:

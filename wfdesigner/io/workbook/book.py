@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import xlsxwriter  # type: ignore[import-untyped, unused-ignore]
-from xlsxwriter.utility import xl_rowcol_to_cell  # type: ignore[import-untyped, unused-ignore]
+import xlsxwriter
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from wfdesigner.io.atomic import replacing
 from wfdesigner.io.workbook.formulas import Formula

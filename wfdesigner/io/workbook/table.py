@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell  # type: ignore[import-untyped, unused-ignore]
+from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from wfdesigner.io.workbook.book import GENERAL, RULED, TEXT, TOTAL, Heading, Page, Style
 from wfdesigner.io.workbook.formulas import Formula, Span

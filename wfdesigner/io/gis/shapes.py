@@ -1,0 +1,131 @@
+"""Features whose role is settled, as the shapes that join a project, with the fields that their attributes give."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from wfdesigner.io.gis.features import Feature, paths_of, single_parts
+from wfdesigner.io.reading import limits
+from wfdesigner.io.reading.findings import NODE_ROLES, Findings, Shape
+from wfdesigner.io.reading.interview import Subject
+from wfdesigner.io.reading.words import plain_words
+from wfdesigner.io.tables.headers import LINK_FIELDS, field_named
+from wfdesigner.io.tables.ratings import node_fields
+from wfdesigner.io.tables.sheet import Cell, Sheet
+from wfdesigner.io.tables.sites import take_id_column, tell_of_statuses
+from wfdesigner.io.tables.table import Table
+from wfdesigner.io.tables.text import parse_number
+from wfdesigner.model import InputError
+
+
+def add_shapes(found: Findings, features: list[Feature], role: str, group: str) -> None:
+    if role in NODE_ROLES:
+        features = _as_points(features)
+    elif role in ("zone", "boundary"):
+        features = _closed(features, role)
+    if role in ("zone", "costly", "boundary", "area"):
+        features = _without_hatched_twins(features)
+    table = _attribute_table(features, "layout" if role in ("cable", "line") else "site", group, found.subject)
+    fields: dict[int, dict[str, Any]] = {row: {} for row in table.rows}
+    if role in NODE_ROLES:
+        found.subject.interview.tables.append(table)
+        take_id_column(table, table.rows)
+        fields = node_fields(table, dict.fromkeys(table.rows, role))
+        tell_of_statuses(table, table.rows if role == "turbine" else [])
+        _take_currency(found, table.currency("fixed_cost", table.rows) if role == "substation" else None)
+    elif role in ("cable", "line"):
+        for name in LINK_FIELDS:
+            table.take(name)
+        for row in table.rows:
+            fields[row] = {name: table.label(row, name) or None for name in ("from", "to", "cable")}
+            fields[row] |= {"circuits": table.count(row, "circuits"), "normally_open": table.flag(row, "normally_open")}
+            fields[row]["layer"] = features[row].layer.rpartition("/")[2]
+    else:
+        table.take("id")
+        fields = {row: _zone_fields(feature, table.place(row)) for row, feature in enumerate(features)}
+    found.shapes += [
+        Shape(role, paths_of(feature.geometry), table.place(row), table.label(row, "id") or None, fields[row], group)
+        for row, feature in enumerate(features)
+    ]
+
+
+def _take_currency(found: Findings, currency: str | None) -> None:
+    if currency and found.currency not in (None, currency):
+        raise found.subject.error(f"its prices are in {found.currency} and {currency}. Convert them to one currency.")
+    found.currency = currency or found.currency
+
+
+def _zone_fields(feature: Feature, place: str) -> dict[str, Any]:
+    """A shapefile cuts names to ten letters and often has them in capitals. KML gives numbers as text."""
+    given = {plain_words(str(key)): _cell(value) for key, value in feature.properties.items()}
+    fields = {}
+    for name in ("buffer_m", "cost_multiplier", "crossing_cost"):
+        value = given.get(plain_words(name), given.get(plain_words(name[:10])))
+        try:
+            fields[name] = (parse_number(value) if value and isinstance(value, str) else value) or None
+        except InputError as error:
+            raise InputError(f"{place}, {name}: {error}") from None
+    return fields
+
+
+def _as_points(features: list[Feature]) -> list[Feature]:
+    """Concentric circles are one symbol."""
+    points: dict[object, Feature] = {}
+    for number, feature in enumerate(features):
+        centre = feature.geometry.centroid if feature.geometry.geom_type != "Point" else feature.geometry
+        key = number if centre is feature.geometry else (round(centre.x, 6), round(centre.y, 6))
+        points.setdefault(key, replace(feature, geometry=centre))
+    return list(points.values())
+
+
+def _closed(features: list[Feature], role: str) -> list[Feature]:
+    """Lines that join up into rings become areas. An open boundary is closed; an open zone stays a line."""
+    if features[0].geometry.geom_type in ("Point", "Polygon"):
+        return features
+    whole = [feature for feature in features if feature.geometry.is_closed]
+    pieces = [feature for feature in features if not feature.geometry.is_closed]
+    joined = list(single_parts(shapely.line_merge(shapely.MultiLineString([piece.geometry for piece in pieces]))))
+    if len(joined) < len(pieces):
+        pieces = [Feature(features[0].layer, line) for line in joined]
+    return [
+        replace(feature, geometry=shapely.Polygon(feature.geometry.coords))
+        if (feature.geometry.is_closed or role == "boundary") and len(set(feature.geometry.coords)) > 2
+        else feature
+        for feature in whole + pieces
+    ]
+
+
+def _without_hatched_twins(features: list[Feature]) -> list[Feature]:
+    """An area in CAD is often both an outline and a hatch."""
+    outlines = {tuple(np.round(f.geometry.bounds)) for f in features if not f.properties.get("hatch")}
+    return [f for f in features if not (f.properties.get("hatch") and tuple(np.round(f.geometry.bounds)) in outlines)]
+
+
+def _attribute_table(features: list[Feature], kind: str, group: str, subject: Subject) -> Table:
+    items = (item for feature in features for item in feature.properties.items())
+    keys = list(dict.fromkeys(key for key, value in items if _is_attribute(key, value)))
+    if len(keys) * len(features) > limits.MAX_CELLS or len(keys) > limits.MAX_COLUMNS:
+        keys = [key for key in keys if field_named(kind, str(key))][:20]
+    part = subject.part(
+        group, subject.title if group in ("points", "lines", "areas") else f'{subject.title}, "{group[-40:]}"'
+    )
+    rows = [[_cell(feature.properties.get(key)) for key in keys] for feature in features]
+    sheet = Sheet(part, group, rows, ",", row_word="feature")
+    table = Table(sheet, part, kind, {column: str(key) for column, key in enumerate(keys)}, list(range(len(rows))))
+    table.take_given_columns()
+    if "feature id" in keys and not table.candidates("id") and subject.answer("column:id") is None:
+        table.columns.setdefault("id", keys.index("feature id"))
+    return table
+
+
+def _is_attribute(key: str, value: object) -> bool:
+    """Not the DXF reader's marks, nor OpenStreetMap's power=generator, which is a role and no rating."""
+    return key not in ("circle", "hatch") and not (key == "power" and str(value).replace("_", "").isalpha())
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, bool | str):
+        return str(value).strip()
+    return float(value) if isinstance(value, int | float) and abs(value) < 1e15 else ""
