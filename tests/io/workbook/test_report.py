@@ -217,3 +217,10 @@ def test_without_a_layout_only_studies_can_be_reported(tmp_path):
     with pytest.raises(InputError, match="Solve it first"):
         write_report(farm([(1, 500)]), tmp_path / "report.xlsx")
     assert stored_values(farm([(1, 500)]), tmp_path, STUDY).sheetnames[0] == "Turbines study"
+
+
+@pytest.mark.parametrize(("heights", "lowest"), [((67.0, 78.0), 0), ((-5.0, 78.0), None)])
+def test_bars_stand_on_zero(tmp_path, heights, lowest):
+    bars = Chart("Losses", "", "", (Series("MWh", (0, 1), heights),), kind="bar", categories=("a", "b"))
+    (chart,) = stored_values(ring_farm(), tmp_path, StudyReport("Bars", charts=(bars,)))["Bars"]._charts
+    assert chart.y_axis.scaling.min == lowest

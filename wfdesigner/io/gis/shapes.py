@@ -59,12 +59,12 @@ def _take_currency(found: Findings, currency: str | None) -> None:
 
 def _zone_fields(feature: Feature, place: str) -> dict[str, Any]:
     """A shapefile cuts names to ten letters and often has them in capitals. KML gives numbers as text."""
-    given = {plain_words(str(key)): _cell(value) for key, value in feature.properties.items()}
+    given = {plain_words(str(key)): value for key, value in feature.properties.items()}
     fields = {}
     for name in ("buffer_m", "cost_multiplier", "crossing_cost"):
         value = given.get(plain_words(name), given.get(plain_words(name[:10])))
         try:
-            fields[name] = (parse_number(value) if value and isinstance(value, str) else value) or None
+            fields[name] = None if value is None or not str(value).strip() else parse_number(str(value)) or None
         except InputError as error:
             raise InputError(f"{place}, {name}: {error}") from None
     return fields

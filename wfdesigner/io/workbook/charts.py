@@ -15,6 +15,8 @@ def new_chart(
     size_px: tuple[int, int],
     axis_titles: tuple[str, str],
     number_format: str = "General",
+    *,
+    from_zero: bool = False,
 ) -> Any:
     """An empty chart. The axis titles are those of the categories (or x) and of the values."""
     chart = page.book.workbook.add_chart(dict(kind))
@@ -28,10 +30,13 @@ def new_chart(
     )
     categories |= {"label_position": "low"}
     values |= {"major_gridlines": {"visible": True, "line": _FAINT}, "num_format": number_format}
+    values |= {"min": 0} if from_zero else {}
     if kind["type"] == "bar":
         # Read from the top down, with each bar's value beside it in place of an axis.
         categories |= {"reverse": True, "interval_unit": 1}
         values = {"visible": False, "major_gridlines": {"visible": False}}
+        # Room on the right for the longest bar's value, which would otherwise cross the frame.
+        chart.set_plotarea({"layout": {"x": 0.27, "y": 0.13, "width": 0.57, "height": 0.83}})
     # In a bar chart the categories run down the side, and XlsxWriter calls that axis y.
     x_axis, y_axis = (values, categories) if kind["type"] == "bar" else (categories, values)
     chart.set_x_axis(x_axis)

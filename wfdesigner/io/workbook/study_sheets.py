@@ -9,6 +9,8 @@ from wfdesigner.io.workbook.table import Table
 
 _CHART_PX, _LONG_TABLE_ROWS = (820, 380), 30
 _CAUTION = {"font_color": "#7F6000", "bg_color": "#FFF2CC"}
+# They tell apart series that share a colour.
+_MARKERS = ("circle", "triangle", "square")
 # Excel's limit on series, and the most that a legend can show.
 _MOST_SERIES, _MOST_IN_LEGEND = 255, 30
 
@@ -72,11 +74,13 @@ def _write_chart(page: Page, spec: report.Chart, data: Page) -> None:
     kind = {"type": "scatter", "subtype": "straight_with_markers"}
     if spec.categories:
         kind = {"type": "column" if spec.kind == "bar" else "line"}
-    chart = new_chart(page, kind, spec.title, _CHART_PX, (spec.x_title, spec.y_title))
+    # Left to itself, a spreadsheet cuts the feet off bars of like height, which overstates their differences.
+    from_zero = spec.kind == "bar" and not any(y < 0 for series in spec.series for y in series.y)
+    chart = new_chart(page, kind, spec.title, _CHART_PX, (spec.x_title, spec.y_title), from_zero=from_zero)
     shown = spec.series[: _MOST_SERIES - len(spec.limits)]
     for number, series in enumerate(shown):
-        colour = PALETTE[number % len(PALETTE)]
-        marker = {"type": "circle", "size": 4, "fill": {"color": colour}, "border": {"color": colour}}
+        colour, shape = PALETTE[number % len(PALETTE)], _MARKERS[number // len(PALETTE) % len(_MARKERS)]
+        marker = {"type": shape, "size": 4, "fill": {"color": colour}, "border": {"color": colour}}
         look = {"line": {"color": colour, "width": 1.25}, "marker": marker}
         chart.add_series(
             _series_cells(data, spec, series) | ({"fill": {"color": colour}} if spec.kind == "bar" else look)
