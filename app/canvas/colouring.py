@@ -16,6 +16,8 @@ from ..selection import LinkKey, link_key
 from .overlay import LinkValues
 
 GREY = "#8A939E"
+# The same grey at 40 % opacity, which is faint in either theme.
+FADED = "#668A939E"
 OVERLOADED = "#E5194B"
 # Blue to orange, which the colour-blind can follow, and which shows on both white and dark grey.
 RAMP = ("#2C7BB6", "#35B0AB", "#B9C143", "#F2A93B", "#DD5A1E")
@@ -77,6 +79,11 @@ def colour_links(
         entries = [(name, Stroke(palette[name])) for name in names]
     strokes = [Stroke(colour, max(stroke.width_px, 2.5)) for colour, stroke in zip(colours, typed, strict=True)]
     return Colouring(mode.title if isinstance(mode, LinkValues) else mode.value, strokes, entries, ramp)
+
+
+def fade_links(links: Sequence[Link], title: str, legend: str) -> Colouring:
+    stroke = Stroke(FADED, 2)
+    return Colouring(title, [stroke] * len(links), [(legend, stroke)])
 
 
 def _on_ramp(values: Sequence[float | None], low: float, high: float) -> list[str]:

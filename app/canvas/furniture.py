@@ -20,6 +20,11 @@ from .site_painter import COSTLY, FORBIDDEN
 MARGIN_PX = 10
 _GRID_PX = 220
 _WIDEST_LEGEND_TEXT_PX = 190
+_SWATCH_PX = 38
+
+
+class _Ring(Stroke):
+    """An entry of the legend that stands for a ringed place, not for a line."""
 
 
 def grid_step(camera: Camera, plane: Plane) -> float:
@@ -82,12 +87,13 @@ def paint_scale_and_north(sketch: Sketch) -> None:
 def other_legend_entries(scene: Scene, overlay: Overlay | None) -> list[tuple[str, Stroke]]:
     kinds = {zone.kind for zone in scene.project.zones}
     zones = [("forbidden", "Forbidden zone", FORBIDDEN), ("costly", "Costly zone", COSTLY)]
-    entries = {
+    entries: dict[str, Stroke] = {}
+    if overlay:
+        entries |= {path.legend: Stroke(*path.stroke) for path in overlay.paths}
+        entries |= {point.legend: _Ring(point.colour, 2) for point in overlay.points if point.colour}
+    entries |= {
         title: Stroke(translucent(c, 0.4).name(QColor.NameFormat.HexArgb), 9) for k, title, c in zones if k in kinds
     }
-    if overlay:
-        entries |= {path.legend: Stroke(path.colour, path.width_px, (3, 2) * path.dashed) for path in overlay.paths}
-        entries |= {point.legend: Stroke(point.colour, 6) for point in overlay.points if point.colour}
     return [entry for entry in entries.items() if entry[0]]
 
 
@@ -103,8 +109,11 @@ def paint_legend(sketch: Sketch, colouring: Colouring | None, others: Sequence[t
     rows += others
     if not rows:
         return
-    rows = [(metrics.elidedText(text, Qt.TextElideMode.ElideRight, _WIDEST_LEGEND_TEXT_PX), s) for text, s in rows]
-    width = max(metrics.horizontalAdvance(text) + (38 if stroke else 0) for text, stroke in rows)
+    rows = [
+        (metrics.elidedText(text, Qt.TextElideMode.ElideRight, _WIDEST_LEGEND_TEXT_PX + (0 if s else _SWATCH_PX)), s)
+        for text, s in rows
+    ]
+    width = max(metrics.horizontalAdvance(text) + (_SWATCH_PX if stroke else 0) for text, stroke in rows)
     width = max(width, 130 if colouring and colouring.ramp else 0)
     left, top = MARGIN_PX + 8, MARGIN_PX + 5
     sketch.card(QRectF(MARGIN_PX + 0.5, MARGIN_PX + 0.5, width + 16, len(rows) * row_px + 10))
@@ -112,9 +121,14 @@ def paint_legend(sketch: Sketch, colouring: Colouring | None, others: Sequence[t
         y = top + number * row_px
         if stroke:
             painter.setPen(pen(*stroke))
-            painter.drawLine(QLineF(left, y + row_px / 2, left + 30, y + row_px / 2))
+            line = QLineF(left, y + row_px / 2, left + 30, y + row_px / 2)
+            if isinstance(stroke, _Ring):
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawEllipse(line.center(), 5, 5)
+            else:
+                painter.drawLine(line)
         painter.setPen(QColor(sketch.theme.ink if stroke else sketch.theme.faint_ink))
-        painter.drawText(QPointF(left + (38 if stroke else 0), y + metrics.ascent()), text)
+        painter.drawText(QPointF(left + (_SWATCH_PX if stroke else 0), y + metrics.ascent()), text)
     if colouring and colouring.ramp:
         gradient = QLinearGradient(left, 0, left + width, 0)
         for place, colour in enumerate(RAMP):
@@ -126,9 +140,7 @@ def paint_legend(sketch: Sketch, colouring: Colouring | None, others: Sequence[t
         painter.drawText(ends, Qt.AlignmentFlag.AlignRight, colouring.ramp[1])
 
 
-def paint_overlay(sketch: Sketch, plane: Plane, overlay: Overlay) -> None:
-    for path in overlay.paths:
-        sketch.polyline(in_metres(plane, path.points), pen(path.colour, path.width_px, (3, 2) * path.dashed))
+def paint_overlay_points(sketch: Sketch, plane: Plane, overlay: Overlay) -> None:
     places = in_metres(plane, [point.point for point in overlay.points])
     for point, xy in zip(overlay.points, places, strict=True):
         if point.colour:

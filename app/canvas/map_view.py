@@ -16,12 +16,13 @@ from ..document import Document, same_design
 from ..selection import Item
 from ..theme import current_theme
 from . import furniture
-from .colouring import ColourBy, colour_links
+from .colouring import ColourBy, colour_links, fade_links
 from .drawing import Sketch
 from .label_painter import LabelPainter
 from .layers import HIDDEN_AT_FIRST, Layer
 from .overlay import Overlay
-from .references import PlacedReference, Reference, ReferenceLibrary
+from .reference_library import ReferenceLibrary
+from .references import PlacedReference, Reference
 from .scene import Scene, in_metres
 from .site_painter import SitePainter
 from .viewport import EMPTY_VIEW_M, Viewport
@@ -42,7 +43,7 @@ class MapView(Viewport):
         self.colour_by = ColourBy.TYPE
         self.overlay: Overlay | None = None
         self._overlaid = document.project
-        self.library = ReferenceLibrary()
+        self.library = ReferenceLibrary(self)
         self.references: list[PlacedReference] = []
         self.site = Scene.of(document.shown, _plane_of(document.shown))
         self._labels = LabelPainter(self.site)
@@ -50,6 +51,7 @@ class MapView(Viewport):
         document.shown_changed.connect(self._refresh)
         document.closing.connect(self.library.forget)
         document.opened.connect(self._start_afresh)
+        self.library.loaded.connect(self._show_loaded_layer)
         document.selection.changed.connect(self.redraw)
         assessor.assessed.connect(self._restyle)
 
@@ -60,7 +62,8 @@ class MapView(Viewport):
 
     def set_colour_by(self, mode: ColourBy) -> None:
         self.colour_by = mode
-        self.show_overlay(None if self.overlay and self.overlay.link_values else self.overlay)
+        overlay = self.overlay
+        self.show_overlay(None if overlay and (overlay.link_values or overlay.faded_legend) else overlay)
 
     def set_layer_visible(self, layer: Layer, visible: bool) -> None:
         self.hidden = self.hidden - {layer} if visible else self.hidden | {layer}
@@ -108,7 +111,7 @@ class MapView(Viewport):
         if Layer.LABELS not in hidden:
             self._labels.paint(sketch, scene, hidden)
         if self.overlay:
-            furniture.paint_overlay(sketch, scene.plane, self.overlay)
+            furniture.paint_overlay_points(sketch, scene.plane, self.overlay)
         self.paint_over(sketch, scene)
         if Layer.SCALE not in hidden:
             furniture.paint_scale_and_north(sketch)
@@ -120,6 +123,13 @@ class MapView(Viewport):
         self._lay_out(_plane_of(self.document.shown))
         self.show_overlay(None)
         self.fit()
+
+    def _show_loaded_layer(self) -> None:
+        was_blank = not self.references and not len(self.site.extent())
+        self._refresh()
+        if was_blank:
+            self.fit()
+        self.appearance_changed.emit()
 
     def _refresh(self) -> None:
         project, plane = self.document.shown, self.site.plane
@@ -150,7 +160,7 @@ class MapView(Viewport):
             (layer, loaded)
             for layer in project.reference_layers
             if layer.visible
-            and isinstance(loaded := self.library.load(layer, project.crs, self.document.path), Reference)
+            and isinstance(loaded := self.library.find(layer, project.crs, self.document.path), Reference)
         ]
 
     def _lay_out(self, plane: Plane) -> None:
@@ -170,10 +180,13 @@ class MapView(Viewport):
             self.plane_changed.emit()
 
     def _restyle(self) -> None:
-        scene, latest = self.site, self.assessor.latest
-        mode = (self.overlay and self.overlay.link_values) or self.colour_by
-        colouring = colour_links(scene.project, scene.links, mode, latest.figures)
-        self._painter = SitePainter(scene, colouring, latest.problems if latest.project is scene.project else ())
+        scene, latest, overlay = self.site, self.assessor.latest, self.overlay or Overlay("")
+        if overlay.faded_legend:
+            colouring = fade_links(scene.links, overlay.title, overlay.faded_legend)
+        else:
+            colouring = colour_links(scene.project, scene.links, overlay.link_values or self.colour_by, latest.figures)
+        problems = latest.problems if latest.project is scene.project else ()
+        self._painter = SitePainter(scene, colouring, problems, overlay.paths)
         self.redraw()
 
 

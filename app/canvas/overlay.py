@@ -19,6 +19,10 @@ class OverlayPath:
     # Paths and points that share this text share one entry in the legend.
     legend: str = ""
 
+    @property
+    def stroke(self) -> tuple[str, float, tuple[float, ...]]:
+        return self.colour, self.width_px, (3, 2) * self.dashed
+
 
 @dataclass(frozen=True)
 class OverlayPoint:
@@ -48,3 +52,5 @@ class Overlay:
     paths: Sequence[OverlayPath] = ()
     points: Sequence[OverlayPoint] = ()
     link_values: LinkValues | None = None
+    # If given, the layout is drawn faint so that the paths stand out, and the legend calls it this.
+    faded_legend: str = ""

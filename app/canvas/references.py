@@ -88,34 +88,11 @@ class PlacedReference:
             sketch.painter.drawImage(0, 0, image)
 
 
-class ReferenceLibrary:
-    """Reads each file once."""
-
-    def __init__(self) -> None:
-        self._loaded: dict[tuple[Path, str | None, str | None], Reference | str] = {}
-
-    def forget(self) -> None:
-        self._loaded.clear()
-
-    def forget_failures(self) -> None:
-        self._loaded = {key: loaded for key, loaded in self._loaded.items() if isinstance(loaded, Reference)}
-
-    def load(self, layer: ReferenceLayer, project_crs: str | None, project_path: Path | None) -> Reference | str:
-        """The layer's content, or why it cannot be read."""
-        key = (layer_path(layer, project_path), layer.crs, project_crs)
-        if key not in self._loaded:
-            try:
-                self._loaded[key] = _read(*key)
-            except InputError as error:
-                self._loaded[key] = str(error)
-        return self._loaded[key]
-
-
 def layer_path(layer: ReferenceLayer, project_path: Path | None) -> Path:
     return (project_path.parent if project_path else Path.cwd()) / layer.path
 
 
-def _read(path: Path, crs: str | None, project_crs: str | None) -> Reference:
+def read_reference(path: Path, crs: str | None, project_crs: str | None) -> Reference:
     try:
         found = path.is_file()
     except OSError:

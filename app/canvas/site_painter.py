@@ -1,7 +1,7 @@
 """Painting the site and its layout."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,6 +19,7 @@ from ..theme import translucent
 from .colouring import Colouring, Stroke
 from .drawing import Sketch, pen
 from .layers import SYMBOL_LAYERS, Layer
+from .overlay import OverlayPath
 from .scene import Scene, Symbol, in_metres
 
 FORBIDDEN = "#D1495B"
@@ -33,6 +34,7 @@ class SitePainter:
     scene: Scene
     colouring: Colouring
     problems: Collection[Problem]
+    overlay_paths: Sequence[OverlayPath] = ()
 
     def paint(self, sketch: Sketch, scene: Scene, selected: Collection[Item], hidden: frozenset[Layer]) -> None:
         theme = sketch.theme
@@ -48,6 +50,8 @@ class SitePainter:
             self._paint_cables(sketch, scene, selected, hidden)
         if Layer.LINK_RULES not in hidden:
             self._paint_link_rules(sketch, scene)
+        for path in self.overlay_paths:
+            sketch.polyline(in_metres(scene.plane, path.points), pen(*path.stroke))
         self._paint_markers(sketch, scene, selected, hidden)
         if Layer.PROBLEMS not in hidden:
             markers, _, places = self._faults

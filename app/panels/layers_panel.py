@@ -1,6 +1,5 @@
 """Showing and hiding the map's layers, and managing the reference layers under it."""
 
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -23,7 +22,6 @@ from ..file_dialogs import choose_file_to_open
 from ..plain_text import plain_label, tooltip, warn
 from ..tables.sheet_panel import text_button
 from ..theme import current_theme
-from ..waiting import wait_for
 
 _VECTORS = "*.dxf *.geojson *.json *.kml *.kmz *.shp *.gpkg *.zip"
 _IMAGES = " ".join(f"*{suffix}" for suffix in IMAGE_SUFFIXES)
@@ -69,8 +67,7 @@ class LayersPanel(QWidget):
     def add_reference(self, path: Path) -> None:
         layer = ReferenceLayer(name=path.name[:200], path=str(path.resolve()))
         self.canvas.library.forget_failures()
-        load = partial(self.canvas.library.load, layer, self.document.project.crs, self.document.path)
-        loaded = wait_for(self, f"Reading {path.name}…", load)
+        loaded = self.canvas.library.load(layer, self.document.project.crs, self.document.path)
         if isinstance(loaded, str):
             warn(self, loaded)
             return
@@ -100,7 +97,7 @@ class LayersPanel(QWidget):
             item.setCheckState(Qt.CheckState.Checked if visible else Qt.CheckState.Unchecked)
         for row, layer in enumerate(project.reference_layers):
             item = self.list.item(row)
-            loaded = self.canvas.library.load(layer, project.crs, self.document.path) if layer.visible else None
+            loaded = self.canvas.library.find(layer, project.crs, self.document.path) if layer.visible else None
             failed = isinstance(loaded, str)
             item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
             item.setToolTip(tooltip(str(loaded) if failed else f"{layer.path}\n{layer.crs or ''}".strip()))

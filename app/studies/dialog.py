@@ -76,6 +76,7 @@ class StudyDialog(QDialog):
     def side_panel(self) -> QWidget:
         scroll = QScrollArea(widgetResizable=True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroll.setWidget(self.form)
         self.form.load(self.document.project)
@@ -127,6 +128,8 @@ class StudyDialog(QDialog):
         if self.study.is_check and is_idle and (self.outcome is None or self.is_outdated):
             self.form.load(self.document.project, afresh=True)
             self.run()
+        if not event.spontaneous():
+            self.form.focus_first_field()
 
     @property
     def is_outdated(self) -> bool:
@@ -160,8 +163,10 @@ class StudyDialog(QDialog):
         return self.outcome.designs[self.choice.currentIndex()] if self.outcome and self.outcome.designs else None
 
     def show_on_map(self) -> None:
-        """The window steps aside; the Studies menu brings it back as it was."""
         assert self.outcome is not None
+        if self.document.is_previewing:
+            self.say("The map shows a running solve, not the layout of this study. Stop the solve first.", "warning")
+            return
         project, design = self.document.project, self.chosen_design()
         try:
             overlay = (
@@ -173,7 +178,6 @@ class StudyDialog(QDialog):
             self.say(str(error), "error")
             return
         self._show_overlay(overlay)
-        self.hide()
 
     def use_design(self) -> None:
         design, outcome = self.chosen_design(), self.outcome

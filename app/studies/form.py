@@ -63,7 +63,15 @@ class ParameterForm(QWidget):
             field.setCurrentIndex(field.findData(value))
         else:
             field.setText(value)
-            field.setCursorPosition(0)
+            if not field.hasFocus():
+                field.setCursorPosition(0)
+
+    def focus_first_field(self) -> None:
+        """As if by Tab, so that typing replaces its value."""
+        if field := next(iter(self.fields.values()), None):
+            field.setFocus()
+            if isinstance(field, QLineEdit):
+                field.selectAll()
 
     def values(self) -> dict[str, Any]:
         """As typed; the study reads and checks them."""

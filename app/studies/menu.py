@@ -8,6 +8,8 @@ from PySide6.QtCore import QEvent, QObject
 
 from wfdesigner.studies.catalogue import STUDIES
 
+from ..canvas.overlay import Overlay
+
 if TYPE_CHECKING:
     from ..window.main_window import MainWindow
     from .dialog import StudyDialog
@@ -32,7 +34,7 @@ class Studies(QObject):
         window = self._window
         if name not in self.dialogs:
             kind = ScenariosDialog if name == "scenarios" else StudyDialog
-            self.dialogs[name] = kind(STUDIES[name], window.document, window.canvas.show_overlay, window)
+            self.dialogs[name] = kind(STUDIES[name], window.document, self._show_on_map, window)
             window.installEventFilter(self)
         dialog = self.dialogs[name]
         dialog.show()
@@ -47,6 +49,12 @@ class Studies(QObject):
                 dialog.forget()
                 dialog.hide()
         return False
+
+    def _show_on_map(self, overlay: Overlay) -> None:
+        """Every study's window steps aside, and its work goes on. The menu brings each back as it was."""
+        self._window.canvas.show_overlay(overlay)
+        for dialog in self.dialogs.values():
+            dialog.hide()
 
     def _open_from_menu(self, name: str, _checked: bool = False) -> None:
         self.open(name)

@@ -58,7 +58,7 @@ def design_overlay(project: Project, design: Scenario) -> Overlay:
             paths.append(OverlayPath(item.second.route, ink, 1.5, True, "Another cable or open point"))
     points = list(_new_nodes(project, other))
     title = design.name if paths or points else f"{design.name}: no link differs"
-    return Overlay(title, paths, points)
+    return Overlay(title, paths, points, faded_legend="In both designs" if paths else "")
 
 
 def _new_nodes(project: Project, other: Project) -> Iterator[OverlayPoint]:

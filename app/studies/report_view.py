@@ -18,6 +18,7 @@ _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _FIGURES_ACROSS = 5
 _WIDEST_COLUMN_PX = 260
+_COLUMN_GAP_PX = 12
 
 
 class _TableModel(QAbstractTableModel):
@@ -59,7 +60,7 @@ class _ReportTable(TableView):
         self.horizontalHeader().setResizeContentsPrecision(200)
         self.resizeColumnsToContents()
         for column in range(len(table.columns)):
-            self.setColumnWidth(column, min(self.columnWidth(column), _WIDEST_COLUMN_PX))
+            self.setColumnWidth(column, min(self.columnWidth(column) + _COLUMN_GAP_PX, _WIDEST_COLUMN_PX))
 
     def cell_text(self, row: int, column: int) -> tuple[str, bool]:
         value = self._table.rows[row][column]
@@ -114,9 +115,11 @@ class ReportView(QWidget):
         grid = QGridLayout(figures)
         grid.setContentsMargins(2, 0, 0, 2)
         grid.setVerticalSpacing(1)
+        grid.setHorizontalSpacing(_COLUMN_GAP_PX)
         for number, figure in enumerate(report.figures):
             title, value = plain_label(figure.title, wrap=True), plain_label(figure.text)
-            title.setStyleSheet(f"color: {current_theme().faint_ink}; padding-top: 4px")
+            title.setStyleSheet(f"color: {current_theme().faint_ink}; padding-top: 7px")
+            title.setIndent(0)  # padding would otherwise bring an indent with it
             title.setAlignment(Qt.AlignmentFlag.AlignBottom)
             value.setStyleSheet("font-weight: bold")
             value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)

@@ -90,8 +90,8 @@ class User:
     wait = staticmethod(wait_until)
 
     def settle(self):
-        """Wait for the figures of the last edit, and give them."""
-        self.wait(lambda: self.window.assessor.is_current)
+        """Wait for the reference layers and the figures of the last edit, and give the figures."""
+        self.wait(lambda: self.window.assessor.is_current and not self.canvas.library.is_reading)
         QApplication.processEvents()
         return self.window.assessor.latest
 

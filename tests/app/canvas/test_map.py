@@ -1,4 +1,5 @@
 import json
+import threading
 from itertools import combinations
 
 import numpy as np
@@ -9,10 +10,13 @@ from PySide6.QtWidgets import QApplication, QToolTip
 
 from support.window_user import cabled_farm
 from wfdesigner.io.cable_styles import cable_styles
+from wfdesigner.model import Scenario
 from wfdesigner_app.canvas.colouring import OVERLOADED, RAMP, ColourBy
 from wfdesigner_app.canvas.labels import place_labels
 from wfdesigner_app.canvas.layers import Layer
 from wfdesigner_app.canvas.overlay import LinkValues, Overlay, OverlayPath, OverlayPoint
+from wfdesigner_app.canvas.references import Reference
+from wfdesigner_app.studies.overlays import design_overlay
 from wfdesigner_app.theme import DARK, LIGHT
 
 
@@ -112,3 +116,28 @@ def test_a_gis_layer_is_snapped_to_and_a_missing_one_is_marked(user, tmp_path):
     path.unlink()
     user.open(user.project)
     assert "is not there" in user.window.layers.list.item(0).toolTip()
+
+
+def test_a_project_opens_before_its_reference_layers_are_read(user):
+    released = threading.Event()
+
+    def read_slowly(*_):
+        assert released.wait(60)
+        return Reference([np.array([(0, 0), (900, 900)])])
+
+    user.monkeypatch.setattr("wfdesigner_app.canvas.reference_library.read_reference", read_slowly)
+    user.document.reset(cabled_farm(reference_layers=[{"name": name, "path": f"{name}.dxf"} for name in "ab"]))
+    assert not user.canvas.references
+    released.set()
+    user.settle()
+    assert [placed.layer.name for placed in user.canvas.references] == ["a", "b"]
+
+
+def test_a_comparison_fades_the_links_that_both_designs_have(user):
+    user.open(cabled_farm())
+    plain = colour_at(user, (1500, 0))
+    other = Scenario(name="Other", project=cabled_farm("T2>T1 T1>S1 T4>T1 T3>S1"))
+    user.canvas.show_overlay(design_overlay(user.project, other))
+    assert QColor(colour_at(user, (1500, 0))).lightness() > max(QColor(plain).lightness(), 190)
+    user.run("colour_TYPE")
+    assert colour_at(user, (1500, 0)) == plain

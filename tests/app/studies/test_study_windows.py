@@ -146,3 +146,23 @@ def test_tables_copy_as_plain_numbers_and_survive_a_change_of_theme(study, qtbot
     table.selectAll()
     qtbot.keySequence(table, QKeySequence(Qt.Modifier.CTRL | Qt.Key.Key_C))
     assert QGuiApplication.clipboard().text().split("\t")[:2] == ["S1-F1", "5.972"]
+
+
+def test_typing_replaces_a_studys_first_value(study, qtbot):
+    dialog = study("power-flow")
+    qtbot.keyClicks(dialog.focusWidget(), "60")
+    assert dialog.form.values()["output_percent"] == "60"
+
+
+def test_no_study_is_left_covering_the_map(study):
+    other = study("losses")
+    study("power-flow").map_button.click()
+    assert not other.isVisible()
+
+
+def test_a_study_does_not_colour_a_running_solves_layout_with_its_own_figures(window, study):
+    dialog = study("power-flow")
+    window.document.preview(laid(window.document.project, "T1>S1 T2>T1 T3>S1").result)
+    dialog.map_button.click()
+    assert window.canvas.overlay is None
+    assert "running solve" in dialog.banner.text()
