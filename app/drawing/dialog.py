@@ -175,7 +175,8 @@ class DrawingDialog(QDialog):
         chooser = QPrintDialog(printer, self)
         chooser.setMinMax(1, len(self.sheets))
         if chooser.exec() == QDialog.DialogCode.Accepted:
-            self._attempt(lambda: self._send(options, printer), "Sent to the printer.")
+            done = f"Saved {printer.outputFileName()}" if printer.outputFileName() else "Sent to the printer."
+            self._attempt(lambda: self._send(options, printer), done)
         chooser.deleteLater()
 
     def _send(self, options: DrawingOptions, printer: QPrinter) -> None:

@@ -35,6 +35,7 @@ def print_sheets(sheets: Sequence[Sheet], printer: QPrinter) -> None:
     if printer.pageOrder() == QPrinter.PageOrder.LastPageFirst:
         chosen.reverse()
     copies = 1 if printer.supportsMultipleCopies() else printer.copyCount()
-    paint_pages(chosen * copies, printer, printer.resolution())
+    pages = chosen * copies if printer.collateCopies() else [sheet for sheet in chosen for _ in range(copies)]
+    paint_pages(pages, printer, printer.resolution())
     if printer.printerState() == QPrinter.PrinterState.Error:
         raise InputError("The printer reported an error. Check it and print again.")

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
@@ -70,14 +72,19 @@ def test_saving_uses_the_title_block_as_typed_and_the_sheet_in_view(dialog, qtbo
     assert "folder does not exist" in dialog.message.text()
 
 
-def test_print_sends_every_sheet(dialog, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("collated", "order"), [(True, "12341234"), (False, "11223344")])
+def test_print_sends_every_copy_of_every_sheet(dialog, tmp_path, monkeypatch, collated, order):
     def print_to_file(chooser):
         chooser.printer().setOutputFileName(str(tmp_path / "printed.pdf"))
+        chooser.printer().setCopyCount(2)
+        chooser.printer().setCollateCopies(collated)
         return QDialog.DialogCode.Accepted
 
     monkeypatch.setattr(QPrintDialog, "exec", print_to_file)
     dialog.outputs["print"].click()
-    assert len(PdfReader(tmp_path / "printed.pdf").pages) == 4
+    pages = PdfReader(tmp_path / "printed.pdf").pages
+    assert "".join(re.search(r"(\d)\sof\s4", page.extract_text())[1] for page in pages) == order
+    assert "printed.pdf" in dialog.message.text()
 
 
 def test_the_title_block_is_returned_only_if_edited(qapp, monkeypatch):
