@@ -2,6 +2,8 @@
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
@@ -76,7 +78,7 @@ class SolveController(QObject):
         # Whether the inputs are no longer those being solved.
         self.is_outdated = False
         self._thread: SolveThread | None = None
-        self._has_ended = False
+        self._has_ended = self._is_held = False
         self._digest = ""
         self._started_at = 0.0
         self._links: tuple[Link, ...] = ()
@@ -129,6 +131,15 @@ class SolveController(QObject):
             self._document.preview(None)
             self.finished.emit()
 
+    @contextmanager
+    def holding_result(self) -> Iterator[None]:
+        """For a dialog that edits a copy of the project: a result stored meanwhile would be lost with the original."""
+        self._is_held = True
+        try:
+            yield
+        finally:
+            self._is_held = False
+
     def _release(self) -> SolveThread:
         thread, self._thread = self._thread, None
         assert thread is not None
@@ -157,7 +168,7 @@ class SolveController(QObject):
         """Draw the best layout, or store the last, once no layout is being assessed: both at once stall the window."""
         if self._thread is None:
             return
-        if not (self._assessor.is_current or self._thread.stop.is_set()):
+        if self._is_held or not (self._assessor.is_current or self._thread.stop.is_set()):
             self._redraw.start()
         elif self._has_ended:
             self._store(self._release())

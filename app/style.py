@@ -1,5 +1,6 @@
-"""Qt's Fusion style, mended where it is hard to read on a dark palette."""
+"""Qt's Fusion style, mended where it is hard to read on a dark palette or a small screen."""
 
+import qtawesome
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QIcon, QPainter, QPalette
 from PySide6.QtWidgets import QProxyStyle, QStyle, QStyleOption, QWidget
@@ -7,6 +8,9 @@ from PySide6.QtWidgets import QProxyStyle, QStyle, QStyleOption, QWidget
 _Element = QStyle.PrimitiveElement
 _BOXES = {_Element.PE_IndicatorCheckBox, _Element.PE_IndicatorItemViewItemCheck}
 _TOOL_BUTTON = _Element.PE_PanelButtonTool
+_DOCK_ICONS = {"SP_TitleBarCloseButton": "mdi6.close-thick", "SP_TitleBarNormalButton": "mdi6.dock-window"}
+# A dock keeps its icons when the theme changes, so this grey shows on both.
+_DOCK_ICON_COLOUR = "#808B98"
 
 
 class LegibleStyle(QProxyStyle):
@@ -34,4 +38,19 @@ class LegibleStyle(QProxyStyle):
         self, standard: QStyle.StandardPixmap, option: QStyleOption | None = None, widget: QWidget | None = None
     ) -> QIcon:
         """Dialog buttons go without icons, as on Windows."""
+        if name := _DOCK_ICONS.get(standard.name):
+            return QIcon(qtawesome.icon(name, color=_DOCK_ICON_COLOUR).pixmap(32))
         return QIcon() if standard.name.startswith("SP_Dialog") else super().standardIcon(standard, option, widget)
+
+
+class TightTabStyle(QProxyStyle):
+    """For one tab bar: less room on either side of each title."""
+
+    def __init__(self, owner: QWidget) -> None:
+        super().__init__("Fusion")
+        self.setParent(owner)
+
+    def pixelMetric(
+        self, metric: QStyle.PixelMetric, option: QStyleOption | None = None, widget: QWidget | None = None
+    ) -> int:
+        return 12 if metric is QStyle.PixelMetric.PM_TabBarTabHSpace else super().pixelMetric(metric, option, widget)

@@ -102,6 +102,9 @@ class PropertiesPanel(QWidget):
             old.deleteLater()
         rows = self._sheet.rows(project)
         self.form.show_records([rows[position] for position in self._positions], project.economics.currency)
+        if isinstance(self._sheet, ZoneSheet):
+            for name in ("cost_multiplier", "crossing_cost"):
+                self.form.set_available(name, any(project.zones[n].kind == "costly" for n in self._positions))
         counts = [counted(len(positions), sheet.noun) for sheet, positions in found.items()]
         if len(items) == 1 and self._positions:
             self.title.setText(title_and_facts(next(iter(items)), project, self.assessor.latest)[0])

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 from ..assessment import Assessor
 from ..document import Document
 from ..solving import SolveController
+from ..style import TightTabStyle
 from . import figure_tables
 from .convergence import ConvergenceChart
 from .cost_bars import CostBars
@@ -22,6 +23,8 @@ class ResultsPanel(QTabWidget):
         super().__init__()
         self.document, self.assessor, self.solver = document, assessor, solver
         self.setDocumentMode(True)
+        # So that the last tab, Problems, stays in view on a small screen.
+        self.tabBar().setStyle(TightTabStyle(self))
         self.costs, self.bars = FiguresView(document), CostBars()
         self.materials, self.schedule = FiguresView(document), FiguresView(document)
         self.feeders, self.substations = FiguresView(document), FiguresView(document)

@@ -21,7 +21,7 @@ class AreaTool(PointTool):
     def __init__(self, canvas: Canvas, noun: str, add: Callable[[Project, Sequence[Point]], Project]) -> None:
         super().__init__(canvas)
         self.noun, self.add = noun, add
-        self.hint = f"Click the corners of the {noun}. Enter or a double click closes it; Backspace takes one back."
+        self.hint = f"Click the {noun}'s corners. Enter closes it; Backspace takes one back."
 
     def press(self, xy: np.ndarray, modifiers: Modifiers) -> None:
         if len(self.points) > 2 and norm(xy - self.points[0]) <= self.canvas.picker.reach_m:

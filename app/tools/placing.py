@@ -99,7 +99,7 @@ class ConnectionTool(PointTool):
 
 
 def _steps(offset: np.ndarray, spacing_m: float) -> np.ndarray:
-    """Evenly spaced offsets from zero, as far along `offset` as fit. One too many are kept, to be refused."""
+    """Evenly spaced offsets from zero, in whole centimetres, as far as fit. One too many are kept, to be refused."""
     reach_m = float(norm(offset))
     count = min(int(reach_m / spacing_m + 0.05), MAX_TURBINES) + 1
-    return np.asarray(np.arange(count)[:, None] * spacing_m * offset / (reach_m or 1))
+    return np.asarray(np.arange(count)[:, None] * spacing_m * offset / (reach_m or 1)).round(2)

@@ -67,7 +67,7 @@ class Docks:
         window.tabifyDockWidget(self.properties, self.layers)
         self.properties.raise_()
         em, width, height = window.fontMetrics().horizontalAdvance("0"), window.width(), window.height()
-        widths = [min(max(round(0.22 * width), 44 * em), 54 * em), max(round(0.17 * width), 39 * em)]
+        widths = [min(max(round(0.22 * width), 47 * em), 54 * em), max(round(0.17 * width), 39 * em)]
         window.resizeDocks([self.site, self.design], widths, Qt.Orientation.Horizontal)
         line, side = window.fontMetrics().height(), 0.9 * height
         heights = {

@@ -15,6 +15,9 @@ from ..file_dialogs import choose_file_to_save, file_stem
 from ..plain_text import warn
 from ..waiting import wait_for
 
+# A project is named after the file that it was imported from, which an export must not offer to replace.
+_CONTENTS = {".xlsx": "report", ".csv": "cable schedule"}
+
 
 class Exporter(QObject):
     # A message for the user, and whether it is a warning.
@@ -33,12 +36,14 @@ class Exporter(QObject):
             else:
                 export(project, path)
 
-        self._save(EXPORT_FORMATS[suffix], file_stem(project, self._document.path) + suffix, write)
+        name = f"{file_stem(project, self._document.path)} {_CONTENTS.get(suffix, 'layout')}{suffix}"
+        self._save(EXPORT_FORMATS[suffix], name, write)
 
     def export_project_workbook(self) -> None:
-        project = self._document.project
-        name = f"{file_stem(project, self._document.path)} project.xlsx"
-        self._save("Project workbook", name, lambda path: workbook.write_project_workbook(project, path))
+        document = self._document
+        name = f"{file_stem(document.project, document.path)} project.xlsx"
+        # The project is taken once the file is chosen, since a solve may end meanwhile.
+        self._save("Project workbook", name, lambda path: workbook.write_project_workbook(document.project, path))
 
     def export_template(self) -> None:
         self._save("Blank template", "Template.xlsx", workbook.write_template, has_layout=False)

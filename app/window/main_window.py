@@ -26,6 +26,7 @@ from ..selection import CONNECTION, Item, all_items
 from ..solving import SolveController
 from ..studies.menu import Studies
 from ..theme import apply_theme
+from ..tools.tool import PointTool
 from ..user_folders import settings
 from .commands import Commands
 from .declarations import LAYOUT_TOOLS, declare_commands
@@ -150,7 +151,8 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._finish_typing()
-        if not self.files.may_discard():
+        # Ctrl+C in the terminal gets here from inside a dialog's event loop, whose caller still needs the window.
+        if QApplication.activeModalWidget() or not self.files.may_discard():
             event.ignore()
             return
         self.document.closing.emit()
@@ -232,7 +234,9 @@ class MainWindow(QMainWindow):
             self.canvas.setFocus()
 
     def _begin_solve(self) -> None:
-        if self.toolbox.current in LAYOUT_TOOLS:
+        """Back to Select, to look at the layout, unless a shape is half drawn."""
+        tool = self.canvas.tool
+        if self.toolbox.current in LAYOUT_TOOLS or (isinstance(tool, PointTool) and not tool.points):
             self.toolbox.choose("select")
 
     def _show_problems(self) -> None:

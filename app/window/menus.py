@@ -1,9 +1,11 @@
 """Where the commands appear: the menu bar, the toolbar and the map's context menu."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPoint, QSize, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QSpinBox, QToolBar, QToolButton, QWidget
 
 from wfdesigner.io.exports import EXPORT_FORMATS
@@ -17,6 +19,8 @@ from .welcome import example_titles
 
 if TYPE_CHECKING:
     from .main_window import MainWindow
+
+_TITLED_TOOLS = ("tool_turbine", "tool_substation", "tool_zone")
 
 _LINK_COMMANDS = "size reroute - force ban free - select_feeder lock unlock limit"
 
@@ -135,16 +139,30 @@ class MainToolBar(QToolBar):
         self.addWidget(plain_label("Time limit "))
         self.addWidget(self.time_limit)
         commands.fill(self, ["solve_options", "solve", "stop"])
-        for name in ("tool_turbine", "tool_substation", "tool_zone", "solve", "stop"):
-            button = self.widgetForAction(commands[name])
-            assert isinstance(button, QToolButton)
-            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-            button.setAutoRaise(name != "solve")
+        self._button("solve").setAutoRaise(False)
+        self._show_titles((*_TITLED_TOOLS, "solve", "stop"), True)
+        self._titled_width_px = 0
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow window the tools lose their titles, or Solve and Stop would be the ones to go."""
+        super().resizeEvent(event)
+        self._titled_width_px = max(self._titled_width_px, self.sizeHint().width())
+        self._show_titles(_TITLED_TOOLS, self.width() >= self._titled_width_px)
 
     def show_time_limit(self) -> None:
         self.time_limit.blockSignals(True)
         self.time_limit.setValue(round(self._window.solver.options.time_limit_s))
         self.time_limit.blockSignals(False)
+
+    def _button(self, name: str) -> QToolButton:
+        button = self.widgetForAction(self._window.commands[name])
+        assert isinstance(button, QToolButton)
+        return button
+
+    def _show_titles(self, names: Iterable[str], shown: bool) -> None:
+        style = Qt.ToolButtonStyle.ToolButtonTextBesideIcon if shown else Qt.ToolButtonStyle.ToolButtonIconOnly
+        for name in names:
+            self._button(name).setToolButtonStyle(style)
 
     def _set_time_limit(self, seconds: int) -> None:
         solver = self._window.solver

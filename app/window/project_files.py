@@ -1,7 +1,7 @@
 """New, Open, Save and Import, with a prompt before any work is lost."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -122,14 +122,16 @@ class ProjectFiles(QObject):
     def import_files(self, paths: Sequence[Path]) -> None:
         from ..importing.dialog import run_import
 
-        self._take(run_import(self._window, self._document.project, list(paths)))
+        self._import(lambda base: run_import(self._window, base, list(paths)))
 
     def import_clipboard(self) -> None:
         from ..importing.dialog import run_clipboard_import
 
-        self._take(run_clipboard_import(self._window, self._document.project))
+        self._import(lambda base: run_clipboard_import(self._window, base))
 
-    def _take(self, project: Project | None) -> None:
+    def _import(self, run_dialog: Callable[[Project], Project | None]) -> None:
+        with self._solver.holding_result():
+            project = run_dialog(self._document.project)
         if project is not None:
             self._document.apply("Import", project)
             self.imported.emit()

@@ -136,3 +136,28 @@ def test_an_impossible_project_says_why_and_keeps_its_layout(user, change, reaso
     assert reason in user.notice
     assert user.project == project
     assert user.window.results.currentWidget() is user.window.results.problems
+
+
+@pytest.mark.parametrize(("corners", "tool"), [((), "select"), (((500, 500),), "zone")])
+def test_solving_puts_a_drawing_tool_away_unless_a_shape_is_half_drawn(user, corners, tool):
+    user.open(cabled_farm())
+    user.press("Z")
+    user.click(*corners)
+    user.press("F5")
+    assert user.window.toolbox.current == tool
+
+
+def test_a_solve_that_ends_during_an_import_is_kept(user):
+    solver = start_long_solve(user)
+
+    def import_after_the_solve(_window, base):
+        solver.stop()
+        user.wait(lambda: not any(thread.isRunning() for thread in solver.findChildren(QThread)))
+        user.settle()
+        return base.changed(turbines=base.turbines[1:])
+
+    user.monkeypatch.setattr("wfdesigner_app.importing.dialog.run_clipboard_import", import_after_the_solve)
+    user.run("import_clipboard")
+    user.wait(lambda: not solver.is_running)
+    [scenario] = user.project.scenarios
+    assert len(scenario.project.links) == len(user.project.turbines) + 1

@@ -29,3 +29,15 @@ def test_a_jobs_error_reaches_the_caller(user):
 
     with pytest.raises(InputError, match="disk is full"):
         wait_for(user.window, "Writing…", refuse)
+
+
+def test_the_window_does_not_close_under_a_job(user):
+    released, closed = threading.Event(), []
+
+    def close():
+        closed.append(user.window.close())
+        released.set()
+
+    QTimer.singleShot(0, close)
+    wait_for(user.window, "Writing…", lambda: released.wait(60))
+    assert closed == [False]

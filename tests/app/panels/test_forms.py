@@ -190,3 +190,10 @@ def test_the_crs_is_assigned_then_converted(user):
     user.run("local")
     assert user.project.crs is None
     assert user.settle().evaluation.route_m == pytest.approx(length_m, rel=0.005)
+
+
+@pytest.mark.parametrize("kind", ["forbidden", "costly"])
+def test_only_a_costly_zone_asks_for_prices(user, kind):
+    user.open(cabled_farm(zones=[{"name": "Reef", "kind": kind, "polygon": [(1400, 400), (1900, 400), (1900, 900)]}]))
+    user.click((1800, 500))
+    assert user.window.properties.form.editors["crossing_cost"].isEnabled() == (kind == "costly")

@@ -2,11 +2,12 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDropEvent, QImage
-from PySide6.QtWidgets import QToolButton
+from PySide6.QtWidgets import QFileDialog, QToolButton
 
 from support.window_user import LEFT, NONE, cabled_farm
 from wfdesigner.analysis.report import StudyReport
@@ -222,3 +223,26 @@ def test_the_window_fits_a_small_laptop_and_no_two_commands_share_a_key(user):
     assert not window.toolbar.findChild(QToolButton, "qt_toolbar_ext_button").isVisible()
     keys = [key.toString() for action in window.commands.actions for key in action.shortcuts()]
     assert len(keys) == len(set(keys))
+
+
+@pytest.mark.parametrize("suffix", EXPORT_FORMATS)
+def test_no_export_offers_to_replace_the_file_that_the_project_was_imported_from(user, suffix):
+    user.open(cabled_farm(name="site"))
+    offered = []
+    user.monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *asked: offered.append(asked[2]) or ("", ""))
+    user.run(f"export{suffix}")
+    [path] = map(Path, offered)
+    assert path.suffix == suffix
+    assert path.stem.startswith("site ")
+
+
+def test_stop_stays_on_the_toolbar_of_a_narrow_window(user):
+    user.open(cabled_farm())
+    toolbar = user.window.toolbar
+    stop, zone = (toolbar.widgetForAction(user.window.commands[name]) for name in ("stop", "tool_zone"))
+    full_px = toolbar.sizeHint().width()
+    for width_px, has_titles in ((full_px - 100, False), (full_px + 10, True)):
+        user.window.resize(width_px, 700)
+        user.settle()
+        assert stop.isVisible()
+        assert (zone.toolButtonStyle() == Qt.ToolButtonStyle.ToolButtonTextBesideIcon) == has_titles
