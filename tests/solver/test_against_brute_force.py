@@ -5,7 +5,11 @@ import pytest
 from support.brute_force import BruteForce
 from support.random_farms import random_farm
 from wfdesigner import SolveOptions, evaluate
+from wfdesigner.solver.board import Board
+from wfdesigner.solver.exact.ring_bound import bound_rings
 from wfdesigner.solver.inline import solve_inline
+from wfdesigner.solver.instance import Instance
+from wfdesigner.solver.sites import SiteBounds
 
 EXACTLY = SolveOptions(gap=0, time_limit_s=120)
 
@@ -53,3 +57,14 @@ def test_detours_lie_between_free_crossings_and_straight_cables(seed):
         assert least - 1e-6 * abs(least) <= result.total_cost <= most + 1e-6 * abs(most)
         # A detour's cost is unknown to the bound, which must therefore stay at that of free crossings.
         assert result.lower_bound <= least + 1e-6 * abs(least)
+
+
+def test_the_ring_bound_alone_never_exceeds_the_optimum_and_mostly_meets_it():
+    met = bounded = 0
+    for project in map(random_farm, range(400, 700)):
+        if project.rules.topology == "ring" and (optimum := BruteForce(project).optimum()) < math.inf:
+            board = Board(EXACTLY, 120)
+            bounded += bound_rings(SiteBounds(Instance(project)), board)
+            assert board.bound <= optimum + 1e-9 * abs(optimum)
+            met += board.bound == pytest.approx(optimum, rel=1e-6)
+    assert met >= 0.5 * bounded > 10

@@ -1,7 +1,8 @@
 """The cheapest route between two nodes, around zones, clearances and, if asked, other cables.
 
 A* over the corners that lie in an ellipse about the two nodes. No route that leaves the ellipse is as cheap as its
-limit, so a route found within the limit is the best of all; otherwise the ellipse grows.
+limit, so a route found within the limit is the best of all; otherwise the ellipse grows. A turbine's
+clearance has many corners, so it joins the search only once a route has run into it.
 """
 
 from collections.abc import Callable
@@ -28,6 +29,7 @@ from wfdesigner.geometry.tolls import Tolls
 # Routes whose lengths differ by less than this are equally short.
 TIE_M = 0.1
 _ROUNDING_M = 1e-3
+_CLEAR_BY_M = 1e-6
 _START, _END = 0, 1
 
 
@@ -110,13 +112,17 @@ class Router:
         slack_m = (
             straight_m * (0.02 if avoiding or self.site.allowed else 0.002) + self.site.project.rules.clearance_m / 4
         )
+        in_the_way = self._turbines_touched(self.site.xy[[start, end]], start, end)
         while True:
             limit_m = min(straight_m + slack_m, longest_m)
             if limit_m > self._all_obstacles_m:
                 limit_m = longest_m
-            found = _Search(self, start, end, limit_m, toll_weight, by_length, avoiding).run()
+            found = _Search(self, start, end, limit_m, toll_weight, by_length, avoiding, in_the_way).run()
             if found:
                 points, unique = found
+                if touched := self._turbines_touched(points, start, end) - in_the_way:
+                    in_the_way |= touched
+                    continue
                 if toll_weight and by_length and not avoiding and self.tolls.by_length:
                     points = self.tolls.refracted(
                         points,
@@ -127,6 +133,13 @@ class Router:
             if limit_m >= longest_m:
                 return None
             slack_m = 5 * slack_m + 1
+
+    def _turbines_touched(self, points: np.ndarray, start: int, end: int) -> set[int]:
+        site = self.site
+        if not site.project.rules.clearance_m:
+            return set()
+        reach_m = site.least_clearance_m + _CLEAR_BY_M
+        return set(site.turbine_tree.query(shapely.linestrings(points), "dwithin", reach_m).tolist()) - {start, end}
 
 
 class _Search:
@@ -141,6 +154,7 @@ class _Search:
         toll_weight: float,
         by_length: bool,
         cables: LaidCables | None,
+        turbines: set[int],
     ) -> None:
         self.router, self.limit_m, self.toll_weight, self.by_length = router, limit_m, toll_weight, by_length
         site = router.site
@@ -150,13 +164,9 @@ class _Search:
             return np.asarray(norm(points - ends[0]) + norm(points - ends[1]))
 
         parts = [router._area_corners, *([router._toll_corners] if toll_weight else [])]
-        self.turbines = np.empty((0, 2))
-        if clearance_m := site.project.rules.clearance_m:
-            others = np.delete(
-                site.xy[: site.turbine_count], [n for n in (start, end) if n < site.turbine_count], axis=0
-            )
-            self.turbines = others[via_m(others) <= limit_m + 2.1 * clearance_m]
-            parts.append(corners.of_circles(self.turbines, clearance_m))
+        self.turbines = site.xy[sorted(turbines)]
+        if turbines:
+            parts.append(corners.of_circles(self.turbines, site.project.rules.clearance_m))
         self.cables = np.empty((0, 2, 2))
         if cables:
             parts.append(cables.corners)
@@ -207,7 +217,7 @@ class _Search:
         site, xy = self.router.site, self.corners.xy
         if len(self.turbines) and len(targets):
             nearest_m = distance_to_segment_m(xy[here], xy[targets, None], self.turbines).min(axis=1)
-            targets = targets[nearest_m > site.least_clearance_m + 1e-6]
+            targets = targets[nearest_m > site.least_clearance_m + _CLEAR_BY_M]
         if len(self.cables) and len(targets):
             steps = _fan(self.corners.probe, here, targets)
             step, cable = np.nonzero(straddles(self.cables[None], steps[:, None], 1e-7))

@@ -217,6 +217,11 @@ class Instance:
 
     def floors(self, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A length and a toll that price no allowed route above its true cost. Unrouted links count as straight."""
+        length_m, toll = self.floor_tables()
+        return length_m[ends[:, 0], ends[:, 1]], toll[ends[:, 0], ends[:, 1]]
+
+    def floor_tables(self) -> tuple[np.ndarray, np.ndarray]:
+        """The floors, by two nodes."""
         length_m, toll = self.distance_m.copy(), np.zeros_like(self.distance_m)
         locked = {
             leg.pair: (leg.route.length_m, leg.route.toll)
@@ -224,9 +229,9 @@ class Instance:
         }
         if known := self._floors | locked:
             one, other = np.array(list(known)).T
-            length_m[one, other], toll[one, other] = np.array(list(known.values())).T
-        low, high = ends.min(axis=1), ends.max(axis=1)
-        return length_m[low, high], toll[low, high]
+            for table, values in zip((length_m, toll), np.array(list(known.values())).T, strict=True):
+                table[one, other] = table[other, one] = values
+        return length_m, toll
 
     @property
     def obstructed_count(self) -> int:

@@ -12,7 +12,7 @@ from itertools import islice
 import numpy as np
 from scipy import sparse
 
-from wfdesigner.analysis.rules.linear import Columns
+from wfdesigner.analysis.rules.linear import Columns, LoadScale
 from wfdesigner.solver.instance import Instance
 
 _LEAST_VIOLATION = 0.01
@@ -32,8 +32,8 @@ class CapacityCuts:
     least: np.ndarray
 
     @classmethod
-    def none(cls, instance: Instance) -> "CapacityCuts":
-        by_load = np.zeros((0, len(instance.scale.least_mw)))
+    def none(cls, instance: Instance, scale: LoadScale) -> "CapacityCuts":
+        by_load = np.zeros((0, len(scale.least_mw)))
         return cls(np.zeros((0, instance.node_count), dtype=bool), by_load, by_load, np.zeros(0))
 
     def __len__(self) -> int:
@@ -66,6 +66,13 @@ class CapacityCuts:
             worth[at] -= both[columns.tail[at], columns.head[at]]
         return np.asarray(worth)
 
+    def worth_of_every_link(self, prices: np.ndarray) -> np.ndarray:
+        """The same, by load, tail and head."""
+        used = prices > 0
+        inside = self.inside[used].astype(float)
+        leaving, entering = ((prices[used, None] * table[used]).T[:, None] for table in (self.leaving, self.entering))
+        return np.asarray((leaving * inside.T) @ (1 - inside) - (entering * (1 - inside).T) @ inside)
+
 
 @cache
 def _multipliers(top: int) -> tuple[np.ndarray, np.ndarray]:
@@ -86,12 +93,12 @@ def _rounded(amount: np.ndarray, below: np.ndarray, remainder: np.ndarray) -> np
 
 
 class Separator:
-    def __init__(self, instance: Instance, seed: int = 0) -> None:
-        self.instance, self.random = instance, np.random.default_rng(seed)
-        self.loads = np.arange(len(instance.scale.least_mw))
-        self.top = int(np.flatnonzero(instance.scale.least_mw <= instance.table.capacity_mw.max())[-1])
+    def __init__(self, instance: Instance, scale: LoadScale, heaviest_mw: float) -> None:
+        self.instance, self.scale, self.random = instance, scale, np.random.default_rng(0)
+        self.loads = np.arange(len(scale.least_mw))
+        self.top = int(np.flatnonzero(scale.least_mw <= heaviest_mw)[-1])
         self.above, self.below = _multipliers(self.top)
-        self.units = instance.scale.node_units
+        self.units = scale.node_units
         # The power of a site that may go unbuilt is not known, so only junctions and sure turbines make up sets.
         self.is_sure = instance.required | (self.units == 0)
         self._keys = self.random.random(instance.first_substation)
@@ -99,7 +106,7 @@ class Separator:
     def violated(self, support: Columns, values: np.ndarray, most: int, effort: int) -> CapacityCuts:
         """The most violated cuts found. `effort` is how many multipliers guide the growing of sets."""
         if not self.instance.required.any():
-            return CapacityCuts.none(self.instance)
+            return CapacityCuts.none(self.instance, self.scale)
         guides = [int(np.flatnonzero((self.above == 1) & (self.below == max(self.top, 2)))[0])]
         guides += self.random.permutation(len(self.above))[:effort].tolist()
         singles = np.eye(self.instance.first_substation, dtype=bool)[self.is_sure]

@@ -62,6 +62,10 @@ class Program:
             cbclib.Cbc_addRow(self._handle, self._name(), *terms, sense, limit)
         self.row_count += len(lower)
 
+    def set_costs(self, columns: np.ndarray, costs: np.ndarray) -> None:
+        for column, cost in zip(columns.tolist(), costs.tolist(), strict=True):
+            cbclib.Cbc_setObjCoeff(self._handle, column, cost)
+
     def delete_rows(self, rows: np.ndarray) -> None:
         if len(rows):
             cbclib.Cbc_deleteRows(self._handle, len(rows), rows.tolist())

@@ -29,12 +29,17 @@ class Formulation:
 
 
 def choose_formulation(instance: Instance, arcs: np.ndarray) -> Formulation:
-    per_state = len(arcs) * (len(instance.options) / 2 if _keeps_all_options(instance) else 1)
     can_list_ring_states = instance.is_ring and np.isfinite(instance.scale.least_mw).sum() ** 3 <= 10 * MOST_COLUMNS
-    if can_list_ring_states and per_state * len(_states(instance, Formulation(True, False))) <= MOST_COLUMNS:
-        return Formulation(sizes_rings=True, is_loose=False)
-    plain = Formulation(sizes_rings=False, is_loose=False)
-    return Formulation(sizes_rings=False, is_loose=per_state * len(_states(instance, plain)) > MOST_COLUMNS)
+    sized, plain = Formulation(sizes_rings=True, is_loose=False), Formulation(sizes_rings=False, is_loose=False)
+    if can_list_ring_states and column_count(instance, arcs, sized) <= MOST_COLUMNS:
+        return sized
+    return Formulation(sizes_rings=False, is_loose=column_count(instance, arcs, plain) > MOST_COLUMNS)
+
+
+def column_count(instance: Instance, arcs: np.ndarray, formulation: Formulation) -> float:
+    """Roughly."""
+    per_state = len(arcs) * (len(instance.options) / 2 if _keeps_all_options(instance) else 1)
+    return per_state * len(_states(instance, formulation))
 
 
 def all_arcs(instance: Instance) -> np.ndarray:
@@ -73,9 +78,38 @@ def make_columns(instance: Instance, arcs: np.ndarray, formulation: Formulation)
 
 def _keeps_all_options(instance: Instance) -> bool:
     """Whether some rule may prefer an option that is not the cheapest for its link."""
+    return _limits_types(instance) or instance.rules.max_feeder_voltage_change_percent is not None
+
+
+def _limits_types(instance: Instance) -> bool:
+    limit = instance.rules.max_cable_types
+    return limit is not None and bool(limit <= instance.table.cable_type.max())
+
+
+def options_ignore_length(instance: Instance) -> bool:
+    """Whether a link would have columns for the same options however long it was."""
     rules = instance.rules
-    limits_types = rules.max_cable_types is not None and rules.max_cable_types <= instance.table.cable_type.max()
-    return limits_types or rules.max_feeder_voltage_change_percent is not None
+    if rules.max_cable_voltage_change_percent or rules.max_feeder_voltage_change_percent:
+        return False
+    return _limits_types(instance) or not np.ptp(instance.table.terminations)
+
+
+def extra_cost_per_m(instance: Instance, columns: Columns, formulation: Formulation) -> np.ndarray:
+    """What a metre more of route adds to each column: exactly if options ignore length, and otherwise at least."""
+    per_m = instance.table.per_m(*_load_and_design_mw(instance, columns.load, columns.far, columns.near))
+    is_own = options_ignore_length(instance) and not formulation.is_loose
+    cable = per_m[np.arange(len(columns)), columns.option] if is_own else per_m.min(axis=1)
+    return np.asarray(instance.economics.trench_cost_per_m + (1 + instance.rules.slack_percent / 100) * cable)
+
+
+def _load_and_design_mw(
+    instance: Instance, load: np.ndarray, far: np.ndarray, near: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    least_mw = instance.scale.least_mw
+    if not instance.is_ring:
+        return least_mw[load], least_mw[load]
+    fault_mw = instance.rules.ring_fault_output * np.maximum(least_mw[far], least_mw[near])
+    return least_mw[load], np.maximum(least_mw[load], fault_mw)
 
 
 def _states(instance: Instance, formulation: Formulation) -> np.ndarray:
@@ -104,10 +138,7 @@ def _columns_of(
 ) -> Columns:
     arc, state = np.nonzero(_fits(instance, arcs, states, formulation))
     (tail, head), (load, far, near) = arcs[arc].T, states[state].T
-    least_mw, route_m = instance.scale.least_mw, length_m[arc]
-    design_mw = load_mw = least_mw[load]
-    if instance.is_ring:
-        design_mw = np.maximum(load_mw, instance.rules.ring_fault_output * np.maximum(least_mw[far], least_mw[near]))
+    route_m, (load_mw, design_mw) = length_m[arc], _load_and_design_mw(instance, load, far, near)
     costs = instance.cable_costs(route_m, load_mw, design_mw)
     voltage = instance.table.voltage_percent(cable_length_m(route_m, instance.rules), load_mw)
     for leg in instance.locked_legs:

@@ -1,4 +1,4 @@
-"""The proof, phase by phase: a quick bound, the relaxation with cuts, then whole layouts."""
+"""The proof, phase by phase: a quick bound, one for rings, the relaxation with cuts, then whole layouts."""
 
 import math
 from collections.abc import Callable
@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from wfdesigner.analysis.rules.linear import Columns
 from wfdesigner.solver.board import Board
-from wfdesigner.solver.exact.columns import all_arcs, choose_formulation, make_columns, undominated_arcs
+from wfdesigner.solver.exact.columns import all_arcs, choose_formulation, column_count, make_columns, undominated_arcs
 from wfdesigner.solver.exact.integer import IntegerStage
 from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
+from wfdesigner.solver.exact.ring_bound import bound_rings
 from wfdesigner.solver.exact.site_tree import SiteTree
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.legs import pair_of
@@ -21,7 +21,7 @@ _CLOSE_ENOUGH = 0.015
 _NEAREST_ROUTED = 8
 # With more steps of load than this, as when one rating is tiny beside the others, the quick bound must do.
 _MOST_LOADS = 1_000
-_SOLVABLE_COLUMNS = 2_500
+_SOLVABLE_COLUMNS, _SOLVABLE_RING_COLUMNS = 2_500, 50_000
 _FAR, _LOOK_AT_STEPS = 0.06, (7, 20)
 
 
@@ -38,12 +38,26 @@ class Prover:
         instance, board = self.instance, self.board
         board.raise_bound(self.site_bounds.quick_bound())
         self._route_likely_links()
-        if len(instance.scale.least_mw) > _MOST_LOADS or not len(instance.sites):
+        if len(instance.scale.least_mw) > _MOST_LOADS or not len(instance.sites) or self._ring_bound_will_do():
             return
         if self.formulation.is_loose:
             self.relax(undominated_arcs(instance), 0, board.raise_bound)
         elif self._with_sites_chosen() if instance.chooses_sites else self._close(self.arcs, 0, board.raise_bound)[1]:
             board.exhaust()
+
+    def _ring_bound_will_do(self) -> bool:
+        """Links would add to it only on a small farm, or where it is far off for a rule that it does not know."""
+        instance, board = self.instance, self.board
+        if not bound_rings(self.site_bounds, board):
+            return False
+        board.checkpoint()
+        is_small = self.formulation.sizes_rings and (
+            column_count(instance, self.arcs, self.formulation) <= _SOLVABLE_RING_COLUMNS
+        )
+        return not is_small and not self._is_far(board.bound)
+
+    def _is_far(self, bound: float) -> bool:
+        return self.board.best is None or self.board.cost - bound > _FAR * abs(self.board.cost)
 
     def _with_sites_chosen(self) -> bool:
         instance, board = self.instance, self.board
@@ -70,7 +84,7 @@ class Prover:
         return (bound, True) if self.board.is_proven(bound) else self.integer.close(relaxation, constant, report)
 
     def relax(self, arcs: np.ndarray, constant: float, report: Callable[[float], object]) -> Relaxation | None:
-        """Links count as straight until they matter. Then they are routed, and the relaxation is made again."""
+        """None if there would be too many columns. They are made again if routing has changed their options."""
         instance, board = self.instance, self.board
         cuts, ceiling = Cuts.none(instance), math.inf
 
@@ -80,38 +94,40 @@ class Prover:
                 board.give_hint(relaxation.link_shares())
                 self._steps += 1
                 # The search may still be compiling, or may be poor at this mix of rules.
-                is_far = board.best is None or board.cost - bound > _FAR * abs(board.cost)
-                if is_far and self._steps in _LOOK_AT_STEPS and not self.formulation.is_loose:
+                if self._is_far(bound) and self._steps in _LOOK_AT_STEPS and not self.formulation.is_loose:
                     self.integer.look_for_layout(relaxation)
-            return board.is_proven(bound + constant) or outdated()
+            return board.is_proven(bound + constant)
 
-        def outdated() -> bool:
-            self._route(relaxation.support)
-            return instance.obstructed_count > known + instance.first_substation // 20
+        def tighten() -> None:
+            relaxation.tighten(is_enough, lambda: board.cutoff - constant, patience=5, least_gain=0.04)
+
+        def is_settled() -> bool:
+            return board.is_proven(relaxation.bound + constant)
 
         while (columns := make_columns(instance, arcs, self.formulation)) is not None:
-            known = instance.obstructed_count
             relaxation = Relaxation(instance, columns, self.formulation, cuts)
             relaxation.ceiling = ceiling
-            relaxation.tighten(is_enough, lambda: board.cutoff - constant, patience=5, least_gain=0.04)
-            if not outdated() and self._is_too_large(relaxation, constant):
+            tighten()
+            if not is_settled() and self._route_promising(relaxation, constant):
+                tighten()
+            if relaxation.is_up_to_date and not is_settled() and self._is_too_large(relaxation, constant):
                 # Branching would get nowhere, so the bound is better served by more cuts.
                 self._tighten_further(relaxation, is_enough, constant)
-            if relaxation.bound == math.inf or board.is_proven(relaxation.bound + constant):
-                return relaxation
-            if not outdated() and not self.formulation.is_loose:
-                promising = np.argsort(relaxation.penalty)[: 60 * instance.first_substation]
-                self._route(
-                    relaxation.columns[
-                        promising[relaxation.bound + relaxation.penalty[promising] < board.cutoff - constant]
-                    ]
-                )
-            if instance.obstructed_count == known:
+                self._route_promising(relaxation, constant)
+            if relaxation.is_up_to_date or is_settled():
                 return relaxation
             kept = relaxation.columns[relaxation.bound + relaxation.penalty <= board.cutoff - constant]
             arcs = np.unique(np.column_stack([kept.tail, kept.head]).astype(int), axis=0)
             cuts, ceiling = relaxation.binding_cuts, min(relaxation.ceiling, board.cutoff - constant)
         return None
+
+    def _route_promising(self, relaxation: Relaxation, constant: float) -> bool:
+        """The columns that whole layouts will be made of must have their true costs."""
+        if self.formulation.is_loose:
+            return False
+        best = np.argsort(relaxation.penalty)[: 60 * self.instance.first_substation]
+        useful = relaxation.bound + relaxation.penalty[best] < self.board.cutoff - constant
+        return relaxation.route(relaxation.columns[best[useful]])
 
     def _is_too_large(self, relaxation: Relaxation, constant: float) -> bool:
         useful = np.count_nonzero(relaxation.bound + relaxation.penalty + constant < self.board.cutoff)
@@ -125,9 +141,6 @@ class Prover:
             return is_enough(bound) or board.seconds_left < until_s or not self._is_too_large(relaxation, constant)
 
         relaxation.tighten(may_stop, lambda: board.cutoff - constant, patience=10, least_gain=0.015)
-
-    def _route(self, columns: Columns) -> None:
-        self.instance.find_routes(map(pair_of, columns.tail.tolist(), columns.head.tolist()))
 
     def _route_likely_links(self) -> None:
         instance, count = self.instance, self.instance.first_substation

@@ -15,7 +15,7 @@ from scipy import sparse
 from wfdesigner.analysis.rules.linear import Columns
 from wfdesigner.solver.exact.capacity_cuts import CapacityCuts, Separator
 from wfdesigner.solver.exact.cbc import Program
-from wfdesigner.solver.exact.columns import Formulation, gathered, make_model
+from wfdesigner.solver.exact.columns import Formulation, extra_cost_per_m, gathered, make_model, options_ignore_length
 from wfdesigner.solver.exact.crossing_cuts import Cliques, violated_cliques
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.legs import Pair, pair_of
@@ -33,7 +33,7 @@ class Cuts:
 
     @classmethod
     def none(cls, instance: Instance) -> "Cuts":
-        return cls(CapacityCuts.none(instance), Cliques.of(instance, []))
+        return cls(CapacityCuts.none(instance, instance.scale), Cliques.of(instance, []))
 
     def __len__(self) -> int:
         return len(self.capacity) + len(self.cliques)
@@ -63,17 +63,17 @@ class Relaxation:
         self, instance: Instance, columns: Columns, formulation: Formulation, cuts: Cuts | None = None
     ) -> None:
         self.instance, self.columns, self.formulation = instance, columns, formulation
-        self.separator = Separator(instance)
+        self.separator = Separator(instance, instance.scale, instance.table.capacity_mw.max())
         matrix = gathered(make_model(instance, columns, formulation, integral=False))
         count = len(columns)
         self._lower, self._upper = matrix.lower, matrix.upper
         self._entries, self._extra_entries = matrix.entries[:, :count], matrix.entries[:, count:]
         self._extra_cost, self._extra_limit = matrix.cost[count:], matrix.limit[count:]
         self._unit = instance.typical_cost
-        dearest = np.zeros(2 * instance.first_substation)
-        np.maximum.at(dearest, self._slots(), columns.cost)
-        # No solution costs more, so a bound above this proves that there is none.
-        self._dearest = float(dearest.sum() + self._extra_cost @ self._extra_limit) + self._unit
+        self._dearest = self._dearest_solution()
+        self._floors, self._obstructed_count = instance.floor_tables(), instance.obstructed_count
+        # False once routing has shown that columns made afresh would be tighter.
+        self.is_up_to_date = True
 
         # `bound` is of the solutions within the columns kept. Those that use a dropped one cost at least `ceiling`.
         self.bound, self.ceiling = -math.inf, math.inf
@@ -140,6 +140,7 @@ class Relaxation:
             objective = self._solve()
             if objective is None or is_enough(min(self.bound, self.ceiling)) or self.bound == math.inf:
                 return
+            rerouted = self.route(self.support)
             if narrows:
                 self.narrow(cutoff())
             gap = max(min(cutoff() - objective, 0.05 * abs(objective)), 1e-6 * self._unit)
@@ -153,12 +154,36 @@ class Relaxation:
                     if not finishing:
                         cuts = self._violated(effort)
             entering = self._entering()
-            if not cuts and (is_priced or not len(entering)):
+            if not cuts and not rerouted and (is_priced or not len(entering)):
                 return
             if cuts:
                 self._forget()
                 self._add_cuts(cuts)
             self._activate(entering)
+
+    def route(self, wanted: Columns) -> bool:
+        """Links count as straight until they matter. Route these, and say whether any column became dearer."""
+        instance, columns = self.instance, self.columns
+        instance.find_routes(map(pair_of, wanted.tail.tolist(), wanted.head.tolist()))
+        if instance.obstructed_count == self._obstructed_count:
+            return False
+        floors = instance.floor_tables()
+        changed = (floors[0] != self._floors[0]) | (floors[1] != self._floors[1])
+        at = np.flatnonzero(changed[columns.tail, columns.head])
+        ends = columns.tail[at], columns.head[at]
+        longer_m, dearer = (new[ends] - old[ends] for new, old in zip(floors, self._floors, strict=True))
+        self._floors, self._obstructed_count = floors, instance.obstructed_count
+        has_route = np.isfinite(longer_m)
+        if len(at) and not (has_route.all() and options_ignore_length(instance)):
+            self.is_up_to_date = False
+        # Costs only rise, so the bound and the penalties still hold.
+        columns.cost[at] += dearer + np.where(has_route, longer_m, 0) * extra_cost_per_m(
+            instance, columns[at], self.formulation
+        )
+        self._dearest = max(self._dearest, self._dearest_solution())
+        places = np.flatnonzero(np.isin(self.active, at))
+        self._program.set_costs(self._first + places, columns.cost[self.active[places]] / self._unit)
+        return bool(len(at))
 
     def narrow(self, cutoff: float) -> None:
         kept = self.bound + self.penalty <= cutoff
@@ -170,6 +195,12 @@ class Relaxation:
         self.columns, self._entries = self.columns[kept], self._entries[:, kept]
         self.penalty, self.allowed, self._reduced = self.penalty[kept], self.allowed[kept], self._reduced[kept]
         self.ceiling = min(self.ceiling, cutoff)
+
+    def _dearest_solution(self) -> float:
+        """No solution costs more, so a bound above this proves that there is none."""
+        dearest = np.zeros(2 * self.instance.first_substation)
+        np.maximum.at(dearest, self._slots(), self.columns.cost)
+        return float(dearest.sum() + self._extra_cost @ self._extra_limit) + self._unit
 
     def _slots(self) -> np.ndarray:
         """At most one column of each slot is chosen: a node's closed link out, or its open one."""

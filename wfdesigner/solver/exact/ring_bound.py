@@ -1,0 +1,233 @@
+"""A bound for ring layouts: a linear program whose columns are whole rings, generated as prices call for them.
+
+Link by link, the relaxation mixes parts of rings that fit no whole one, and needs a column for every way of opening
+each. This one knows only connection, ampacity, feeder counts and substation limits, but is far tighter and smaller.
+
+A ring that is open at one end is a string, to which the capacity cuts apply. They take the mean over its two ends.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import combinations, pairwise
+
+import numpy as np
+from scipy import sparse
+
+from wfdesigner.analysis.rules.feeders import fewest_groups
+from wfdesigner.analysis.rules.linear import Columns, LoadScale
+from wfdesigner.solver.board import Board
+from wfdesigner.solver.exact.capacity_cuts import CapacityCuts, Separator
+from wfdesigner.solver.exact.cbc import Program
+from wfdesigner.solver.exact.ring_pricing import Prices, Ring, RingPricing, pricing_steps
+from wfdesigner.solver.instance import Instance
+from wfdesigner.solver.legs import Pair, pair_of
+from wfdesigner.solver.loads import model_scale
+from wfdesigner.solver.sites import SiteBounds, Sites
+
+# Ratings are rounded as finely as the first number of steps allows. Past the second, there is no ring bound.
+_QUICK_STEPS, _MOST_STEPS = 4e7, 6e8
+_MOST_LOADS, _MOST_SITE_SETS = 100, 200
+# Rings are sought at prices drawn this far towards those of the best bound, since the program's own swing wildly.
+_SMOOTHING = 0.7
+_ROUGHLY, _EXACTLY = 1e-3, 1e-8
+_LEAST_GAIN, _PATIENCE = 3e-4, 5
+_KEPT_RINGS_PER_NODE = 5
+
+
+def bound_rings(bounds: SiteBounds, board: Board) -> bool:
+    """Raise the board's bound: over all sites, then for each set of them in turn. False if it does not suit."""
+    instance = bounds.instance
+    if (scale := _ring_scale(instance)) is None:
+        return False
+    every_site, sizes = frozenset(instance.sites.tolist()), range(1, bounds.limit + 1)
+    least_opening = min(bounds.opening([site]) for site in every_site)
+    cables = _RingBound(instance, board, scale, every_site, least_opening, board.raise_bound).run() - least_opening
+    if not instance.chooses_sites or sum(math.comb(len(every_site), size) for size in sizes) > _MOST_SITE_SETS:
+        return True
+    sets = [frozenset(sites) for size in sizes for sites in combinations(sorted(every_site), size)]
+    by_set = {sites: max(bounds.bound(sites), cables + bounds.opening(sites)) for sites in sets}
+    done = {every_site}
+    while True:
+        sites = min(by_set, key=by_set.__getitem__)
+        board.raise_bound(by_set[sites])
+        if sites in done or board.is_proven(by_set[sites]):
+            return True
+        done.add(sites)
+        by_set[sites] = max(by_set[sites], _RingBound(instance, board, scale, sites, bounds.opening(sites)).run())
+
+
+def _ring_scale(instance: Instance) -> LoadScale | None:
+    if not instance.is_ring or not instance.required[: instance.turbine_count].all():
+        return None
+    for levels in (64, 48, 36, 28, 22, 16, 1):
+        scale = model_scale(instance.power_mw, instance.heaviest_mw, instance.most_turbines, levels)
+        if pricing_steps(instance, scale) <= _QUICK_STEPS:
+            break
+    return scale if len(scale.least_mw) <= _MOST_LOADS and pricing_steps(instance, scale) <= _MOST_STEPS else None
+
+
+class _RingBound:
+    """Rows are the turbines, each substation's rings and its power, the number of rings, then the cuts."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        board: Board,
+        scale: LoadScale,
+        sites: Sites,
+        opening: float,
+        report: Callable[[float], object] = lambda _: None,
+    ) -> None:
+        self.instance, self.board, self.scale, self.report = instance, board, scale, report
+        self.pricing = RingPricing(instance, scale, sorted(sites))
+        self.separator = Separator(instance, scale, 2 * instance.heaviest_mw)
+        self.cuts = CapacityCuts.none(instance, scale)
+        self.rings: list[Ring] = []
+        self.bound, self._unit = -math.inf, instance.typical_cost
+        self._constant = opening + float(instance.node_cost[: instance.turbine_count].sum())
+
+        count, substations = instance.turbine_count, instance.project.substations
+        rings = [count if s.max_feeders is None else s.max_feeders // 2 for s in substations]
+        power = [math.inf if s.capacity_mw is None else s.capacity_mw / scale.unit_mw * (1 + 1e-9) for s in substations]
+        fewest = max(fewest_groups(instance.project), (instance.rules.feeder_count or 0) // 2)
+        self._limits = np.r_[np.ones(count), rings, np.minimum(power, scale.node_units.sum()), fewest]
+        # By row: 1 for at least, -1 for at most, 0 for exactly.
+        self._senses = np.r_[np.zeros(count), -np.ones(2 * len(substations)), 1]
+        self._best_prices = np.zeros(len(self._limits))
+        self._program = Program()
+        # The price of breaking a row by one. It steadies the prices, and the bound holds whatever it is.
+        farthest = instance.distance_m[:, instance.sites].max() * instance.route_cost_per_m(instance.heaviest_mw)
+        self._slack_cost = 4 * float(farthest + self._unit + instance.economics.feeder_bay_cost)
+
+    def run(self) -> float:
+        """The bound, once cuts gain little. Pricing is rough until the last round."""
+        history: list[float] = []
+        self._rebuild()
+        while (solution := self._generate(_ROUGHLY)) is not None:
+            values, prices = solution
+            used, shares = self._used(values), values[values > 1e-6]
+            self.board.give_hint(_link_shares(used, shares))
+            history.append(self.bound)
+            is_flat = len(history) > _PATIENCE and self.bound - history[-1 - _PATIENCE] <= _LEAST_GAIN * abs(self.bound)
+            if is_flat or not used:
+                self._generate(_EXACTLY)
+                break
+            links, ring = self._strings(used)
+            new = self.separator.violated(links, shares[ring] / 2, max(self.instance.turbine_count // 3, 20), effort=8)
+            self._forget(prices)
+            self.cuts += new
+            self._best_prices = np.r_[self._best_prices, np.zeros(len(new))]
+            self._rebuild()
+        return self.bound + self._constant
+
+    def _used(self, values: np.ndarray) -> list[Ring]:
+        return [self.rings[at] for at in np.flatnonzero(values > 1e-6).tolist()]
+
+    def _generate(self, tolerance: float) -> tuple[np.ndarray, np.ndarray] | None:
+        """Add rings until the bound nears the program's value. The rings' values, and the rows' prices."""
+        smoothing = _SMOOTHING
+        while (solution := self._program.solve_linear()) is not None:
+            values, prices = solution[0][len(solution[1]) :], solution[1] * self._unit
+            if self._route(self._used(values)):
+                continue
+            limits, senses = self._rows()
+            prices = np.where(prices * senses < 0, 0, prices)
+            trial = smoothing * self._best_prices + (1 - smoothing) * prices
+            per_unit, rings = self.pricing.cheapest(self._ring_prices(trial), self.instance.turbine_count)
+            # Whatever the layout, its rings carry all the power.
+            bound = float(trial @ limits + per_unit * self.scale.node_units.sum())
+            if bound > self.pricing.dearest:
+                bound = math.inf
+            if bound > self.bound:
+                self.bound, self._best_prices = bound, trial
+                self.report(bound + self._constant)
+            if self.board.is_proven(self.bound + self._constant):
+                return None
+            known = set(self.rings)
+            costs, entries = self._columns(rings := [ring for ring in rings if ring not in known])
+            useful = np.flatnonzero(costs - prices @ entries < -1e-6 * self._unit)
+            if prices @ limits - self.bound <= tolerance * abs(self.bound) or not (len(useful) or smoothing):
+                return values, prices
+            smoothing = _SMOOTHING if len(useful) else 0
+            self.rings += [rings[at] for at in useful.tolist()]
+            self._add(costs[useful], entries[:, useful])
+        return None
+
+    def _route(self, rings: list[Ring]) -> bool:
+        """Links count as straight until the program lays them. True if some turn out dearer."""
+        instance, known = self.instance, self.instance.obstructed_count
+        instance.find_routes(pair_of(*ends) for ring in rings for ends in pairwise(ring.nodes))
+        if instance.obstructed_count == known:
+            return False
+        self.pricing.follow_routes()
+        costs = np.array([self.pricing.cost(ring) for ring in self.rings]).clip(max=self._slack_cost * 100)
+        self._program.set_costs(self._program.row_count + np.arange(len(costs)), costs / self._unit)
+        return True
+
+    def _rows(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.r_[self._limits, self.cuts.least], np.r_[self._senses, np.ones(len(self.cuts))]
+
+    def _rebuild(self) -> None:
+        limits, senses = self._rows()
+        self._program = program = Program()
+        count = len(limits)
+        program.add_columns(
+            np.full(count, self._slack_cost / self._unit), np.full(count, np.inf), np.zeros(count, dtype=bool)
+        )
+        slack = sparse.csr_array(sparse.diags_array(np.where(senses < 0, -1.0, 1.0)))
+        program.add_rows(slack, np.where(senses < 0, -np.inf, limits), np.where(senses > 0, np.inf, limits))
+        self._add(*self._columns(self.rings))
+
+    def _add(self, costs: np.ndarray, entries: sparse.csc_array) -> None:
+        count, costs = len(costs), costs.clip(max=self._slack_cost * 100)
+        self._program.add_columns(costs / self._unit, np.full(count, np.inf), np.zeros(count, dtype=bool), entries)
+
+    def _forget(self, prices: np.ndarray) -> None:
+        """Keep the program small: drop slack cuts, and the least promising rings."""
+        costs, entries = self._columns(self.rings)
+        best = np.argsort(costs - prices @ entries, kind="stable")[: _KEPT_RINGS_PER_NODE * self.instance.turbine_count]
+        self.rings = [self.rings[at] for at in best.tolist()]
+        binds = prices + self._best_prices > 1e-3 * self._unit
+        binds[: len(self._limits)] = True
+        self.cuts, self._best_prices = self.cuts[binds[len(self._limits) :]], self._best_prices[binds]
+
+    def _ring_prices(self, prices: np.ndarray) -> Prices:
+        instance, fixed = self.instance, len(self._limits)
+        count, first = instance.turbine_count, instance.first_substation
+        nodes, power = np.zeros((2, instance.node_count))
+        nodes[:count] = prices[:count]
+        nodes[first:], power[first:] = prices[count : fixed - 1].reshape(2, -1)
+        nodes[first:] += prices[fixed - 1]
+        return Prices(nodes, power, self.cuts.worth_of_every_link(prices[fixed:]))
+
+    def _strings(self, rings: list[Ring]) -> tuple[Columns, np.ndarray]:
+        """The links of each ring opened at either end, with only what cuts need filled in; and the ring of each."""
+        links = [
+            (*ends, load, number)
+            for number, ring in enumerate(rings)
+            for nodes in (ring.nodes, ring.nodes[::-1])
+            for ends, load in zip(pairwise(nodes[1:]), self.pricing.passed(nodes)[1:].tolist(), strict=True)
+        ]
+        tail, head, load, ring = np.array(links, dtype=int).reshape(-1, 4).T
+        unused = np.zeros(len(tail))
+        return Columns(tail, head, load, load, unused, unused > 0, unused, unused, unused), ring
+
+    def _columns(self, rings: list[Ring]) -> tuple[np.ndarray, sparse.csc_array]:
+        instance, (links, ring) = self.instance, self._strings(rings)
+        entries, last = np.zeros((len(self._limits), len(rings))), links.head >= instance.first_substation
+        np.add.at(entries, (links.tail, ring), 0.5)
+        site_row = links.head[last] - instance.first_substation + instance.turbine_count
+        entries[site_row, ring[last]] = entries[-1] = 1
+        entries[site_row + len(instance.project.substations), ring[last]] = links.load[last]
+        mean = sparse.csr_array((np.full(len(ring), 0.5), (np.arange(len(ring)), ring)), shape=(len(ring), len(rings)))
+        costs = np.array([self.pricing.cost(each) for each in rings])
+        return costs, sparse.vstack([sparse.csr_array(entries), self.cuts.entries(links) @ mean], format="csc")
+
+
+def _link_shares(rings: list[Ring], shares: np.ndarray) -> dict[Pair, float]:
+    laid: dict[Pair, float] = defaultdict(float)
+    for ring, share in zip(rings, shares.tolist(), strict=True):
+        for pair in {pair_of(*ends) for ends in pairwise(ring.nodes)}:
+            laid[pair] += share
+    return dict(laid)
