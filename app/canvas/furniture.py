@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QLinearGradient, QPolygonF
 
-from wfdesigner.geometry.projection import Plane, is_geographic
+from wfdesigner.geometry.projection import Plane, is_geographic, true_north
 
 from ..theme import translucent
 from .camera import Camera, round_step
@@ -66,7 +67,14 @@ def scale_bar_m(camera: Camera) -> float:
     return round_step(150 / camera.px_per_m)
 
 
-def paint_scale_and_north(sketch: Sketch) -> None:
+@lru_cache(maxsize=8)
+def grid_north_degrees(plane: Plane) -> int:
+    """Clockwise from up. Some grids, such as South Africa's, count west and south."""
+    north = true_north(plane, np.zeros(2))
+    return 0 if north is None else 90 * round(math.degrees(math.atan2(*north)) / 90) % 360
+
+
+def paint_scale_and_north(sketch: Sketch, plane: Plane) -> None:
     painter, camera, theme = sketch.painter, sketch.camera, sketch.theme
     metres = scale_bar_m(camera)
     left, base, half = MARGIN_PX + 4, camera.height_px - 26, metres * camera.px_per_m / 2
@@ -79,9 +87,13 @@ def paint_scale_and_north(sketch: Sketch) -> None:
     )
     x, top = camera.width_px - MARGIN_PX - 14, MARGIN_PX + 16
     painter.drawText(QRectF(x - 10, top - 18, 20, 18), Qt.AlignmentFlag.AlignCenter, "N")
+    painter.save()
+    painter.translate(x, top + 12)
+    painter.rotate(grid_north_degrees(plane))
     for side, fill in ((-7, theme.ink), (7, theme.paper)):
         painter.setBrush(QColor(fill))
-        painter.drawPolygon(QPolygonF([QPointF(x, top), QPointF(x + side, top + 24), QPointF(x, top + 18)]))
+        painter.drawPolygon(QPolygonF([QPointF(0, -12), QPointF(side, 12), QPointF(0, 6)]))
+    painter.restore()
 
 
 def other_legend_entries(scene: Scene, overlay: Overlay | None) -> list[tuple[str, Stroke]]:

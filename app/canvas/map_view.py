@@ -114,7 +114,7 @@ class MapView(Viewport):
             furniture.paint_overlay_points(sketch, scene.plane, self.overlay)
         self.paint_over(sketch, scene)
         if Layer.SCALE not in hidden:
-            furniture.paint_scale_and_north(sketch)
+            furniture.paint_scale_and_north(sketch, scene.plane)
         if Layer.LEGEND not in hidden:
             colouring = self._painter.colouring if scene.links and Layer.CABLES not in hidden else None
             furniture.paint_legend(sketch, colouring, furniture.other_legend_entries(scene, self.overlay))

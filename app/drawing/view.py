@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from wfdesigner.geometry.projection import Plane, is_geographic, parse_crs
+from wfdesigner.geometry.projection import Plane, is_geographic, parse_crs, true_north
 from wfdesigner.model import InputError
 
 from .options import STANDARD_SCALES
@@ -109,27 +109,6 @@ def draw_north_arrow(sheet: Sheet, view: View, plane: Plane) -> None:
     for sign, fill in ((1, BLACK), (-1, WHITE)):
         sheet.polygon([[tip, middle - 4 * up + sign * 2.2 * side, notch]], THIN, fill)
     sheet.text(Text("Grid north" if north is None else "True north", middle[0] - 5.5, middle[1] + 0.7, anchor=1))
-
-
-def true_north(plane: Plane, centre_m: np.ndarray) -> np.ndarray | None:
-    """A unit vector in the plane, or None where the coordinates do not tell."""
-    if plane.crs is None:
-        return None
-    import pyproj  # slow to load, and local coordinates do without it
-
-    here = plane.to_project(centre_m)[0]
-    if is_geographic(plane.crs):
-        ahead = here + np.array([0, 1e-4])
-    else:
-        try:
-            projection = pyproj.Proj(parse_crs(plane.crs))
-            longitude, latitude = projection(float(here[0]), float(here[1]), inverse=True)
-            ahead = np.array(projection(longitude, latitude + 1e-4))
-        except (pyproj.exceptions.ProjError, pyproj.exceptions.CRSError):
-            return None
-    step = plane.to_metres(ahead)[0] - centre_m
-    length = float(np.hypot(*step))
-    return np.asarray(step / length) if 0 < length < math.inf else None
 
 
 def _round_step(least: float) -> float:

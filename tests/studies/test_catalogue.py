@@ -47,7 +47,7 @@ def test_an_empty_wind_scale_goes_back_to_the_load_factor():
         ("power-flow", {"output_percent": 500}, "^Turbine output: must be less than or equal to 200"),
         ("power-flow", {"output_percent": float("nan")}, "not a number"),
         ("power-flow", {"min_voltage_pu": 1.2}, "^the lowest voltage must be below"),
-        ("reliability", {"failures_per_km_year": 1}, "^Repair time: is missing"),
+        ("reliability", {"failures_per_km_year": 1}, "^Repair time: needs a value"),
         ("losses", {"power_curve": "3:0, 12:1"}, "without weibull scale"),
         ("losses", {"weibull_scale_m_s": 9, "power_curve": "3, 12"}, "pairs of speed and output"),
         ("siting", {"time_limit_s": 0}, "must be at least"),
@@ -73,3 +73,13 @@ def test_all_methods_are_run_and_compared_with_the_optimum():
     assert saved > 0
     assert rows["Nearest substation"]["Integrated saves"] == pytest.approx(0, abs=1e-6)
     assert (rows["Clusters"]["Status"], rows["Clusters"]["Rules broken"]) == ("Breaks rules", "branches")
+
+
+def test_a_saving_over_a_method_that_ran_out_of_time_is_flagged(monkeypatch):
+    def hurried(project, options, *_):
+        seconds = options.time_limit_s if options.method == "nearest" else 0
+        return project.result.changed(seconds=seconds)
+
+    monkeypatch.setattr("wfdesigner.studies.method_comparison.solve", hurried)
+    (flag,) = run_study(string_of_three(), "methods").report.flags
+    assert flag.message.startswith("Time ran out for Nearest substation,")

@@ -18,7 +18,7 @@ def test_two_inputs_with_an_impossible_point_and_results_kept_as_they_finish(tmp
 
     def note(progress):
         if progress.outcome:
-            counts.append((progress.outcome.report.figure("Solved"), len(list(tmp_path.glob("*.wfd")))))
+            counts.append((progress.outcome.report.figure("Cases run"), len(list(tmp_path.glob("*.wfd")))))
 
     parameters = {"vary": "voltage", "values": "33, 20", "and_vary": "cables", "and_values": "all, thin"}
     project = STRING.changed(substations=[STRING.substations[0].changed(max_feeders=1)])

@@ -29,8 +29,9 @@ def losses_report(layout: StudiedLayout) -> StudyReport:
         )
     else:
         basis = (
-            f"The loss factor is the load factor {economics.load_factor:g} squared, as if the current were steady. "
-            "Output that varies about the same mean loses more: give a wind and a power curve to count that."
+            f"The loss factor is the square of the {100 * economics.load_factor:g} % load factor, as if the current "
+            "were steady. Output that varies about the same mean loses more: give a wind and a power curve to count "
+            "that."
         )
     counts = "counts" if layout.project.rules.objective == "lifetime" else "minimises investment, so it leaves out"
     return StudyReport(

@@ -115,3 +115,24 @@ def grid_scale(crs: str, point: Point) -> float:
     ground_m = np.array(geod.inv([longitudes[0]] * 2, [latitudes[0]] * 2, longitudes[1:], latitudes[1:])[2])
     scales = 100 / np.maximum(ground_m, 1e-9)
     return float(scales[np.abs(scales - 1).argmax()])
+
+
+def true_north(plane: Plane, centre_m: np.ndarray) -> np.ndarray | None:
+    """A unit vector in the plane, or None where the coordinates do not tell."""
+    if plane.crs is None:
+        return None
+    import pyproj
+
+    here = plane.to_project(centre_m)[0]
+    if is_geographic(plane.crs):
+        ahead = here + np.array([0, 1e-4])
+    else:
+        try:
+            projection = pyproj.Proj(parse_crs(plane.crs))
+            longitude, latitude = projection(float(here[0]), float(here[1]), inverse=True)
+            ahead = np.array(projection(longitude, latitude + 1e-4))
+        except (pyproj.exceptions.ProjError, pyproj.exceptions.CRSError):
+            return None
+    step = plane.to_metres(ahead)[0] - centre_m
+    length = float(np.hypot(*step))
+    return np.asarray(step / length) if 0 < length < np.inf else None

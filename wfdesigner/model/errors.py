@@ -47,7 +47,7 @@ def _place(location: Sequence[int | str], data: Any) -> str:
 def _reason(fault: Mapping[str, Any]) -> str:
     match fault["type"]:
         case "missing":
-            return "is missing; add it"
+            return "needs a value"
         case "extra_forbidden":
             return "is not a field that this version knows; correct its spelling or remove it"
         case "value_error":

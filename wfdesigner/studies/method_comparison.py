@@ -4,6 +4,7 @@ from wfdesigner.analysis.evaluator import evaluate
 from wfdesigner.analysis.figures import Evaluation, Problem
 from wfdesigner.analysis.report import Chart, Column, Figure, Series, StudyReport, Table, Value
 from wfdesigner.analysis.scenarios import as_scenario
+from wfdesigner.analysis.wording import listed
 from wfdesigner.model import Progress, Project, Result, SolveOptions
 from wfdesigner.solver.coordinator import solve
 from wfdesigner.solver.methods import METHODS
@@ -12,6 +13,8 @@ from wfdesigner.studies.outcome import Outcome, Watch, gap_percent, money_column
 
 INTEGRATED = "integrated"
 _TITLES = {INTEGRATED: "Integrated", **{name: method.title for name, method in METHODS.items()}}
+# Methods keep a little of their time in hand.
+_NEARLY_ALL = 0.85
 _Runs = dict[str, tuple[Result, Evaluation]]
 
 
@@ -21,13 +24,14 @@ def compare_methods(project: Project, watch: Watch, options: SolveOptions, *, me
         return _outcome(
             project,
             {method: _run(project, watch, options.changed(method=method), 0, 1)},
+            options,
             complete=not watch.is_stopped(),
         )
     runs: _Runs = {}
     for done, (name, title) in enumerate(_TITLES.items()):
         if watch.is_stopped():
             break
-        watch.tell(title, done / len(_TITLES), _outcome(project, runs, complete=False))
+        watch.tell(title, done / len(_TITLES), _outcome(project, runs, options, complete=False))
         runs[name] = _run(project, watch, options.changed(method=name), done, len(_TITLES))
     valid = [result for result, found in runs.values() if found.links and found.is_valid]
     cheapest = min(valid, key=lambda result: result.total_cost or 0, default=None)
@@ -40,7 +44,7 @@ def compare_methods(project: Project, watch: Watch, options: SolveOptions, *, me
         # Every valid layout is one that the integrated method may choose, so it goes on from the best.
         again = options.changed(method=INTEGRATED, warm_start=True)
         runs[INTEGRATED] = _run(project.changed(result=cheapest), watch, again, 0, 1)
-    return _outcome(project, runs, complete=not watch.is_stopped())
+    return _outcome(project, runs, options, complete=not watch.is_stopped())
 
 
 def _run(project: Project, watch: Watch, options: SolveOptions, done: int, total: int) -> tuple[Result, Evaluation]:
@@ -55,7 +59,7 @@ def _run(project: Project, watch: Watch, options: SolveOptions, done: int, total
     return result, evaluate(project, result)
 
 
-def _outcome(project: Project, runs: _Runs, *, complete: bool) -> Outcome:
+def _outcome(project: Project, runs: _Runs, options: SolveOptions, *, complete: bool) -> Outcome:
     costs = {name: found.total_cost for name, (_, found) in runs.items() if found.links}
     optimum, currency = costs.get(INTEGRATED), project.economics.currency
     rows: list[tuple[Value, ...]] = []
@@ -74,6 +78,15 @@ def _outcome(project: Project, runs: _Runs, *, complete: bool) -> Outcome:
         )
     designs = {name: as_scenario(_TITLES[name], project.changed(result=runs[name][0])) for name in costs}
     bars = Series("Total cost", tuple(range(len(costs))), tuple(costs.values()))
+    flags = [
+        Problem("methods", f"{_TITLES[name]}: {result.message}", "warning")
+        for name, (result, found) in runs.items()
+        if result.message and not (found.links and found.is_valid)
+    ]
+    late_s = _NEARLY_ALL * options.time_limit_s
+    if optimum is not None and (late := [_TITLES[n] for n in costs if n != INTEGRATED and runs[n][0].seconds > late_s]):
+        message = f"Time ran out for {listed(late)}, which may overstate the saving. Allow more time."
+        flags.append(Problem("methods", message, "warning"))
     report = StudyReport(
         title="Methods",
         figures=(
@@ -82,11 +95,7 @@ def _outcome(project: Project, runs: _Runs, *, complete: bool) -> Outcome:
         )
         if INTEGRATED in runs
         else (),
-        flags=tuple(
-            Problem("methods", f"{_TITLES[name]}: {result.message}", "warning")
-            for name, (result, found) in runs.items()
-            if result.message and not (found.links and found.is_valid)
-        ),
+        flags=tuple(flags),
         notes=(
             "One evaluator prices every layout. One that breaks a rule may cost less than the optimum, which keeps "
             "them all.",

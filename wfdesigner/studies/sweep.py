@@ -192,7 +192,7 @@ def _report(project: Project, axes: list[Axis], points: list[_Point], finished: 
     if any(axis.title == AXES["voltage"].title for axis in axes):
         message = "Cable data and all prices stay the same at every voltage. Check that the cables are rated for it."
         flags.append(Problem("sweep", message, "warning"))
-    figures = (Figure("Solved", len(done), f"of {len(points)}", 0),)
+    figures = (Figure("Cases run", len(done), f"of {len(points)}", 0),)
     return StudyReport("Sweep", figures, tuple(flags), tables=(table,), charts=(chart,))
 
 

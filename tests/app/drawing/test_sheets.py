@@ -11,13 +11,12 @@ from hypothesis import strategies as st
 from support.deliverables import farm_with_every_cost, random_layouts, renamed, ring_farm, with_layout
 from support.farms import farm, links, published_wf_s3
 from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.geometry.projection import Plane
+from wfdesigner.geometry.projection import Plane, true_north
 from wfdesigner.model import TitleBlock
 from wfdesigner_app.drawing.compose import compose_sheets
 from wfdesigner_app.drawing.options import DrawingOptions
 from wfdesigner_app.drawing.sheet import Text
 from wfdesigner_app.drawing.single_line_layout import arrange
-from wfdesigner_app.drawing.view import true_north
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
