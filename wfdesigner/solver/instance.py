@@ -1,7 +1,8 @@
 """A project as numbers: nodes, cable options, and the route and cost of any link."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -97,6 +98,14 @@ class Instance:
         self._floors: dict[Pair, tuple[float, float]] = {}
         self._zone_routes: dict[Pair, Route | None] = {}
         self._heavy_routes: dict[tuple[Pair, float], Route | None] = {}
+
+    def with_cable_types(self, types: Iterable[int]) -> "Instance":
+        """With only these types, and no limit on their number. Options keep their places, and routes are shared."""
+        _ = self.scale, self.may_link, self.distance_m, self.typical_cost, self._least_cost_per_m  # shared too
+        narrowed, offered = copy(self), np.isin(self.table.cable_type, list(types))
+        narrowed.table = replace(self.table, capacity_mw=np.where(offered, self.table.capacity_mw, -1))
+        narrowed.rules = self.rules.changed(max_cable_types=None)
+        return narrowed
 
     @cached_property
     def scale(self) -> LoadScale:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from wfdesigner.analysis.cost_model import CableOption
 from wfdesigner.geometry.site import Site
+from wfdesigner.model import Rules
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,8 @@ class LinearModel:
     """Variables are the columns, then those that rules add; none is negative. A row has one limit, or is equal."""
 
     site: Site
+    # The project's, less a limit on cable types that the columns already keep.
+    rules: Rules
     options: list[CableOption]
     scale: LoadScale
     columns: Columns
@@ -75,7 +78,7 @@ class LinearModel:
     upper: list[float] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.project, self.rules = self.site.project, self.site.project.rules
+        self.project = self.site.project
         self.is_feeder = self.columns.head >= self.site.first_substation
         self.is_closed = ~self.columns.is_open
 

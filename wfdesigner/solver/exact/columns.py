@@ -202,6 +202,7 @@ class Matrix:
 def make_model(instance: Instance, columns: Columns, formulation: Formulation, *, integral: bool) -> LinearModel:
     model = LinearModel(
         instance.site,
+        instance.rules,
         instance.options,
         instance.scale,
         columns,

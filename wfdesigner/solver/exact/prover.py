@@ -12,6 +12,7 @@ from wfdesigner.solver.exact.integer import IntegerStage
 from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
 from wfdesigner.solver.exact.ring_bound import bound_rings
 from wfdesigner.solver.exact.site_tree import SiteTree
+from wfdesigner.solver.exact.type_sets import TypeSets, type_sets
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.legs import pair_of
 from wfdesigner.solver.sites import SiteBounds, Sites
@@ -42,8 +43,18 @@ class Prover:
             return
         if self.formulation.is_loose:
             self.relax(undominated_arcs(instance), 0, board.raise_bound)
-        elif self._with_sites_chosen() if instance.chooses_sites else self._close(self.arcs, 0, board.raise_bound)[1]:
+        elif self._close_all():
             board.exhaust()
+
+    def _close_all(self) -> bool:
+        if self.instance.chooses_sites:
+            return self._with_sites_chosen()
+        if not self.instance.is_ring and (sets := type_sets(self.instance)):
+            return TypeSets(self.instance, self.board, self._close_types).run(sets)
+        return self._close(self.arcs, 0, self.board.raise_bound)[1]
+
+    def _close_types(self, narrowed: Instance, report: Callable[[float], object]) -> tuple[float, bool]:
+        return Prover(narrowed, self.board)._close(self.arcs, 0, report)
 
     def _ring_bound_will_do(self) -> bool:
         """Links would add to it only on a small farm, or where it is far off for a rule that it does not know."""

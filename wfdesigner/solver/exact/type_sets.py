@@ -1,0 +1,75 @@
+"""Trying each set of cable types in turn, best bound first. One model that chooses them lays a little of every type."""
+
+import math
+from collections.abc import Callable
+from itertools import combinations
+
+from wfdesigner.solver.board import Board
+from wfdesigner.solver.exact.columns import Formulation, all_arcs, make_columns
+from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
+from wfdesigner.solver.instance import Instance
+
+Report = Callable[[float], object]
+_MOST_SETS = 100
+
+
+def type_sets(instance: Instance) -> list[Instance]:
+    """The instance with each set of types that the rules allow. Empty if there is no choice, or too much."""
+    count, limit = int(instance.table.cable_type.max()) + 1, instance.rules.max_cable_types
+    if limit is None or limit >= count or math.comb(count, limit) > _MOST_SETS:
+        return []
+    each = map(instance.with_cable_types, combinations(range(count), limit))
+    least_mw = instance.scale.least_mw[1:].min()
+    return [narrowed for narrowed in each if narrowed.table.capacity_mw.max() >= least_mw]
+
+
+class TypeSets:
+    def __init__(
+        self, instance: Instance, board: Board, close: Callable[[Instance, Report], tuple[float, bool]]
+    ) -> None:
+        """`close` solves a set. It gives the bound reached, and whether the set is done with."""
+        self.instance, self.board, self.close = instance, board, close
+        # Cuts hold for any set, so each starts from the last one's.
+        self._cuts = Cuts.none(instance)
+        self._least_relaxed = math.inf
+
+    def run(self, sets: list[Instance]) -> bool:
+        """Every set is relaxed, and then solved if it may still be the best. True if all were dealt with."""
+        board, settled = self.board, math.inf
+        # The whole catalogue gives a bound to show meanwhile.
+        whole = self._relax(self.instance.with_cable_types(self.instance.table.cable_type), board.raise_bound)
+        board.give_hint(whole.link_shares())
+        waiting = sorted((max(self._bound_of(narrowed), board.bound), at) for at, narrowed in enumerate(sets))
+
+        def report(bound_in_hand: float) -> None:
+            board.raise_bound(min(bound_in_hand, settled, waiting[0][0] if waiting else math.inf))
+
+        complete = True
+        while complete and waiting and not board.is_proven(waiting[0][0]):
+            relaxed, at = waiting.pop(0)
+            report(relaxed)
+            bound, complete = self.close(sets[at], report)
+            settled = min(settled, max(bound, relaxed))
+        report(math.inf)
+        return complete
+
+    def _bound_of(self, narrowed: Instance) -> float:
+        relaxation = self._relax(narrowed, lambda _: None)
+        if relaxation.bound < min(self._least_relaxed, self.board.cutoff):
+            self._least_relaxed = relaxation.bound
+            self.board.give_hint(relaxation.link_shares())
+        return min(relaxation.bound, relaxation.ceiling)
+
+    def _relax(self, narrowed: Instance, report: Report) -> Relaxation:
+        def is_enough(bound: float) -> bool:
+            report(bound)
+            return self.board.is_proven(bound)
+
+        formulation = Formulation(sizes_rings=False, is_loose=False)
+        columns = make_columns(narrowed, all_arcs(narrowed), formulation)
+        assert columns is not None
+        relaxation = Relaxation(narrowed, columns, formulation, self._cuts)
+        relaxation.tighten(is_enough, lambda: self.board.cutoff, patience=2, least_gain=0.1)
+        if relaxation.bound < math.inf:
+            self._cuts = relaxation.binding_cuts
+        return relaxation
