@@ -119,8 +119,16 @@ class User:
         midway()
         QTest.mouseRelease(view, button, NONE, last)
 
+    def _regain_focus(self):
+        """A slow job shows a dialog. Offscreen, no window manager hands the focus back once that has closed."""
+        active = QApplication.activeWindow()
+        if (active is None or not active.isVisible()) and self.window.isVisible():
+            self.window.activateWindow()
+            self.wait(self.window.isActiveWindow)
+
     def press(self, *shortcuts):
         for shortcut in shortcuts:
+            self._regain_focus()
             keys = QKeySequence(shortcut)[0]
             QTest.keyClick(QApplication.focusWidget() or self.window, keys.key(), keys.keyboardModifiers())
 
