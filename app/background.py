@@ -10,10 +10,10 @@ from wfdesigner.model import InputError
 from wfdesigner.studies.outcome import Watch
 
 
-class _Thread(QThread):
+class WorkThread(QThread):
     progressed = Signal(object)
 
-    def __init__(self, work: Callable[[Watch], Any], parent: QObject) -> None:
+    def __init__(self, work: Callable[[Watch], Any], parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._work = work
         self.stop = threading.Event()
@@ -35,7 +35,7 @@ class Background(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._thread: _Thread | None = None
+        self._thread: WorkThread | None = None
         self._on_done: Callable[[Any], None] = lambda _: None
 
     @property
@@ -44,7 +44,7 @@ class Background(QObject):
 
     def start(self, work: Callable[[Watch], Any], on_done: Callable[[Any], None]) -> None:
         self.abandon()
-        self._thread, self._on_done = _Thread(work, self), on_done
+        self._thread, self._on_done = WorkThread(work, self), on_done
         self._thread.progressed.connect(self._relay)
         self._thread.finished.connect(self._finish)
         self._thread.start()
@@ -67,7 +67,7 @@ class Background(QObject):
         assert thread is not None
         return thread
 
-    def _release(self, thread: _Thread) -> None:
+    def _release(self, thread: WorkThread) -> None:
         self._thread = None
         thread.wait()
         thread.deleteLater()

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import TypeVar, cast
 
-from PySide6.QtCore import Qt, QThread
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QProgressBar, QVBoxLayout, QWidget
 
+from .background import WorkThread
 from .plain_text import plain_label
 
 _Value = TypeVar("_Value")
@@ -15,7 +16,7 @@ QUIET_MS = 400
 
 def wait_for(parent: QWidget, text: str, job: Callable[[], _Value]) -> _Value:
     """What `job` returns or raises. It runs on another thread, so it must not touch any widget."""
-    thread = _JobThread(job)
+    thread = WorkThread(lambda _: job())
     QApplication.setOverrideCursor(Qt.CursorShape.BusyCursor)
     try:
         thread.start()
@@ -31,20 +32,6 @@ def wait_for(parent: QWidget, text: str, job: Callable[[], _Value]) -> _Value:
     if thread.error is not None:
         raise thread.error
     return cast(_Value, thread.value)
-
-
-class _JobThread(QThread):
-    def __init__(self, job: Callable[[], object]) -> None:
-        super().__init__()
-        self._job = job
-        self.value: object = None
-        self.error: Exception | None = None
-
-    def run(self) -> None:
-        try:
-            self.value = self._job()
-        except Exception as error:  # raised again on the window's thread
-            self.error = error
 
 
 class _WaitDialog(QDialog):

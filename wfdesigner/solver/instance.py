@@ -145,6 +145,12 @@ class Instance:
             bool(self.opening_cost.any()) or (limit is not None and limit < len(self.sites))
         )
 
+    @property
+    def limits_cable_types(self) -> bool:
+        """Whether fewer types may be used than there are."""
+        limit = self.rules.max_cable_types
+        return limit is not None and bool(limit <= self.table.cable_type.max())
+
     def route_cost_per_m(self, load_mw: float) -> float:
         """What a metre more of route costs at this load."""
         load = np.array(min(load_mw, self.table.capacity_mw.max()))

@@ -78,12 +78,7 @@ def make_columns(instance: Instance, arcs: np.ndarray, formulation: Formulation)
 
 def _keeps_all_options(instance: Instance) -> bool:
     """Whether some rule may prefer an option that is not the cheapest for its link."""
-    return _limits_types(instance) or instance.rules.max_feeder_voltage_change_percent is not None
-
-
-def _limits_types(instance: Instance) -> bool:
-    limit = instance.rules.max_cable_types
-    return limit is not None and bool(limit <= instance.table.cable_type.max())
+    return instance.limits_cable_types or instance.rules.max_feeder_voltage_change_percent is not None
 
 
 def options_ignore_length(instance: Instance) -> bool:
@@ -91,7 +86,7 @@ def options_ignore_length(instance: Instance) -> bool:
     rules = instance.rules
     if rules.max_cable_voltage_change_percent or rules.max_feeder_voltage_change_percent:
         return False
-    return _limits_types(instance) or not np.ptp(instance.table.terminations)
+    return instance.limits_cable_types or not np.ptp(instance.table.terminations)
 
 
 def extra_cost_per_m(instance: Instance, columns: Columns, formulation: Formulation) -> np.ndarray:

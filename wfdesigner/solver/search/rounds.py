@@ -199,7 +199,7 @@ class Search:
         """The annealing takes the cable types and the lean towards larger cables as given, so rounds vary them."""
         instance, rules, random = self.instance, self.instance.rules, self.random
         cable_type, types, price = instance.table.cable_type, None, 0.0
-        if rules.max_cable_types is not None and rules.max_cable_types <= cable_type.max():
+        if instance.limits_cable_types:
             by_name = {
                 option.cable.name: kind for option, kind in zip(instance.options, cable_type.tolist(), strict=True)
             }
