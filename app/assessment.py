@@ -5,10 +5,10 @@ from functools import cached_property
 
 from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
-from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.analysis.figures import Evaluation, LinkFigures, Problem
-from wfdesigner.analysis.problems import find_problems
-from wfdesigner.analysis.standing import Standing, standing
+from wfdesigner.evaluation.evaluator import evaluate
+from wfdesigner.evaluation.figures import Evaluation, LinkFigures, Problem
+from wfdesigner.evaluation.problems import find_problems
+from wfdesigner.evaluation.standing import Standing, standing
 from wfdesigner.model import InputError, Project
 
 from .document import Document

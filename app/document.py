@@ -6,8 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from wfdesigner.analysis.report import StudyReport
-from wfdesigner.analysis.scenarios import SCENARIOS_TITLE
+from wfdesigner.checks.report import StudyReport
+from wfdesigner.checks.scenarios import SCENARIOS_TITLE
 from wfdesigner.io.bundled import new_project
 from wfdesigner.model import InputError, Project, Result
 

@@ -1,7 +1,7 @@
 """How the window words numbers."""
 
-from wfdesigner.analysis.figures import LinkFigures
-from wfdesigner.analysis.wording import counted
+from wfdesigner.evaluation.figures import LinkFigures
+from wfdesigner.evaluation.wording import counted
 
 
 def money(amount: float, currency: str) -> str:

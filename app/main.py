@@ -12,7 +12,7 @@ from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from wfdesigner.solver.processes import Worker
+from wfdesigner.solver.running.processes import Worker
 
 from .display import check_display
 from .errors import ErrorReporter

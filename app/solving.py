@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
-from wfdesigner.analysis.scenarios import as_scenario
+from wfdesigner.checks.scenarios import as_scenario
 from wfdesigner.edits.naming import numbered_names
 from wfdesigner.model import HistoryPoint, InputError, Link, Progress, Project, Result, SolveOptions
 
@@ -42,7 +42,7 @@ class SolveThread(QThread):
 
     def run(self) -> None:
         try:
-            from wfdesigner.solver.coordinator import solve  # slow to load
+            from wfdesigner.solver.running.coordinator import solve  # slow to load
 
             self.result = solve(self.project, self.options, self._report, self.stop)
         except Exception as error:  # handled on the window's thread

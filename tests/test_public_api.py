@@ -7,8 +7,9 @@ import json
 
 import wfdesigner
 from support.farms import DATA
-from wfdesigner.analysis import figures, quantities, report
+from wfdesigner.checks import report
 from wfdesigner.cli.main import build_parser
+from wfdesigner.evaluation import figures, quantities
 from wfdesigner.io.importing import Imported
 from wfdesigner.studies.outcome import Outcome
 from wfdesigner_app.drawing.export import export_drawing

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.analysis.figures import Costs, Evaluation, Problem
-from wfdesigner.analysis.problems import find_problems
-from wfdesigner.analysis.quantities import bill_of_materials
+from wfdesigner.evaluation.evaluator import evaluate
+from wfdesigner.evaluation.figures import Costs, Evaluation, Problem
+from wfdesigner.evaluation.problems import find_problems
+from wfdesigner.evaluation.quantities import bill_of_materials
 from wfdesigner.io import exports
 from wfdesigner.io.bundled import example_names, load_example
 from wfdesigner.io.importing import Question, import_files
@@ -31,8 +31,8 @@ from wfdesigner.model import (
     Wind,
     Zone,
 )
-from wfdesigner.solver.coordinator import solve
-from wfdesigner.studies.catalogue import run_study
+from wfdesigner.solver.running.coordinator import solve
+from wfdesigner.studies.registry import run_study
 
 __all__ = [
     "Cable",

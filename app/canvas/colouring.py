@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtGui import QColor
 
-from wfdesigner.analysis.figures import LinkFigures
+from wfdesigner.evaluation.figures import LinkFigures
 from wfdesigner.io.cable_styles import PALETTE, cable_styles
 from wfdesigner.model import Link, Project
 

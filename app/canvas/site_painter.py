@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from PySide6.QtGui import QColor
 
-from wfdesigner.analysis.figures import Problem
+from wfdesigner.evaluation.figures import Problem
 from wfdesigner.geometry.planar import norm
 from wfdesigner.model import Link, Project
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.analysis.standing import standing
-from wfdesigner.geometry.site import Site
+from wfdesigner.evaluation.evaluator import evaluate
+from wfdesigner.evaluation.standing import standing
+from wfdesigner.ground.site import Site
 from wfdesigner.model import InputError, Project
 
 from .frame import Frame

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from wfdesigner.analysis.standing import Standing
+from wfdesigner.evaluation.standing import Standing
 from wfdesigner.model import Project
 from wfdesigner.version import VERSION
 

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from wfdesigner.analysis.figures import LinkFigures
-from wfdesigner.analysis.quantities import cable_title
-from wfdesigner.analysis.wording import counted
+from wfdesigner.evaluation.figures import LinkFigures
+from wfdesigner.evaluation.quantities import cable_title
+from wfdesigner.evaluation.wording import counted
 
 from . import symbols
 from .sheet import GREY, TEXT_SIZE, THIN, Box, Sheet, Stroke, Text

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 import shapely
 
-from wfdesigner.analysis.figures import Evaluation, LinkFigures
-from wfdesigner.analysis.network import Network
-from wfdesigner.analysis.wording import counted
-from wfdesigner.geometry.site import Site
+from wfdesigner.evaluation.figures import Evaluation, LinkFigures
+from wfdesigner.evaluation.network import Network
+from wfdesigner.evaluation.wording import counted
+from wfdesigner.ground.site import Site
 from wfdesigner.model import Node, Turbine
 
 from . import legend, symbols, view

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wfdesigner.analysis.figures import Evaluation, LinkFigures
-from wfdesigner.analysis.wording import counted
+from wfdesigner.evaluation.figures import Evaluation, LinkFigures
+from wfdesigner.evaluation.wording import counted
 
 from . import legend, lettering, symbols
 from .sheet import BLACK, GREY, MEDIUM, Box, Sheet, Stroke, Text

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
-from wfdesigner.analysis.figures import Evaluation, FeederFigures, LinkFigures, SubstationFigures
+from wfdesigner.evaluation.figures import Evaluation, FeederFigures, LinkFigures, SubstationFigures
 
 # The rows taken by a substation's name and transformer.
 HEADING_ROWS = 1.3

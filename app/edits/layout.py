@@ -2,13 +2,13 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from wfdesigner.analysis.cost_model import CableOption, best_option, cable_options
-from wfdesigner.analysis.network import Edge, Network
 from wfdesigner.edits.link_rules import refuse_if_locked
 from wfdesigner.edits.stored_layout import with_manual_layout
-from wfdesigner.geometry.router import Router
-from wfdesigner.geometry.site import Site
+from wfdesigner.evaluation.cost_model import CableOption, best_option, cable_options
+from wfdesigner.evaluation.network import Edge, Network
+from wfdesigner.ground.site import Site
 from wfdesigner.model import InputError, Link, Point, Project
+from wfdesigner.routing.router import Router
 
 from ..selection import LinkKey, link_key
 

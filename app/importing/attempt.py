@@ -4,8 +4,8 @@ import logging
 import threading
 from collections.abc import Mapping, Sequence
 
-from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.analysis.wording import counted
+from wfdesigner.evaluation.evaluator import evaluate
+from wfdesigner.evaluation.wording import counted
 from wfdesigner.io.importing import Source, run_interview
 from wfdesigner.io.importing.assembly import contents
 from wfdesigner.io.reading.interview import Interview

@@ -10,8 +10,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QMessageBox, QTabWidget, QToolButton
 
-from wfdesigner.analysis.cost_model import CableOption, best_option, cable_options
-from wfdesigner.edits.catalogue import set_catalogue
+from wfdesigner.edits.cables import set_catalogue
+from wfdesigner.evaluation.cost_model import CableOption, best_option, cable_options
 from wfdesigner.io.atomic import write_text
 from wfdesigner.io.bundled import Catalogue, catalogue_names, load_catalogue
 from wfdesigner.io.cable_styles import cable_styles

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
-from wfdesigner.analysis.wording import counted, listed
+from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.model import Junction, Project, Substation, Turbine
 
 from ..assessment import Assessor

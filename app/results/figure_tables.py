@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from wfdesigner.analysis.figures import Evaluation, LinkFigures
-from wfdesigner.analysis.quantities import bill_of_materials
+from wfdesigner.evaluation.figures import Evaluation, LinkFigures
+from wfdesigner.evaluation.quantities import bill_of_materials
 from wfdesigner.model import Project
 
 from ..selection import Item, link_key

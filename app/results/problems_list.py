@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from wfdesigner.analysis.figures import Problem
+from wfdesigner.evaluation.figures import Problem
 
 from ..assessment import Assessment
 from ..canvas.site_painter import problem_items

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLabel, QVBoxLayout, QWidget
 
-from wfdesigner.analysis.report import Chart, Series
+from wfdesigner.checks.report import Chart, Series
 from wfdesigner.io.cable_styles import PALETTE
 
 from ..theme import current_theme, translucent

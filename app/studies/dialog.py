@@ -18,10 +18,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from wfdesigner.analysis.scenarios import save_scenario, unused_scenario_name, with_design
+from wfdesigner.checks.scenarios import save_scenario, unused_scenario_name, with_design
 from wfdesigner.model import InputError, Project, Scenario
-from wfdesigner.studies.catalogue import Study
 from wfdesigner.studies.outcome import Outcome, StudyProgress, Watch
+from wfdesigner.studies.registry import Study
 
 from ..background import Background
 from ..canvas.overlay import Overlay

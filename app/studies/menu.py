@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject
 
-from wfdesigner.studies.catalogue import STUDIES
+from wfdesigner.studies.registry import STUDIES
 
 from ..canvas.overlay import Overlay
 

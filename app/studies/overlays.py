@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from wfdesigner.analysis.report import StudyReport
-from wfdesigner.analysis.scenarios import link_differences
+from wfdesigner.checks.report import StudyReport
+from wfdesigner.checks.scenarios import link_differences
 from wfdesigner.io.reproject import reproject
 from wfdesigner.model import InputError, Project, Scenario
 

@@ -6,8 +6,8 @@ from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistent
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QGridLayout, QListWidget, QPlainTextEdit, QTabWidget, QVBoxLayout, QWidget
 
-from wfdesigner.analysis.report import StudyReport, Table
-from wfdesigner.analysis.wording import counted
+from wfdesigner.checks.report import StudyReport, Table
+from wfdesigner.evaluation.wording import counted
 
 from ..plain_text import menu_text, plain_label, tooltip
 from ..tables.table_view import TableView

@@ -3,7 +3,7 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QVBoxLayout, QWidget
 
-from wfdesigner.analysis.scenarios import delete_scenario, rename_scenario, restore_scenario, save_scenario
+from wfdesigner.checks.scenarios import delete_scenario, rename_scenario, restore_scenario, save_scenario
 from wfdesigner.model import Scenario
 
 from ..document import same_design

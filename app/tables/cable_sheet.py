@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from wfdesigner.analysis.cost_model import CableOption, Rates
-from wfdesigner.edits.catalogue import replace_cables, set_catalogue
+from wfdesigner.edits.cables import replace_cables, set_catalogue
 from wfdesigner.edits.naming import numbered_names
 from wfdesigner.edits.nodes import DEFAULT_TURBINE_MW
+from wfdesigner.evaluation.cost_model import CableOption, Rates
 from wfdesigner.model import Cable, Project
 
 from .field import Field

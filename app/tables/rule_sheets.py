@@ -5,8 +5,8 @@ import io
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from wfdesigner.analysis.wording import listed
 from wfdesigner.edits.link_rules import feeders_of, new_link_limit, set_link_rule, unlock_feeders
+from wfdesigner.evaluation.wording import listed
 from wfdesigner.model import InputError, Link, LinkLimit, Project
 from wfdesigner.model.base import Amount, Fraction, Name, Record
 

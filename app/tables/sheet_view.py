@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from wfdesigner.analysis.wording import counted
+from wfdesigner.evaluation.wording import counted
 from wfdesigner.io.tables.text import parse_clipboard
 from wfdesigner.model import InputError
 

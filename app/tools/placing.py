@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wfdesigner.analysis.wording import counted
 from wfdesigner.edits.nodes import add_nodes, new_nodes
+from wfdesigner.evaluation.wording import counted
 from wfdesigner.geometry.planar import norm
 from wfdesigner.model import GridConnection, Node, Project, Turbine
 from wfdesigner.model.limits import MAX_TURBINES

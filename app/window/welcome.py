@@ -7,7 +7,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon, QPalette
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QPushButton, QToolButton, QVBoxLayout, QWidget
 
-from wfdesigner.analysis.wording import counted
+from wfdesigner.evaluation.wording import counted
 from wfdesigner.io.bundled import example_names, load_example, resource_path
 
 from ..panels.form import heading

@@ -8,7 +8,7 @@ from PySide6.QtCore import QThread
 from PySide6.QtWidgets import QTabBar
 
 from support.window_user import cabled_farm
-from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.bundled import load_example
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import psutil
 
-from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.project_file import save_project, save_result
 from wfdesigner.model import Result
-from wfdesigner.solver.coordinator import solve
+from wfdesigner.solver.running.coordinator import solve
 from wfdesigner.version import VERSION
 
 

@@ -9,10 +9,10 @@ import argparse
 import sys
 import threading
 
-from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.bundled import load_example
 from wfdesigner.model import SolveOptions
-from wfdesigner.solver.coordinator import solve
+from wfdesigner.solver.running.coordinator import solve
 
 TOLERANCE = 0.15
 # Example, method and reference cost. docs/validation.md says where each comes from.

@@ -19,8 +19,8 @@ import psutil
 import shapely
 
 from harness import last_line
-from wfdesigner.analysis.cost_model import best_option, cable_options
-from wfdesigner.geometry.site import Site
+from wfdesigner.evaluation.cost_model import best_option, cable_options
+from wfdesigner.ground.site import Site
 from wfdesigner.model import Link
 
 HERE = Path(__file__).parent

@@ -10,7 +10,7 @@ from generated_farms import generated_farm
 from harness import judge
 from rivals import Case, beyond_optiwindnet, beyond_textbook, run_rival
 from support.farms import farm, links
-from wfdesigner.analysis.problems import find_problems
+from wfdesigner.evaluation.problems import find_problems
 
 TURBINES = [(0, 900), (300, 1500), (1200, 1400), (1900, 700)]
 

@@ -7,7 +7,7 @@ from support.farms import farm
 from support.study_farms import laid, string_of_three
 from wfdesigner.cli.main import main
 from wfdesigner.io.project_file import load_project, save_project
-from wfdesigner.studies.catalogue import STUDIES
+from wfdesigner.studies.registry import STUDIES
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import shapely
 from pyogrio.raw import read as read_layer
 
 from support.imports import at, laid_out_farm, places, read
-from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.exports import EXPORT_FORMATS, export
 from wfdesigner.io.reproject import reproject
 from wfdesigner.model import InputError

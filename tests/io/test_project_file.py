@@ -12,7 +12,7 @@ from support.random_farms import random_farm
 from wfdesigner import InputError, Project, SolveOptions, evaluate, find_problems, load, save
 from wfdesigner.io import project_file
 from wfdesigner.model.base import Record
-from wfdesigner.solver.inline import solve_inline
+from wfdesigner.solver.running.inline import solve_inline
 
 # Never edit this file: every later release must open it as it is.
 EVERY_FIELD = DATA / "version-1-every-field.wfd"

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from support.imports import at, laid_out_farm, near, places
-from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.exports import export
 from wfdesigner.io.reference import read_reference_paths
 from wfdesigner.io.reproject import reproject

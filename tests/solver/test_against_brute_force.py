@@ -7,9 +7,9 @@ from support.random_farms import random_farm
 from wfdesigner import SolveOptions, evaluate
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.exact.ring_bound import bound_rings
-from wfdesigner.solver.inline import solve_inline
 from wfdesigner.solver.instance import Instance
-from wfdesigner.solver.sites import SiteBounds
+from wfdesigner.solver.running.inline import solve_inline
+from wfdesigner.solver.substation_bounds import SiteBounds
 
 EXACTLY = SolveOptions(gap=0, time_limit_s=120)
 

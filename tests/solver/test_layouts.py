@@ -4,9 +4,9 @@ import pytest
 
 from support.farms import THICK, farm, links
 from wfdesigner import Link, Result, SolveOptions, Zone, evaluate, load_example
-from wfdesigner.solver.inline import solve_inline
 from wfdesigner.solver.instance import Instance
-from wfdesigner.solver.warm_start import warm_layout
+from wfdesigner.solver.layouts.warm_start import warm_layout
+from wfdesigner.solver.running.inline import solve_inline
 
 GRID = [(500 * east, 500 * north) for east in range(5) for north in range(4) if (east, north) != (2, 0)]
 BY_THE_METRE = {"cables": [THICK.changed(price_per_m=1)]}

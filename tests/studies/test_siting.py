@@ -6,11 +6,11 @@ import shapely
 
 from support.farms import THICK, farm, links
 from support.study_farms import laid
-from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.analysis.problems import find_problems
+from wfdesigner.evaluation.evaluator import evaluate
+from wfdesigner.evaluation.problems import find_problems
 from wfdesigner.io.bundled import load_example
 from wfdesigner.model import InputError, Zone
-from wfdesigner.studies.catalogue import run_study
+from wfdesigner.studies.registry import run_study
 
 # Each turbine needs its own feeder, at 10 a metre, so the best position is the plain Weber point.
 SINGLE = (THICK.changed(ampacity_a=60, price_per_m=10),)

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from support.farms import THICK, THIN, farm
-from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.model import Grid, SolveOptions
 from wfdesigner.solver.methods.pool import SolvePool
 

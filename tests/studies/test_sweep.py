@@ -8,7 +8,7 @@ import pytest
 from support.farms import farm
 from wfdesigner.io.project_file import load_project
 from wfdesigner.model import InputError
-from wfdesigner.studies.catalogue import run_study
+from wfdesigner.studies.registry import run_study
 
 STRING = farm([(1000, 0), (2000, 0), (3000, 0)], economics={"trench_cost_per_m": 100})
 

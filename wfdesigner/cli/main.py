@@ -31,7 +31,7 @@ def build_parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words == ["--worker"]:
-        from wfdesigner.solver.processes import serve
+        from wfdesigner.solver.running.processes import serve
 
         serve()
     from wfdesigner.model import InputError

@@ -54,10 +54,10 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from wfdesigner.analysis.problems import find_problems
+    from wfdesigner.evaluation.problems import find_problems
     from wfdesigner.io.project_file import load_project
     from wfdesigner.model import InputError, SolveOptions
-    from wfdesigner.solver.coordinator import solve
+    from wfdesigner.solver.running.coordinator import solve
 
     try:
         given = {name: getattr(arguments, name) for name in (*_FLAGS, "method")}

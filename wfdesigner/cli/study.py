@@ -11,9 +11,9 @@ from wfdesigner.cli.outputs import check_outputs, write_outputs
 
 if TYPE_CHECKING:
     from wfdesigner.model import Project
-    from wfdesigner.studies.catalogue import Study
     from wfdesigner.studies.outcome import Outcome, StudyProgress
     from wfdesigner.studies.parameters import Parameter
+    from wfdesigner.studies.registry import Study
 
 _SCENARIO_ACTIONS = {
     "save": "keep the design as a scenario of this name",
@@ -31,8 +31,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def run(namespace: argparse.Namespace) -> int:
     from wfdesigner.io.project_file import load_project
-    from wfdesigner.studies.catalogue import STUDIES
     from wfdesigner.studies.outcome import Watch
+    from wfdesigner.studies.registry import STUDIES
 
     arguments = _parser().parse_args(namespace.arguments)
     study = STUDIES[arguments.study]
@@ -58,7 +58,7 @@ def run(namespace: argparse.Namespace) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    from wfdesigner.studies.catalogue import STUDIES
+    from wfdesigner.studies.registry import STUDIES
 
     parser = argparse.ArgumentParser("wfdesigner study", description="Check, improve or compare designs.")
     subparsers = parser.add_subparsers(dest="study", required=True, metavar="STUDY")
@@ -94,7 +94,7 @@ def _add_option(command: argparse.ArgumentParser, parameter: "Parameter") -> Non
 
 
 def _edit_scenarios(project: "Project", arguments: argparse.Namespace) -> "Project":
-    from wfdesigner.analysis import scenarios
+    from wfdesigner.checks import scenarios
     from wfdesigner.io.project_file import save_project
     from wfdesigner.model import InputError
 
@@ -108,7 +108,7 @@ def _edit_scenarios(project: "Project", arguments: argparse.Namespace) -> "Proje
 
 
 def _deliver(study: "Study", project: "Project", outcome: "Outcome", arguments: argparse.Namespace) -> int:
-    from wfdesigner.analysis.scenarios import save_scenario, unused_scenario_name, with_design
+    from wfdesigner.checks.scenarios import save_scenario, unused_scenario_name, with_design
     from wfdesigner.cli.study_text import report_text
     from wfdesigner.io.project_file import save_project
     from wfdesigner.io.workbook import write_report

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from wfdesigner.analysis.report import StudyReport, Table
+from wfdesigner.checks.report import StudyReport, Table
 
 _MOST_ROWS = 40
 _WIDEST_CELL = 44

@@ -1,1 +1,1 @@
-"""Projection, routes around obstacles, and crossings. Lengths are metres in a local plane."""
+"""Projection, points and segments, and crossings. Lengths are metres in a local plane."""

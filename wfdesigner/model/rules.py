@@ -1,4 +1,4 @@
-"""The design rules that a project states. `wfdesigner.analysis.rules` gives each its meaning."""
+"""The design rules that a project states. `wfdesigner.evaluation.rules` gives each its meaning."""
 
 from typing import Annotated, Literal
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from wfdesigner.model import SolveOptions
 from wfdesigner.model.layout import relative_gap
-from wfdesigner.solver.legs import Layout, Pair
+from wfdesigner.solver.drafts import Layout, Pair
 
 # Costs that agree this closely are the same, even when a gap of zero is asked for.
 LEAST_GAP = 1e-7

@@ -7,20 +7,20 @@ from functools import cached_property
 
 import numpy as np
 
-from wfdesigner.analysis.cost_model import CableOption, Rates, cable_length_m, cable_options
-from wfdesigner.analysis.network import Network
-from wfdesigner.analysis.rules.branches import junctions_allowed
-from wfdesigner.analysis.rules.chosen_links import node_pairs
-from wfdesigner.analysis.rules.connection import must_be_built, turbines_to_build
-from wfdesigner.analysis.rules.feeders import group_capacity_mw, most_turbines_in_group
-from wfdesigner.analysis.rules.linear import LoadScale
-from wfdesigner.analysis.rules.substations import opening_costs
-from wfdesigner.analysis.rules.voltage import cable_limit_percent
+from wfdesigner.evaluation.cost_model import CableOption, Rates, cable_length_m, cable_options
+from wfdesigner.evaluation.network import Network
+from wfdesigner.evaluation.rules.branches import junctions_allowed
+from wfdesigner.evaluation.rules.chosen_links import node_pairs
+from wfdesigner.evaluation.rules.connection import must_be_built, turbines_to_build
+from wfdesigner.evaluation.rules.feeders import group_capacity_mw, most_turbines_in_group
+from wfdesigner.evaluation.rules.linear import LoadScale
+from wfdesigner.evaluation.rules.substations import opening_costs
+from wfdesigner.evaluation.rules.voltage import cable_limit_percent
 from wfdesigner.geometry.planar import norm
-from wfdesigner.geometry.router import Route, Router
-from wfdesigner.geometry.site import Site
+from wfdesigner.ground.site import Site
 from wfdesigner.model import Project
-from wfdesigner.solver.legs import Leg, Pair, pair_of
+from wfdesigner.routing.router import Route, Router
+from wfdesigner.solver.drafts import Leg, Pair, pair_of
 from wfdesigner.solver.loads import model_scale
 
 # Limits are kept with half the room that the evaluator gives, so that it never disagrees.

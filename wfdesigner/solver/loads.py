@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wfdesigner.analysis.rules.linear import LoadScale
+from wfdesigner.evaluation.rules.linear import LoadScale
 
 
 def choose_unit_mw(ratings_mw: np.ndarray, heaviest_mw: float, most_levels: int) -> tuple[float, bool]:

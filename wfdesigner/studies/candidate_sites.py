@@ -5,16 +5,16 @@ from itertools import count
 import numpy as np
 import shapely
 
-from wfdesigner.analysis.report import Column, Figure, StudyReport, Table
-from wfdesigner.analysis.scenarios import as_scenario
-from wfdesigner.analysis.studied_layout import checked_site
-from wfdesigner.analysis.weber import FreeGround
-from wfdesigner.analysis.wording import counted
+from wfdesigner.checks.report import Column, Figure, StudyReport, Table
+from wfdesigner.checks.scenarios import as_scenario
+from wfdesigner.checks.studied_layout import checked_site
+from wfdesigner.evaluation.wording import counted
 from wfdesigner.geometry.projection import is_geographic
 from wfdesigner.model import InputError, Project
 from wfdesigner.model.limits import MAX_SUBSTATIONS
 from wfdesigner.studies.outcome import Outcome, Watch
 from wfdesigner.studies.siting import substation_template
+from wfdesigner.studies.weber import FreeGround
 
 _DEFAULT_SITES_ACROSS = 5
 _MOST_GRID_POINTS = 1_000_000

@@ -1,13 +1,13 @@
 """Proposing junctions for a layout, and saying what each junction saves."""
 
-from wfdesigner.analysis.figures import Problem
-from wfdesigner.analysis.junctions import Design, JunctionSearch, through_placed_junction, without_junction
-from wfdesigner.analysis.report import Column, Figure, StudyReport, Table, Value
-from wfdesigner.analysis.rules.branches import junctions_allowed
-from wfdesigner.analysis.scenarios import as_scenario
-from wfdesigner.analysis.studied_layout import StudiedLayout
+from wfdesigner.checks.report import Column, Figure, StudyReport, Table, Value
+from wfdesigner.checks.scenarios import as_scenario
+from wfdesigner.checks.studied_layout import StudiedLayout
+from wfdesigner.evaluation.figures import Problem
+from wfdesigner.evaluation.rules.branches import junctions_allowed
 from wfdesigner.geometry.projection import is_geographic
 from wfdesigner.model import InputError, Junction, Project, Result
+from wfdesigner.studies.junction_search import Design, JunctionSearch, through_placed_junction, without_junction
 from wfdesigner.studies.outcome import Outcome, Watch, money_column
 
 

@@ -1,14 +1,14 @@
 """Running every method on one project, to see what the integrated optimum saves."""
 
-from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.analysis.figures import Evaluation, Problem
-from wfdesigner.analysis.report import Chart, Column, Figure, Series, StudyReport, Table, Value
-from wfdesigner.analysis.scenarios import as_scenario
-from wfdesigner.analysis.wording import listed
+from wfdesigner.checks.report import Chart, Column, Figure, Series, StudyReport, Table, Value
+from wfdesigner.checks.scenarios import as_scenario
+from wfdesigner.evaluation.evaluator import evaluate
+from wfdesigner.evaluation.figures import Evaluation, Problem
+from wfdesigner.evaluation.wording import listed
 from wfdesigner.model import Progress, Project, Result, SolveOptions
-from wfdesigner.solver.coordinator import solve
 from wfdesigner.solver.methods import METHODS
 from wfdesigner.solver.methods.running import broken_rules
+from wfdesigner.solver.running.coordinator import solve
 from wfdesigner.studies.outcome import Outcome, Watch, gap_percent, money_column, status_text
 
 INTEGRATED = "integrated"

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from wfdesigner.analysis.report import Column, StudyReport
+from wfdesigner.checks.report import Column, StudyReport
 from wfdesigner.model import Project, Result, Scenario
 
 

@@ -1,6 +1,6 @@
 """The comparison of a project's scenarios, as a study."""
 
-from wfdesigner.analysis.scenarios import compare_scenarios
+from wfdesigner.checks.scenarios import compare_scenarios
 from wfdesigner.model import Project
 from wfdesigner.studies.outcome import Outcome, Watch
 

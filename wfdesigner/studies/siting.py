@@ -6,19 +6,19 @@ from itertools import count, islice
 
 import numpy as np
 
-from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.analysis.figures import Problem
-from wfdesigner.analysis.report import Chart, Column, Figure, Series, StudyReport, Table, Value
-from wfdesigner.analysis.rules.substations import export_cable_m
-from wfdesigner.analysis.scenarios import as_scenario
-from wfdesigner.analysis.studied_layout import checked_site
-from wfdesigner.analysis.wording import counted, listed
+from wfdesigner.checks.report import Chart, Column, Figure, Series, StudyReport, Table, Value
+from wfdesigner.checks.scenarios import as_scenario
+from wfdesigner.checks.studied_layout import checked_site
+from wfdesigner.evaluation.evaluator import evaluate
+from wfdesigner.evaluation.figures import Problem
+from wfdesigner.evaluation.rules.substations import export_cable_m
+from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.geometry.planar import norm
 from wfdesigner.geometry.projection import is_geographic
-from wfdesigner.geometry.site import Site
+from wfdesigner.ground.site import Site
 from wfdesigner.model import InputError, Project, SolveOptions, Substation
 from wfdesigner.solver.methods.pool import SolvePool
-from wfdesigner.solver.outcome import plainly_impossible
+from wfdesigner.solver.running.outcome import plainly_impossible
 from wfdesigner.studies.outcome import Outcome, Watch, gap_percent, money_column, status_text
 from wfdesigner.studies.substation_moves import SubstationMover, cost_of
 

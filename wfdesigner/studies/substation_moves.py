@@ -4,13 +4,13 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 
-from wfdesigner.analysis.cabling import metre_cost, usable_options
-from wfdesigner.analysis.network import Network
-from wfdesigner.analysis.weber import FreeGround
+from wfdesigner.edits.cabling import metre_cost, usable_options
+from wfdesigner.evaluation.network import Network
 from wfdesigner.geometry.planar import norm
-from wfdesigner.geometry.site import Site
+from wfdesigner.ground.site import Site
 from wfdesigner.model import InputError, Project, Result, SolveOptions
 from wfdesigner.solver.methods.pool import SolvePool
+from wfdesigner.studies.weber import FreeGround
 
 MOST_ROUNDS = 12
 _LEAST_MOVE_M = 1.0

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 
-from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.analysis.figures import Problem
-from wfdesigner.analysis.report import Chart, Column, Figure, Series, StudyReport, Table, Value
-from wfdesigner.analysis.scenarios import as_scenario
+from wfdesigner.checks.report import Chart, Column, Figure, Series, StudyReport, Table, Value
+from wfdesigner.checks.scenarios import as_scenario
+from wfdesigner.evaluation.evaluator import evaluate
+from wfdesigner.evaluation.figures import Problem
 from wfdesigner.io.project_file import PROJECT_SUFFIX, load_project, save_project
 from wfdesigner.model import InputError, Project, Result, Scenario, SolveOptions
 from wfdesigner.studies.outcome import Outcome, Watch, gap_percent, money_column, status_text

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from wfdesigner.analysis.wording import listed
+from wfdesigner.evaluation.wording import listed
 from wfdesigner.model import InputError, Project
 from wfdesigner.studies.parameters import with_values
 

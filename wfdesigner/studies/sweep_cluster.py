@@ -8,7 +8,7 @@ from collections.abc import Generator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from wfdesigner.analysis.wording import counted
+from wfdesigner.evaluation.wording import counted
 from wfdesigner.model import InputError, Progress, Project, Result, SolveOptions
 from wfdesigner.studies.outcome import Watch
 from wfdesigner.studies.sweep_jobs import POLL_S, solve_point

@@ -5,8 +5,8 @@ from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 
 from wfdesigner.model import InputError, Progress, Project, Result, SolveOptions
-from wfdesigner.solver.coordinator import solve
-from wfdesigner.solver.processes import usable_cores
+from wfdesigner.solver.running.coordinator import solve
+from wfdesigner.solver.running.processes import usable_cores
 from wfdesigner.studies.outcome import Watch
 
 POLL_S = 0.1

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from support.deliverables import farm_with_every_cost, random_layouts, renamed, ring_farm, with_layout
 from support.farms import farm, links, published_wf_s3
-from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.geometry.projection import Plane, true_north
 from wfdesigner.model import TitleBlock
 from wfdesigner_app.drawing.compose import compose_sheets

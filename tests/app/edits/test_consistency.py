@@ -6,8 +6,8 @@ import pytest
 
 from support.farms import THICK, THIN
 from support.window_user import cabled_farm
-from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.edits import catalogue, link_rules, nodes
+from wfdesigner.edits import cables, link_rules, nodes
+from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.project_file import load_project, save_project
 from wfdesigner.model import Junction, Substation, Turbine
 from wfdesigner_app.edits import items, layout, outlines
@@ -35,8 +35,8 @@ def random_edit(project, chance):
         lambda: outlines.add_zone(project, [offset, (offset[0] + 90, offset[1]), (offset[0], offset[1] + 90)]),
         lambda: layout.set_cable(project, keys, cable.name),
         lambda: layout.reroute(project, keys),
-        lambda: catalogue.replace_cables(project, {cable.name: cable.changed(name=fresh)}),
-        lambda: catalogue.set_catalogue(project, [*project.cables[1:], THICK.changed(name=fresh)]),
+        lambda: cables.replace_cables(project, {cable.name: cable.changed(name=fresh)}),
+        lambda: cables.set_catalogue(project, [*project.cables[1:], THICK.changed(name=fresh)]),
         lambda: link_rules.add_link_limit(project, link_rules.new_link_limit(project, some(ids, 4), 2)),
     ]
     if chains:
@@ -88,14 +88,14 @@ def test_new_names_keep_a_layout_current_and_its_cost_the_same():
     project = cabled_farm()
     t1, t2 = project.turbines[:2]
     swapped = nodes.replace_nodes(project, {"T1": t1.changed(id="T2"), "T2": t2.changed(id="T1")})
-    renamed = catalogue.replace_cables(swapped, {"thick": THICK.changed(name="240")})
+    renamed = cables.replace_cables(swapped, {"thick": THICK.changed(name="240")})
     assert renamed.result_is_current
     assert evaluate(renamed).total_cost == evaluate(project).total_cost
 
 
 def test_a_layout_that_lost_its_cable_is_never_optimal_again():
     project = cabled_farm()
-    restored = catalogue.set_catalogue(catalogue.set_catalogue(project, [THIN]), [THIN, THICK])
+    restored = cables.set_catalogue(cables.set_catalogue(project, [THIN]), [THIN, THICK])
     assert restored.inputs_digest == project.inputs_digest
     assert not restored.result_is_current
 

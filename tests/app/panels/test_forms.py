@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from support.farms import THICK, THIN
 from support.window_user import SHIFT, cabled_farm
 from wfdesigner import model
-from wfdesigner.analysis.cost_model import cable_options
+from wfdesigner.evaluation.cost_model import cable_options
 from wfdesigner.io.bundled import load_catalogue
 from wfdesigner_app.panels import sections
 from wfdesigner_app.panels.catalogue import winning_loads

@@ -7,7 +7,7 @@ from PySide6.QtGui import QGuiApplication, QKeySequence
 from support.farms import farm
 from support.study_farms import laid, scattered, string_of_three
 from wfdesigner.model import Grid
-from wfdesigner.studies.catalogue import STUDIES
+from wfdesigner.studies.registry import STUDIES
 from wfdesigner_app.plain_text import Button
 from wfdesigner_app.theme import apply_theme
 from wfdesigner_app.window.main_window import MainWindow

@@ -10,7 +10,7 @@ from PySide6.QtGui import QDropEvent, QImage
 from PySide6.QtWidgets import QFileDialog, QToolButton
 
 from support.window_user import LEFT, NONE, cabled_farm
-from wfdesigner.analysis.report import StudyReport
+from wfdesigner.checks.report import StudyReport
 from wfdesigner.io.exports import EXPORT_FORMATS
 from wfdesigner.io.importing import import_files
 from wfdesigner.io.project_file import load_project, save_project

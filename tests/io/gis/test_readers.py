@@ -9,7 +9,7 @@ from pyogrio.raw import write as write_layer
 
 from support.farms import farm
 from support.imports import asked, at, near, places, read, write
-from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.model import InputError
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from support.farms import DATA, farm, published_wf_s3
 from support.imports import CATALOGUE, SITE, as_text, asked, laid_out_farm, places, read, workbook, write
-from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.project_file import save_project
 from wfdesigner.io.workbook import write_project_workbook
 from wfdesigner.model import InputError

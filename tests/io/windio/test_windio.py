@@ -3,7 +3,7 @@ import windIO
 
 from support.farms import farm, links
 from support.imports import asked, laid_out_farm, places, read, write
-from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.exports import export
 from wfdesigner.model import InputError, Result
 

@@ -22,8 +22,8 @@ from support.deliverables import (
     with_layout,
 )
 from support.farms import farm, published_wf_s3
-from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.analysis.report import Chart, Column, Figure, Series, StudyReport, Table
+from wfdesigner.checks.report import Chart, Column, Figure, Series, StudyReport, Table
+from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.workbook import read_project_workbook, write_report
 from wfdesigner.model import InputError, ReferenceLayer, Scenario
 

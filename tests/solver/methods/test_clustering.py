@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.study_farms import scattered, with_settings
-from wfdesigner.analysis.evaluator import evaluate
+from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.bundled import load_example
 from wfdesigner.model import InputError, SolveOptions
 from wfdesigner.solver.methods import METHODS
 from wfdesigner.solver.methods.clustering import quality_threshold_clusters
-from wfdesigner.studies.catalogue import run_study
+from wfdesigner.studies.registry import run_study
 
 FOOT_M = 0.3048
 

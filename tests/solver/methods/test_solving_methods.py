@@ -8,14 +8,14 @@ import pytest
 
 from support.farms import THICK, THIN, farm, links
 from support.study_farms import scattered, with_settings
-from wfdesigner.analysis.cabling import with_best_cables
-from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.geometry.site import Site
+from wfdesigner.edits.cabling import with_best_cables
+from wfdesigner.evaluation.evaluator import evaluate
+from wfdesigner.ground.site import Site
 from wfdesigner.io.bundled import load_example
 from wfdesigner.model import SolveOptions
-from wfdesigner.solver.coordinator import solve
 from wfdesigner.solver.methods.fields import field_project, fields_of, nearest_assignment
 from wfdesigner.solver.methods.genetic import Breeder
+from wfdesigner.solver.running.coordinator import solve
 
 # T3 is nearer to S2, but cheaper to hang on T2.
 TWO_FIELDS = ([(500, 0), (1000, 0), (1600, 0), (3400, 300)], [(0, 0), (3000, 0)])

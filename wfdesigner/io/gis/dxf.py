@@ -19,7 +19,7 @@ from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.math import Matrix44
 
-from wfdesigner.analysis.wording import listed
+from wfdesigner.evaluation.wording import listed
 from wfdesigner.io.gis.dxf_writer import APPLICATION
 from wfdesigner.io.gis.features import FeatureSet
 from wfdesigner.io.reading import limits

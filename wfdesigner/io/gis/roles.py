@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from wfdesigner.analysis.wording import counted, listed
+from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.io.gis.features import Feature, FeatureSet
 from wfdesigner.io.gis.shapes import add_shapes
 from wfdesigner.io.reading.findings import NODE_ROLES, Findings, Frame

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from wfdesigner.analysis.scenarios import save_scenario, unused_scenario_name
+from wfdesigner.checks.scenarios import save_scenario, unused_scenario_name
 from wfdesigner.io.bundled import new_project
 from wfdesigner.io.crs import checked_crs
 from wfdesigner.io.importing.assembly import MODES, assemble

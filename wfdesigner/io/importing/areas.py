@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from wfdesigner.analysis.wording import counted
+from wfdesigner.evaluation.wording import counted
 from wfdesigner.geometry.projection import Plane
 from wfdesigner.io.gis.features import paths_of, single_parts
 from wfdesigner.io.gis.roles import ROLES, group_title

@@ -2,12 +2,12 @@
 
 from statistics import mode as commonest
 
-from wfdesigner.analysis.problems import coordinate_problems
-from wfdesigner.analysis.wording import counted
 from wfdesigner.edits.nodes import delete_nodes, with_cables_following
+from wfdesigner.evaluation.problems import coordinate_problems
+from wfdesigner.evaluation.wording import counted
 from wfdesigner.io.bundled import new_project
 from wfdesigner.io.importing.areas import add_areas, settle_unknown_areas
-from wfdesigner.io.importing.catalogue import add_cables, has_default_catalogue
+from wfdesigner.io.importing.cable_types import add_cables, has_default_catalogue
 from wfdesigner.io.importing.common_crs import to_common_crs
 from wfdesigner.io.importing.currency import to_common_currency
 from wfdesigner.io.importing.layout import imported_links

@@ -1,7 +1,7 @@
 """Bringing every price that was read into the project's currency."""
 
 from wfdesigner.io.bundled import new_project
-from wfdesigner.io.importing.catalogue import has_default_catalogue
+from wfdesigner.io.importing.cable_types import has_default_catalogue
 from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.model import Project

@@ -3,10 +3,10 @@
 import re
 from collections import defaultdict, deque
 
-from wfdesigner.analysis.cost_model import best_option, cable_options
-from wfdesigner.analysis.network import Network
-from wfdesigner.analysis.wording import counted, listed
-from wfdesigner.geometry.site import Site
+from wfdesigner.evaluation.cost_model import best_option, cable_options
+from wfdesigner.evaluation.network import Network
+from wfdesigner.evaluation.wording import counted, listed
+from wfdesigner.ground.site import Site
 from wfdesigner.io.importing.nodes import built
 from wfdesigner.io.reading.findings import Connection, Findings, Shape
 from wfdesigner.io.reading.interview import Subject

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from wfdesigner.analysis.wording import counted, listed
 from wfdesigner.edits.nodes import DEFAULT_TURBINE_MW
+from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.geometry.projection import is_geographic
 from wfdesigner.io.crs import metres_per_unit
 from wfdesigner.io.importing import plausibility as plausible

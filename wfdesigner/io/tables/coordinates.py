@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from wfdesigner.analysis.wording import listed
+from wfdesigner.evaluation.wording import listed
 from wfdesigner.io.reading.findings import Frame
 from wfdesigner.io.reading.units import LENGTH, LENGTHS_M
 from wfdesigner.io.reading.words import has_word, plain_words

@@ -1,6 +1,6 @@
 """From sheets to findings: which table holds what."""
 
-from wfdesigner.analysis.wording import listed
+from wfdesigner.evaluation.wording import listed
 from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.words import node_role_named

@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 
-from wfdesigner.analysis.wording import listed
+from wfdesigner.evaluation.wording import listed
 from wfdesigner.io.reading.findings import Findings, Shape
 from wfdesigner.io.reading.limits import MAX_POINT_ROWS, refuse_over
 from wfdesigner.io.reading.words import node_role_named, roles_named

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from wfdesigner.analysis.wording import listed
+from wfdesigner.evaluation.wording import listed
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.units import Quantity, currency_in, money_scale_in
 from wfdesigner.io.reading.words import plain_words

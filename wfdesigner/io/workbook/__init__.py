@@ -6,7 +6,7 @@ The libraries are slow to load, so each function imports what it needs.
 from collections.abc import Iterable
 from pathlib import Path
 
-from wfdesigner.analysis.report import StudyReport
+from wfdesigner.checks.report import StudyReport
 from wfdesigner.model import InputError, Project
 
 __all__ = ["is_project_workbook", "read_project_workbook", "write_project_workbook", "write_report", "write_template"]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import groupby
 
-from wfdesigner.analysis.quantities import BillItem, BillOfMaterials
+from wfdesigner.evaluation.quantities import BillItem, BillOfMaterials
 from wfdesigner.io.workbook.book import BAND, MONEY, QUIET, RULED, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula
 from wfdesigner.io.workbook.prices import Prices

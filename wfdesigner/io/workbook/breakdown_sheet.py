@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from wfdesigner.analysis.figures import Evaluation
+from wfdesigner.evaluation.figures import Evaluation
 from wfdesigner.io.cable_styles import PALETTE
 from wfdesigner.io.workbook.bill_sheet import BillCells
 from wfdesigner.io.workbook.book import BOLD, INK, WHOLE_MONEY, Heading, Page

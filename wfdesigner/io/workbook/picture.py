@@ -9,10 +9,10 @@ import shapely
 from PIL import Image, ImageDraw, ImageFont
 from shapely.ops import substring
 
-from wfdesigner.analysis.figures import Evaluation
-from wfdesigner.analysis.network import Network
-from wfdesigner.analysis.quantities import cable_title
-from wfdesigner.geometry.site import Site
+from wfdesigner.evaluation.figures import Evaluation
+from wfdesigner.evaluation.network import Network
+from wfdesigner.evaluation.quantities import cable_title
+from wfdesigner.ground.site import Site
 from wfdesigner.io.bundled import resource_path
 from wfdesigner.io.cable_styles import CableStyle, cable_styles
 from wfdesigner.model import Project

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from wfdesigner.analysis.cost_model import HOURS_PER_YEAR, annuity_years, loss_factor
+from wfdesigner.evaluation.cost_model import HOURS_PER_YEAR, annuity_years, loss_factor
 from wfdesigner.io.workbook.book import GENERAL, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula
 from wfdesigner.io.workbook.project_writer import InputCells

@@ -1,11 +1,11 @@
 """The workbook for a client, put together from its sheets."""
 
-from wfdesigner.analysis.checks import check_reports
-from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.analysis.figures import Evaluation
-from wfdesigner.analysis.quantities import bill_of_materials
-from wfdesigner.analysis.report import StudyReport
-from wfdesigner.analysis.standing import standing
+from wfdesigner.checks.every_check import check_reports
+from wfdesigner.checks.report import StudyReport
+from wfdesigner.evaluation.evaluator import evaluate
+from wfdesigner.evaluation.figures import Evaluation
+from wfdesigner.evaluation.quantities import bill_of_materials
+from wfdesigner.evaluation.standing import standing
 from wfdesigner.io.workbook.bill_sheet import write_bill
 from wfdesigner.io.workbook.book import ALARM, Book, Heading, Page
 from wfdesigner.io.workbook.breakdown_sheet import write_breakdown

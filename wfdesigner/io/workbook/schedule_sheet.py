@@ -5,8 +5,8 @@ A link's quantities and costs share one row, so the schedule can be sorted and f
 
 from dataclasses import dataclass, fields
 
-from wfdesigner.analysis.evaluator import evaluate
-from wfdesigner.analysis.figures import Costs, Evaluation, LinkFigures, ZonePassage
+from wfdesigner.evaluation.evaluator import evaluate
+from wfdesigner.evaluation.figures import Costs, Evaluation, LinkFigures, ZonePassage
 from wfdesigner.io.workbook.book import ALARM, MONEY, WHOLE_MONEY, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula, added
 from wfdesigner.io.workbook.prices import Prices

@@ -1,6 +1,6 @@
 """A sheet for each study, from its StudyReport."""
 
-from wfdesigner.analysis import report
+from wfdesigner.checks import report
 from wfdesigner.io.cable_styles import PALETTE
 from wfdesigner.io.workbook.book import ALARM, GENERAL, RULED, TEXT, Book, Heading, Page, decimals
 from wfdesigner.io.workbook.charts import new_chart

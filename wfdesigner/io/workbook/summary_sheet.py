@@ -3,8 +3,8 @@
 import io
 from datetime import date
 
-from wfdesigner.analysis.figures import Evaluation
-from wfdesigner.analysis.standing import Standing
+from wfdesigner.evaluation.figures import Evaluation
+from wfdesigner.evaluation.standing import Standing
 from wfdesigner.io.workbook import picture
 from wfdesigner.io.workbook.book import ALARM, BOLD, GENERAL, RULED, TOTAL, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula, added

@@ -12,7 +12,7 @@ from itertools import islice
 import numpy as np
 from scipy import sparse
 
-from wfdesigner.analysis.rules.linear import Columns, LoadScale
+from wfdesigner.evaluation.rules.linear import Columns, LoadScale
 from wfdesigner.solver.instance import Instance
 
 _LEAST_VIOLATION = 0.01

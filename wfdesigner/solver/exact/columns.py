@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from wfdesigner.analysis.cost_model import cable_length_m
-from wfdesigner.analysis.rules import RULES
-from wfdesigner.analysis.rules.branches import most_branches
-from wfdesigner.analysis.rules.connection import Connection
-from wfdesigner.analysis.rules.linear import Columns, LinearModel
+from wfdesigner.evaluation.cost_model import cable_length_m
+from wfdesigner.evaluation.rules import RULES
+from wfdesigner.evaluation.rules.branches import most_branches
+from wfdesigner.evaluation.rules.connection import Connection
+from wfdesigner.evaluation.rules.linear import Columns, LinearModel
 from wfdesigner.solver.instance import Instance
 
 # Past this, the model is loosened: first rings go unsized, then all rules but connection and ampacity are dropped.

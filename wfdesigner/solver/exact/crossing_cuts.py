@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from wfdesigner.analysis.rules.linear import Columns, LinearModel
+from wfdesigner.evaluation.rules.linear import Columns, LinearModel
 from wfdesigner.geometry.planar import TOUCH_M, segments_of, straddles
+from wfdesigner.solver.drafts import Pair
 from wfdesigner.solver.instance import Instance
-from wfdesigner.solver.legs import Pair
 
 
 def is_rigid(instance: Instance, pair: Pair) -> bool:

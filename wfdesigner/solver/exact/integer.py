@@ -11,19 +11,19 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from wfdesigner.analysis.rules import RULES
-from wfdesigner.analysis.rules.linear import Columns
-from wfdesigner.analysis.rules.routes import NoCrossings
+from wfdesigner.evaluation.rules import RULES
+from wfdesigner.evaluation.rules.linear import Columns
+from wfdesigner.evaluation.rules.routes import NoCrossings
 from wfdesigner.geometry.crossings import find_crossings
 from wfdesigner.solver.board import LEAST_GAP, Board
+from wfdesigner.solver.drafts import Leg, feeders_of, loops_of
 from wfdesigner.solver.exact.cbc import Outcome, Program
 from wfdesigner.solver.exact.columns import gathered, make_model
 from wfdesigner.solver.exact.crossing_cuts import constrain_crossings, is_rigid, pair_keys
 from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
-from wfdesigner.solver.finish import finish, judge, with_locked
 from wfdesigner.solver.instance import Instance
-from wfdesigner.solver.legs import Leg, feeders_of, loops_of
-from wfdesigner.solver.sizing import size_cables, tries_every_type_set
+from wfdesigner.solver.layouts.finish import finish, judge, with_locked
+from wfdesigner.solver.layouts.sizing import size_cables, tries_every_type_set
 
 _FIRST_CORE_PER_NODE = 8
 _LEAST_CORE = 600

@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from wfdesigner.solver.board import Board
+from wfdesigner.solver.drafts import pair_of
 from wfdesigner.solver.exact.columns import all_arcs, choose_formulation, column_count, make_columns, undominated_arcs
 from wfdesigner.solver.exact.integer import IntegerStage
 from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
 from wfdesigner.solver.exact.ring_bound import bound_rings
-from wfdesigner.solver.exact.site_tree import SiteTree
+from wfdesigner.solver.exact.substation_tree import SiteTree
 from wfdesigner.solver.exact.type_sets import TypeSets, type_sets
 from wfdesigner.solver.instance import Instance
-from wfdesigner.solver.legs import pair_of
-from wfdesigner.solver.sites import SiteBounds, Sites
+from wfdesigner.solver.substation_bounds import SiteBounds, Sites
 
 # Where the model that chooses its own sites comes this close, branching over them is not needed.
 _CLOSE_ENOUGH = 0.015

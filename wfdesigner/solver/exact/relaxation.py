@@ -12,13 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from wfdesigner.analysis.rules.linear import Columns
+from wfdesigner.evaluation.rules.linear import Columns
+from wfdesigner.solver.drafts import Pair, pair_of
 from wfdesigner.solver.exact.capacity_cuts import CapacityCuts, Separator
 from wfdesigner.solver.exact.cbc import Program
 from wfdesigner.solver.exact.columns import Formulation, extra_cost_per_m, gathered, make_model, options_ignore_length
 from wfdesigner.solver.exact.crossing_cuts import Cliques, violated_cliques
 from wfdesigner.solver.instance import Instance
-from wfdesigner.solver.legs import Pair, pair_of
 
 _FIRST_COLUMNS_PER_NODE = 40
 _KEPT_COLUMNS_PER_NODE = 16

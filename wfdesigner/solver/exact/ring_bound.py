@@ -14,16 +14,16 @@ from itertools import combinations, pairwise
 import numpy as np
 from scipy import sparse
 
-from wfdesigner.analysis.rules.feeders import fewest_groups
-from wfdesigner.analysis.rules.linear import Columns, LoadScale
+from wfdesigner.evaluation.rules.feeders import fewest_groups
+from wfdesigner.evaluation.rules.linear import Columns, LoadScale
 from wfdesigner.solver.board import Board
+from wfdesigner.solver.drafts import Pair, pair_of
 from wfdesigner.solver.exact.capacity_cuts import CapacityCuts, Separator
 from wfdesigner.solver.exact.cbc import Program
 from wfdesigner.solver.exact.ring_pricing import Prices, Ring, RingPricing, pricing_steps
 from wfdesigner.solver.instance import Instance
-from wfdesigner.solver.legs import Pair, pair_of
 from wfdesigner.solver.loads import model_scale
-from wfdesigner.solver.sites import SiteBounds, Sites
+from wfdesigner.solver.substation_bounds import SiteBounds, Sites
 
 # Ratings are rounded as finely as the first number of steps allows. Past the second, there is no ring bound.
 _QUICK_STEPS, _MOST_STEPS = 4e7, 6e8

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfdesigner.analysis.rules.linear import LoadScale
+from wfdesigner.evaluation.rules.linear import LoadScale
 from wfdesigner.solver.instance import Instance
 
 

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wfdesigner.analysis.cabling import routed_link, usable_options, with_best_cables
-from wfdesigner.analysis.rules.feeders import group_capacity_mw
+from wfdesigner.edits.cabling import routed_link, usable_options, with_best_cables
+from wfdesigner.evaluation.rules.feeders import group_capacity_mw
 from wfdesigner.geometry.planar import norm
-from wfdesigner.geometry.router import Router
-from wfdesigner.geometry.site import Site
+from wfdesigner.ground.site import Site
+from wfdesigner.routing.router import Router
 from wfdesigner.solver.methods.fields import nearest_assignment
 from wfdesigner.solver.methods.running import Run
 

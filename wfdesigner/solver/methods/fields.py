@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from wfdesigner.analysis.network import Network
+from wfdesigner.evaluation.network import Network
 from wfdesigner.geometry.planar import norm
-from wfdesigner.geometry.site import Site
+from wfdesigner.ground.site import Site
 from wfdesigner.model import Project
 
 # A substation and its turbines, as positions in the project's lists.

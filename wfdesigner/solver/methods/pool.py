@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from wfdesigner.model import InputError, Project, Result, SolveOptions
-from wfdesigner.solver.inline import solve_inline
-from wfdesigner.solver.processes import Channel, Ended, Worker, usable_cores
+from wfdesigner.solver.running.inline import solve_inline
+from wfdesigner.solver.running.processes import Channel, Ended, Worker, usable_cores
 
 _POLL_S = 0.05
 # Up to this many turbines, a proof usually comes sooner without a search before it, so it gets a try by itself.

@@ -4,12 +4,12 @@ import threading
 import time
 from collections.abc import Callable, Iterable
 
-from wfdesigner.analysis.evaluator import evaluate_network
-from wfdesigner.analysis.figures import Evaluation
-from wfdesigner.analysis.network import Network
-from wfdesigner.geometry.site import Site
+from wfdesigner.evaluation.evaluator import evaluate_network
+from wfdesigner.evaluation.figures import Evaluation
+from wfdesigner.evaluation.network import Network
+from wfdesigner.ground.site import Site
 from wfdesigner.model import HistoryPoint, Link, Progress, Project, Result, SolveOptions
-from wfdesigner.solver.outcome import plainly_impossible
+from wfdesigner.solver.running.outcome import plainly_impossible
 
 _PROGRESS_PAUSE_S = 0.2
 

@@ -1,9 +1,9 @@
 """The usual practice, and Wędzik's (2015) baseline: the shortest tree that the largest cable carries, then sizes."""
 
-from wfdesigner.analysis.cabling import with_best_cables
+from wfdesigner.edits.cabling import with_best_cables
 from wfdesigner.model import Economics, Progress, Project
-from wfdesigner.solver.coordinator import solve
 from wfdesigner.solver.methods.running import Run
+from wfdesigner.solver.running.coordinator import solve
 
 # Rules that the choice of cables can mend, though choosing each link's cheapest does not.
 _SIZING_RULES = {"voltage", "cable types"}

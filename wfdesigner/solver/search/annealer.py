@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wfdesigner.solver.drafts import Leg, Pair, feeders_of, loops_of, opened_at
 from wfdesigner.solver.instance import Instance
-from wfdesigner.solver.legs import Leg, Pair, feeders_of, loops_of, opened_at
 from wfdesigner.solver.search import arrays
 from wfdesigner.solver.search.annealing import VALID, anneal
 from wfdesigner.solver.search.arrays import NONE, Terms
 from wfdesigner.solver.search.library import Library
 from wfdesigner.solver.search.pool import Pool
 from wfdesigner.solver.search.tables import LinkTables
-from wfdesigner.solver.sites import Sites
+from wfdesigner.solver.substation_bounds import Sites
 
 _MOVES_BETWEEN_SAMPLES = 20_000
 _FEWEST_STAGES = 10

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from wfdesigner.geometry.planar import TOUCH_M, norm, outward_at_bends, segments_of, straddles, unit
-from wfdesigner.geometry.router import Route
+from wfdesigner.routing.router import Route
+from wfdesigner.solver.drafts import Leg, Pair, pair_of
 from wfdesigner.solver.instance import Instance
-from wfdesigner.solver.legs import Leg, Pair, pair_of
 
 NEAREST_NODES = 14
 NEAREST_SUBSTATIONS = 3

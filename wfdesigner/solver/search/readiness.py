@@ -5,7 +5,7 @@ from pathlib import Path
 from wfdesigner.model import Cable, Grid, Project, SolveOptions, Substation, Turbine
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.instance import Instance
-from wfdesigner.solver.processes import Channel
+from wfdesigner.solver.running.processes import Channel
 
 
 def is_compiled() -> bool:

@@ -7,16 +7,16 @@ from itertools import islice
 import numpy as np
 
 from wfdesigner.solver.board import Board
-from wfdesigner.solver.finish import finish, with_locked
-from wfdesigner.solver.first_layout import sweeps
+from wfdesigner.solver.drafts import Layout, Leg, feeders_of, loops_of
 from wfdesigner.solver.instance import Instance
-from wfdesigner.solver.legs import Layout, Leg, feeders_of, loops_of
+from wfdesigner.solver.layouts.finish import finish, with_locked
+from wfdesigner.solver.layouts.first_layout import sweeps
+from wfdesigner.solver.layouts.warm_start import mended_legs
 from wfdesigner.solver.search.annealer import Annealer, Recipe
 from wfdesigner.solver.search.arrays import Terms
 from wfdesigner.solver.search.recombination import Recombination
 from wfdesigner.solver.search.tables import make_terms
-from wfdesigner.solver.sites import SiteBounds, Sites
-from wfdesigner.solver.warm_start import mended_legs
+from wfdesigner.solver.substation_bounds import SiteBounds, Sites
 
 # Moves for each node, and ranges from which each round draws its temperatures, in typical link costs.
 _FRESH_MOVES, _FRESH_HOTTEST, _FRESH_COLDEST = 3_000, (0.1, 0.4), 0.03

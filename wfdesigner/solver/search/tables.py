@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from wfdesigner.analysis.cost_model import cable_length_m
-from wfdesigner.analysis.rules.branches import most_branches
-from wfdesigner.analysis.rules.chosen_links import members
-from wfdesigner.analysis.rules.voltage import cable_limit_percent, feeder_limit_percent
+from wfdesigner.evaluation.cost_model import cable_length_m
+from wfdesigner.evaluation.rules.branches import most_branches
+from wfdesigner.evaluation.rules.chosen_links import members
+from wfdesigner.evaluation.rules.voltage import cable_limit_percent, feeder_limit_percent
 from wfdesigner.geometry.planar import norm
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.loads import choose_unit_mw
 from wfdesigner.solver.search.arrays import NONE, Links, Terms
 from wfdesigner.solver.search.pool import Pool
-from wfdesigner.solver.sites import Sites
+from wfdesigner.solver.substation_bounds import Sites
 
 _MOST_LEVELS = 400
 _UNLIMITED = 2**30

@@ -1,1 +1,0 @@
-"""The evaluator, the design rules and the checks of a layout."""

@@ -1,0 +1,150 @@
+"""AC power flow on the radial network, by backward and forward sweeps.
+
+Each cable is a π section. Without capacitance, the solution satisfies the branch equations (1) to (7) of Cerveira,
+Pires and Baptista (2021). Quantities are per unit on the grid's voltage and 1 MVA, so powers are in MW and Mvar.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+from wfdesigner.checks.studied_layout import StudiedLayout
+from wfdesigner.evaluation.network import Edge
+from wfdesigner.model import InputError, Link, Project
+
+_TOLERANCE_PU = 1e-12
+_MOST_SWEEPS = 500
+
+
+@dataclass(frozen=True)
+class LinkFlow:
+    """A ring's open link is live from its `from_id` and open at the other end, so it draws charging current only."""
+
+    link: Link
+    # Its position in `project.links`.
+    index: int
+    feeder: str
+    # Along the cables from the substation to `from_id`.
+    distance_m: float
+    # At `from_id`.
+    voltage_pu: float
+    angle_deg: float
+    # At the end where it is larger, through all circuits together.
+    current_a: float
+    loading_percent: float
+    # What leaves the link at its substation end.
+    delivered_mw: float
+    delivered_mvar: float
+    loss_kw: float
+    # Taken by the series reactance, and given by the capacitance.
+    reactive_loss_kvar: float
+    charging_kvar: float
+
+
+@dataclass(frozen=True)
+class PowerFlow:
+    # Feeder by feeder, from the substation outwards.
+    links: tuple[LinkFlow, ...]
+    # For every node that is connected, by id.
+    voltages_pu: dict[str, float]
+    generated_mw: float
+    delivered_mw: float
+    delivered_mvar: float
+
+    @property
+    def loss_kw(self) -> float:
+        return sum(link.loss_kw for link in self.links)
+
+
+def power_flow(project: Project) -> PowerFlow:
+    """The power flow of the project's layout, at the operating point in `project.studies.power_flow`."""
+    return solve_power_flow(StudiedLayout.of(project))
+
+
+def solve_power_flow(layout: StudiedLayout) -> PowerFlow:
+    project, network, settings = layout.project, layout.network, layout.project.studies.power_flow
+    edges = layout.live_edges
+    sections = {edge: _section(project, edge) for edge in edges}
+    # An open link's far end is a bus of its own, numbered below zero.
+    ends = {e: (-1 - e.index, e.tail) if e.link.normally_open else (e.tail, e.head) for e in edges}
+    tangent = math.tan(math.acos(project.grid.power_factor)) * (1 if settings.reactive_power == "export" else -1)
+    power = {
+        far: network.power_mw(far) * settings.output_percent / 100 * complex(1, tangent) if far >= 0 else 0j
+        for far, _ in ends.values()
+    }
+    voltage, series = _sweep(ends, sections, power, settings.substation_voltage_pu)
+
+    base_a = 1e3 / (math.sqrt(3) * project.grid.voltage_kv)
+    distance_m: dict[int, float] = {}
+    flows = []
+    for edge, (far, near) in ends.items():
+        impedance, shunt = sections[edge]
+        leaving = series[far] - shunt * voltage[near]
+        current_a = base_a * max(abs(leaving), abs(series[far] + shunt * voltage[far]))
+        delivered, loss = voltage[near] * leaving.conjugate(), impedance * abs(series[far]) ** 2
+        distance_m[far] = distance_m.get(near, 0) + edge.cable_m
+        flows.append(
+            LinkFlow(
+                link=layout.figures[edge].link,
+                index=edge.index,
+                feeder=layout.figures[edge].feeder or "",
+                distance_m=distance_m[edge.tail],
+                voltage_pu=abs(voltage[edge.tail]),
+                angle_deg=math.degrees(cmath.phase(voltage[edge.tail])),
+                current_a=current_a,
+                loading_percent=100 * current_a / edge.option.ampacity_a,
+                delivered_mw=delivered.real,
+                delivered_mvar=delivered.imag,
+                loss_kw=1e3 * loss.real,
+                reactive_loss_kvar=1e3 * loss.imag,
+                charging_kvar=1e3 * shunt.imag * (abs(voltage[far]) ** 2 + abs(voltage[near]) ** 2),
+            )
+        )
+    gates = [flow for edge, flow in zip(edges, flows, strict=True) if edge in network.feeders]
+    return PowerFlow(
+        links=tuple(flows),
+        voltages_pu={network.site.ids[node]: abs(value) for node, value in voltage.items() if node >= 0},
+        generated_mw=sum(value.real for value in power.values()),
+        delivered_mw=sum(gate.delivered_mw for gate in gates),
+        delivered_mvar=sum(gate.delivered_mvar for gate in gates),
+    )
+
+
+def series_impedance_ohm(edge: Edge) -> complex:
+    cable = edge.option.cable
+    return complex(cable.resistance_ohm_per_km, cable.reactance_ohm_per_km) * edge.cable_m / 1e3 / edge.link.circuits
+
+
+def _section(project: Project, edge: Edge) -> tuple[complex, complex]:
+    """The series impedance, and the shunt admittance at each end."""
+    base_ohm = project.grid.voltage_kv**2
+    farads = edge.option.cable.capacitance_nf_per_km * 1e-12 * edge.cable_m * edge.link.circuits
+    return series_impedance_ohm(edge) / base_ohm, 1j * math.pi * project.grid.frequency_hz * farads * base_ohm
+
+
+def _sweep(
+    ends: dict[Edge, tuple[int, int]],
+    sections: dict[Edge, tuple[complex, complex]],
+    power: dict[int, complex],
+    substation_pu: float,
+) -> tuple[dict[int, complex], dict[int, complex]]:
+    """Each bus's voltage, and the current in the series branch that leaves it towards the substation."""
+    branches = [(far, near, *sections[edge]) for edge, (far, near) in ends.items()]
+    voltage = {bus: complex(substation_pu) for pair in ends.values() for bus in pair}
+    for _ in range(_MOST_SWEEPS):
+        current = {bus: (power.get(bus, 0j) / value).conjugate() for bus, value in voltage.items()}
+        for far, near, _, shunt in reversed(branches):
+            current[far] -= shunt * voltage[far]
+            current[near] += current[far] - shunt * voltage[near]
+        change = 0.0
+        for far, near, impedance, _ in branches:
+            updated = voltage[near] + impedance * current[far]
+            change, voltage[far] = max(change, abs(updated - voltage[far])), updated
+        if change < _TOLERANCE_PU:
+            return voltage, current
+        if not all(1e-3 < abs(value) < 1e3 for value in voltage.values()):
+            break
+    raise InputError(
+        "The power flow does not converge: the cables cannot carry this output at this voltage. Check that the grid "
+        "voltage is in kV, ratings in MW, impedances in Ω/km and capacitances in nF/km, or lower the output."
+    )

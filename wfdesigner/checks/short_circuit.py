@@ -1,0 +1,114 @@
+"""Whether each cable bears the substation's fault current until protection clears it."""
+
+import math
+from collections import defaultdict
+
+from wfdesigner.checks.power_flow import series_impedance_ohm
+from wfdesigner.checks.report import Column, Figure, StudyReport, Table
+from wfdesigner.checks.studied_layout import StudiedLayout
+from wfdesigner.evaluation.cost_model import withstand_ka, withstands_fault
+from wfdesigner.evaluation.figures import Problem
+from wfdesigner.evaluation.network import Edge
+from wfdesigner.evaluation.wording import counted, listed
+from wfdesigner.model import Cable, Grid, InputError
+
+# The voltage factor for the largest fault currents in medium and high voltage networks (IEC 60909).
+_VOLTAGE_FACTOR = 1.1
+
+
+def short_circuit_report(layout: StudiedLayout) -> StudyReport:
+    project, grid = layout.project, layout.project.grid
+    if grid.fault_current_ka is None:
+        raise InputError("The grid has no fault current. Give the three-phase fault current at the substation, in kA.")
+    edges, local_ka = layout.live_edges, _local_fault_currents_ka(layout, grid.fault_current_ka)
+    failing: dict[Cable, list[Edge]] = defaultdict(list)
+    for edge in edges:
+        if not withstands_fault(edge.option.cable, grid):
+            failing[edge.option.cable].append(edge)
+    unknown = sum(len(found) for cable, found in failing.items() if withstand_ka(cable, 1) is None)
+    seconds = grid.fault_clearing_s
+    links = Table(
+        "Links",
+        (
+            *map(Column, ("Feeder", "From", "To", "Cable")),
+            Column("Withstand", "kA", 2),
+            Column("Verdict"),
+            Column("Fault current at the link", "kA", 2),
+        ),
+        tuple(
+            (
+                *(layout.figures[edge].feeder, edge.link.from_id, edge.link.to_id, edge.link.cable),
+                *(withstand_ka(edge.option.cable, seconds), _verdict(edge.option.cable, grid), local_ka[edge]),
+            )
+            for edge in edges
+        ),
+        frozenset(row for row, edge in enumerate(edges) if edge.option.cable in failing),
+    )
+    used = {item.cable: item.link_count for item in layout.evaluation.cable_types}
+    catalogue = Table(
+        "Catalogue",
+        (
+            Column("Cable"),
+            Column("Section", "mm²", 1),
+            Column("Conductor"),
+            Column("Withstand", "kA", 2),
+            Column("Verdict"),
+            Column("Links", "", 0),
+        ),
+        tuple(
+            (c.name, c.section_mm2, c.conductor, withstand_ka(c, seconds), _verdict(c, grid), used.get(c, 0))
+            for c in project.cables
+        ),
+        frozenset(row for row, cable in enumerate(project.cables) if cable in failing),
+    )
+    return StudyReport(
+        title="Short-circuit withstand",
+        figures=(
+            Figure("Fault current", grid.fault_current_ka, "kA", 2),
+            Figure("Fault level", math.sqrt(3) * grid.voltage_kv * grid.fault_current_ka, "MVA", 0),
+            Figure("Clearing time", seconds, "s", 2),
+            Figure("Links too thin", sum(map(len, failing.values())) - unknown, "", 0),
+            Figure("Links not checked", unknown, "", 0),
+        ),
+        flags=(*(_flag(cable, found, grid) for cable, found in failing.items()), *layout.cautions),
+        notes=(
+            "Withstand is the maker's one-second rating, or else adiabatic heating of an XLPE-insulated conductor "
+            "from 90 to 250 °C. Screens are not checked.",
+            "The verdict uses the busbar's full fault current, in one circuit. The lower current at each link is for "
+            "information: it takes the source as a pure reactance, and leaves out the turbines' share and rings "
+            "fed from one end.",
+            f"The solver {'leaves out' if project.rules.short_circuit_withstand else 'may still use'} cables that "
+            "are too thin.",
+        ),
+        tables=(catalogue, links),
+    )
+
+
+def _local_fault_currents_ka(layout: StudiedLayout, busbar_ka: float) -> dict[Edge, float]:
+    """The current of a three-phase fault at each link's live end."""
+    source_kv = _VOLTAGE_FACTOR * layout.project.grid.voltage_kv / math.sqrt(3)
+    upstream_ohm: dict[int, complex] = defaultdict(lambda: 1j * source_kv / busbar_ka)
+    currents = {}
+    for edge in layout.live_edges:
+        currents[edge] = source_kv / abs(upstream_ohm[edge.tail if edge.link.normally_open else edge.head])
+        if not edge.link.normally_open:
+            upstream_ohm[edge.tail] = upstream_ohm[edge.head] + series_impedance_ohm(edge)
+    return currents
+
+
+def _verdict(cable: Cable, grid: Grid) -> str:
+    if withstand_ka(cable, grid.fault_clearing_s) is None:
+        return "Unknown"
+    return "Withstands" if withstands_fault(cable, grid) else "Too thin"
+
+
+def _flag(cable: Cable, edges: list[Edge], grid: Grid) -> Problem:
+    rating_ka, indices = withstand_ka(cable, grid.fault_clearing_s), tuple(edge.index for edge in edges)
+    if rating_ka is None:
+        message = f"Cable {cable.name} cannot be checked. Give it a section or a short-circuit rating."
+        return Problem("short circuit", message, "warning", link_indices=indices)
+    message = (
+        f"Cable {cable.name} bears {rating_ka:.2f} kA for {grid.fault_clearing_s:g} s, not {grid.fault_current_ka:g} "
+        f"kA. It is on {counted(len(edges), 'link')}: {listed(edge.link.label for edge in edges)}."
+    )
+    return Problem("short circuit", message, link_indices=indices)

@@ -1,0 +1,53 @@
+"""The layout that a check is about, resolved once."""
+
+from dataclasses import dataclass
+
+from wfdesigner.evaluation.evaluator import evaluate_network
+from wfdesigner.evaluation.figures import Evaluation, LinkFigures, Problem
+from wfdesigner.evaluation.network import Edge, Network
+from wfdesigner.evaluation.problems import coordinate_problems
+from wfdesigner.evaluation.standing import standing
+from wfdesigner.evaluation.wording import counted
+from wfdesigner.ground.site import Site
+from wfdesigner.model import InputError, Project
+
+
+def checked_site(project: Project) -> Site:
+    for problem in coordinate_problems(project):
+        if problem.severity == "error":
+            raise InputError(problem.message)
+    return Site(project)
+
+
+@dataclass(frozen=True)
+class StudiedLayout:
+    project: Project
+    network: Network
+    evaluation: Evaluation
+    figures: dict[Edge, LinkFigures]
+
+    @classmethod
+    def of(cls, project: Project) -> "StudiedLayout":
+        network = Network(checked_site(project), project.links)
+        if not network.feeders:
+            raise InputError("The project has no layout that reaches a substation. Solve it first.")
+        evaluation = evaluate_network(network)
+        return cls(project, network, evaluation, dict(zip(network.edges, evaluation.links, strict=True)))
+
+    @property
+    def live_edges(self) -> list[Edge]:
+        """The links that reach a substation, feeder by feeder and outwards, each feeder's open links last."""
+        edges = self.network.edges
+        return [edges[position] for feeder in self.evaluation.feeders for position in feeder.link_indices]
+
+    @property
+    def built_mw(self) -> float:
+        return sum(feeder.load_mw for feeder in self.evaluation.feeders)
+
+    @property
+    def cautions(self) -> tuple[Problem, ...]:
+        """What the reader of any study must know about the layout itself."""
+        messages = [standing(self.project, self.evaluation).warning]
+        if left_out := len(self.project.links) - len(self.live_edges):
+            messages.append(f"The study leaves out {counted(left_out, 'link')} with no path to a substation.")
+        return tuple(Problem("layout", message, "warning") for message in messages if message)

@@ -1,0 +1,83 @@
+"""Turning a chosen tree into links: a route and a cable for each."""
+
+from collections.abc import Collection, Iterable
+from itertools import combinations, islice
+
+from wfdesigner.evaluation.cost_model import CableOption, best_option, cable_options
+from wfdesigner.evaluation.network import Edge, Network
+from wfdesigner.ground.site import Site
+from wfdesigner.model import InputError, Link, Project
+from wfdesigner.routing.router import Router
+
+_MOST_CABLE_SETS = 5000
+
+
+def usable_options(project: Project) -> list[CableOption]:
+    if options := cable_options(project):
+        return options
+    raise InputError("The catalogue has no cable that may be used. Add one, or switch one on.")
+
+
+def option_for(options: list[CableOption], load_mw: float, design_mw: float = 0) -> CableOption:
+    """The cheapest way to carry the load; failing that the largest, which the evaluator will report as overloaded."""
+    fitting = [option for option in options if design_mw <= option.capacity_mw]
+    return best_option(fitting, load_mw) or max(options, key=lambda option: option.capacity_mw)
+
+
+def metre_cost(project: Project, option: CableOption, load_mw: float) -> float:
+    """What one more metre of route costs."""
+    slack = 1 + project.rules.slack_percent / 100
+    return project.economics.trench_cost_per_m + slack * option.cost_per_m(load_mw)
+
+
+def routed_link(router: Router, from_id: str, to_id: str, option: CableOption) -> Link:
+    """By the shortest allowed route. Without one it runs straight, and the evaluator says what it breaks."""
+    site = router.site
+    start, end = site.index[from_id], site.index[to_id]
+    route, nodes = router.route(start, end), site.project.nodes
+    bends = [site.location(point) for point in route.points[1:-1]] if route else []
+    return Link(
+        from_id=from_id,
+        to_id=to_id,
+        cable=option.cable.name,
+        circuits=option.circuits,
+        route=((nodes[start].x, nodes[start].y), *bends, (nodes[end].x, nodes[end].y)),
+    )
+
+
+def with_best_cables(site: Site, links: Iterable[Link]) -> tuple[Link, ...]:
+    """The same links, each with its cheapest cable from the best set of types that the rules allow."""
+    project, edges = site.project, Network(site, links).edges
+    locked = {(link.from_id, link.to_id): link for link in project.rules.locked_links}
+    free = [edge for edge in edges if (edge.link.from_id, edge.link.to_id) not in locked]
+    options = _best_cable_set(project, free, {link.cable for link in locked.values()})
+    chosen = {edge: option_for(options, edge.load_mw, edge.design_mw) for edge in free}
+    return tuple(
+        edge.link.changed(cable=chosen[edge].cable.name, circuits=chosen[edge].circuits)
+        if edge in chosen
+        else edge.link
+        for edge in edges
+    )
+
+
+def _best_cable_set(project: Project, edges: list[Edge], required: Collection[str]) -> list[CableOption]:
+    options, limit = usable_options(project), project.rules.max_cable_types
+    # Largest first, so that if the search is cut short it has seen sets that carry every load.
+    by_size = sorted(options, key=lambda option: -option.capacity_mw)
+    names = [name for name in dict.fromkeys(option.cable.name for option in by_size) if name not in required]
+    if not limit or len(names) + len(required) <= limit:
+        return options
+    metres: dict[tuple[float, float], float] = {}
+    for edge in edges:
+        metres[edge.load_mw, edge.design_mw] = metres.get((edge.load_mw, edge.design_mw), 0) + edge.cable_m
+
+    def overloads_and_cost(offered: list[CableOption]) -> tuple[int, float]:
+        chosen = [(option_for(offered, *loads), loads, length) for loads, length in metres.items()]
+        return (
+            sum(option.capacity_mw < design_mw for option, (_, design_mw), _ in chosen),
+            sum(option.cost_per_m(load_mw) * length for option, (load_mw, _), length in chosen),
+        )
+
+    sets = islice(combinations(names, max(limit - len(required), 0)), _MOST_CABLE_SETS)
+    offers = ([option for option in options if option.cable.name in (*extra, *required)] for extra in sets)
+    return min(filter(None, offers), key=overloads_and_cost, default=options)

@@ -1,0 +1,1 @@
+"""The one evaluator: what a layout costs, what it needs, and which rules it breaks."""

@@ -1,0 +1,206 @@
+"""The one evaluator: every figure of a layout, recomputed from its links."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+from wfdesigner.evaluation.cost_model import Rates
+from wfdesigner.evaluation.figures import (
+    CableTypeFigures,
+    Costs,
+    Evaluation,
+    FeederFigures,
+    LinkFigures,
+    SubstationFigures,
+    ZonePassage,
+    sum_costs,
+)
+from wfdesigner.evaluation.network import Edge, Network
+from wfdesigner.evaluation.problems import coordinate_problems
+from wfdesigner.evaluation.rules import RULES
+from wfdesigner.evaluation.rules.substations import export_cable_cost, export_cable_m
+from wfdesigner.ground.site import Site
+from wfdesigner.model import InputError, Link, Project, Result
+
+
+def evaluate(project: Project, layout: Result | Iterable[Link] | None = None) -> Evaluation:
+    """The figures and broken rules of a layout: a result, some links, or by default the project's own.
+
+    Any layout can be evaluated, finished or not. InputError is raised only if the coordinates make no sense.
+    """
+    for problem in coordinate_problems(project):
+        if problem.severity == "error":
+            raise InputError(problem.message)
+    links = project.links if layout is None else layout.links if isinstance(layout, Result) else layout
+    return evaluate_network(Network(Site(project), links))
+
+
+def evaluate_network(network: Network) -> Evaluation:
+    site = network.site
+    names = _feeder_names(network)
+    figures = _link_figures(network, names)
+    substations = _substation_figures(network, figures)
+    own_costs = [Costs(substations=s.costs.substations, export_cables=s.costs.export_cables) for s in substations]
+    return Evaluation(
+        links=tuple(figures),
+        feeders=_feeder_figures(network, figures, names),
+        substations=substations,
+        cable_types=_cable_type_figures(network.project, figures),
+        costs=sum_costs([*(link.costs for link in figures), *own_costs]),
+        violations=(*network.faults, *(problem for rule in RULES for problem in rule.check(network))),
+        crossing_points=tuple(site.location(crossing.point) for crossing in network.crossings),
+        extra_branches=sum(_is_extra_branch(network, edge) for edge in network.edges),
+        junction_ids=tuple(site.ids[node] for node in sorted(network.outgoing) if node >= site.turbine_count),
+    )
+
+
+def _feeder_names(network: Network) -> dict[Edge, str]:
+    """Each substation's feeders are numbered clockwise from north."""
+
+    def place(gate: Edge) -> tuple[int, float, int]:
+        east, north = gate.points[-2] - gate.points[-1]
+        return gate.head, round(math.atan2(east, north), 9) % math.tau, gate.tail
+
+    names, numbers = {}, Counter[int]()
+    for gate in sorted(network.feeders, key=place):
+        numbers[gate.head] += 1
+        names[gate] = f"{gate.link.to_id}-F{numbers[gate.head]}"
+    return names
+
+
+def _is_extra_branch(network: Network, edge: Edge) -> bool:
+    return edge.head < network.site.turbine_count and edge in network.incoming[edge.head][1:]
+
+
+def _zone_passages(network: Network) -> dict[int, list[ZonePassage]]:
+    passages = defaultdict(list)
+    trench_per_m = network.project.economics.trench_cost_per_m
+    for area in network.site.costly_areas:
+        lengths_m, stretches = area.passages(network.lines)
+        for position in stretches.nonzero()[0].tolist():
+            length_m, count = float(lengths_m[position]), int(stretches[position])
+            cost = length_m * (area.zone.cost_multiplier - 1) * trench_per_m + count * area.zone.crossing_cost
+            passages[position].append(ZonePassage(area.index, length_m, count, cost))
+    return passages
+
+
+def _link_figures(network: Network, feeder_names: dict[Edge, str]) -> list[LinkFigures]:
+    project, site, economics = network.project, network.site, network.project.economics
+    rates, nodes, passages = Rates.of(project), project.nodes, _zone_passages(network)
+    crossings = Counter(crossing.routes[0] for crossing in network.crossings)
+    figures = []
+    for position, edge in enumerate(network.edges):
+        link, option, load_mw = edge.link, edge.option, edge.load_mw
+        loss_mwh = option.loss_mwh_per_m * edge.cable_m * load_mw**2
+        reactive_mvarh = option.reactive_mvarh_per_m * edge.cable_m * load_mw**2
+        outage_mwh = option.outage_mwh_per_m * edge.cable_m * load_mw
+        builds_tail = network.outgoing.get(edge.tail) is edge
+        from_turbine = edge.tail < site.turbine_count
+        values_site = builds_tail and from_turbine and project.rules.turbine_count is not None
+        costs = Costs(
+            trench=economics.trench_cost_per_m * edge.route_m,
+            cables=option.price_per_m * edge.cable_m,
+            terminations=2 * link.circuits * economics.termination_cost,
+            costly_zones=sum(passage.cost for passage in passages[position]),
+            crossings=crossings[position] * economics.crossing_cost,
+            branches=_is_extra_branch(network, edge) * economics.branch_cost,
+            junctions=(builds_tail and not from_turbine) * economics.junction_cost,
+            feeder_bays=network.is_substation(edge.head) * economics.feeder_bay_cost,
+            active_losses=loss_mwh * rates.active_value,
+            reactive_losses=reactive_mvarh * rates.reactive_value,
+            outages=outage_mwh * rates.outage_value,
+            site_value=-project.turbines[edge.tail].value if values_site else 0,
+        )
+        if len(link.route) < 2:
+            link = link.model_copy(update={"route": tuple((nodes[n].x, nodes[n].y) for n in (edge.tail, edge.head))})
+        figures.append(
+            LinkFigures(
+                link=link,
+                cable=option.cable,
+                substation_id=edge.gate.link.to_id if edge.gate else None,
+                feeder=feeder_names[edge.gate] if edge.gate else None,
+                route_m=edge.route_m,
+                cable_m=edge.cable_m,
+                turbine_count=edge.turbine_count,
+                load_mw=load_mw,
+                current_a=load_mw * rates.amperes_per_mw,
+                design_current_a=edge.design_mw * rates.amperes_per_mw,
+                ampacity_a=option.ampacity_a,
+                voltage_change_percent=edge.voltage_percent,
+                path_voltage_change_percent=edge.path_voltage_percent,
+                loss_kw=option.loss_kw_per_m * edge.cable_m * load_mw**2,
+                loss_mwh_per_year=loss_mwh,
+                reactive_loss_mvarh_per_year=reactive_mvarh,
+                outage_mwh_per_year=outage_mwh,
+                passages=tuple(passages[position]),
+                costs=costs,
+            )
+        )
+    return figures
+
+
+def _feeder_figures(network: Network, figures: list[LinkFigures], names: dict[Edge, str]) -> tuple[FeederFigures, ...]:
+    position = {edge: number for number, edge in enumerate(network.edges)}
+    members = {gate: list(edges) for gate, edges in network.feeders.items()}
+    for edge in network.edges:
+        if edge.link.normally_open and edge.gate:
+            members[edge.gate].append(edge)
+    feeders = []
+    for gate, name in names.items():
+        links = [figures[position[edge]] for edge in members[gate]]
+        turbines = [edge.link.from_id for edge in network.feeders[gate] if edge.tail < network.site.turbine_count]
+        feeders.append(
+            FeederFigures(
+                name=name,
+                substation_id=gate.link.to_id,
+                turbine_ids=tuple(turbines),
+                link_indices=tuple(position[edge] for edge in members[gate]),
+                load_mw=gate.load_mw,
+                route_m=sum(link.route_m for link in links),
+                max_loading=max(link.loading for link in links),
+                max_voltage_change_percent=max(link.path_voltage_change_percent for link in links),
+                costs=sum_costs(link.costs for link in links),
+            )
+        )
+    return tuple(feeders)
+
+
+def _substation_figures(network: Network, figures: list[LinkFigures]) -> tuple[SubstationFigures, ...]:
+    site, substations = network.site, []
+    for node, bays in sorted(network.bays.items()):
+        substation = network.project.substations[node - site.first_substation]
+        links = [link for link in figures if link.substation_id == substation.id]
+        substations.append(
+            SubstationFigures(
+                id=substation.id,
+                feeder_bays=bays,
+                turbine_count=sum(edge.turbine_count for edge in network.incoming[node]),
+                load_mw=network.substation_mw(node),
+                route_m=sum(link.route_m for link in links),
+                export_cable_m=export_cable_m(site, node),
+                costs=replace(
+                    sum_costs(link.costs for link in links),
+                    substations=substation.fixed_cost,
+                    export_cables=export_cable_cost(site, node),
+                ),
+            )
+        )
+    return tuple(substations)
+
+
+def _cable_type_figures(project: Project, figures: list[LinkFigures]) -> tuple[CableTypeFigures, ...]:
+    by_name = defaultdict(list)
+    for link in figures:
+        by_name[link.cable.name].append(link)
+    return tuple(
+        CableTypeFigures(
+            cable=cable,
+            link_count=len(links),
+            route_m=sum(link.route_m for link in links),
+            circuit_m=sum(link.circuit_m for link in links),
+            costs=sum_costs(link.costs for link in links),
+        )
+        for cable in project.cables
+        if (links := by_name[cable.name])
+    )

@@ -1,0 +1,140 @@
+"""The bill of materials: what a layout needs bought and built. Its amounts sum to the investment."""
+
+import math
+from bisect import bisect_left, insort
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from wfdesigner.evaluation.cost_model import ROUNDING
+from wfdesigner.evaluation.figures import CableTypeFigures, Evaluation
+from wfdesigner.model import Project
+
+
+@dataclass(frozen=True)
+class BillItem:
+    """One line of the bill. A line without a unit price is a quantity for ordering, and adds nothing to the total."""
+
+    group: str
+    description: str
+    quantity: float
+    unit: str
+    unit_price: float | None = None
+    # The field of `Costs` that the amount belongs to.
+    part: str = ""
+    # Which one: a cable's name, a substation's id, or a zone's index.
+    subject: str | int | None = None
+
+    @property
+    def amount(self) -> float | None:
+        return None if self.unit_price is None else self.quantity * self.unit_price
+
+
+@dataclass(frozen=True)
+class BillOfMaterials:
+    items: tuple[BillItem, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def total(self) -> float:
+        return math.fsum(item.amount or 0 for item in self.items)
+
+
+def bill_of_materials(project: Project, evaluation: Evaluation) -> BillOfMaterials:
+    """The bill for an evaluated layout, in groups. Lines with no quantity are left out."""
+    items = [
+        *(item for used in evaluation.cable_types for item in _cable_items(used, evaluation)),
+        *_civil_items(project, evaluation),
+        *_connection_items(project, evaluation),
+        *_substation_items(project, evaluation),
+    ]
+    return BillOfMaterials(tuple(item for item in items if item.quantity), tuple(_notes(project, evaluation)))
+
+
+def cable_title(name: str) -> str:
+    """A cable's name with the word "Cable" before it, since many names are bare numbers."""
+    return name if "cable" in name.casefold() else f"Cable {name}"
+
+
+def joints_and_drums(runs_m: Iterable[float], drum_length_m: float) -> tuple[int, int]:
+    """The fewest joints in some runs of cable, and a number of drums from which they can all be cut.
+
+    A run takes whole drums and one last piece. The last pieces share drums, longest first, each going to the
+    drum that it fits most tightly. No joint is added to use up an offcut.
+    """
+    joints, pieces_m = 0, []
+    for run_m in runs_m:
+        whole_drums = max(math.ceil(run_m / drum_length_m - ROUNDING) - 1, 0)
+        joints += whole_drums
+        pieces_m.append(run_m - whole_drums * drum_length_m)
+    left_m: list[float] = []
+    for piece_m in sorted(filter(None, pieces_m), reverse=True):
+        tightest = bisect_left(left_m, piece_m - ROUNDING * drum_length_m)
+        insort(left_m, (left_m.pop(tightest) if tightest < len(left_m) else drum_length_m) - piece_m)
+    return joints, joints + len(left_m)
+
+
+def _cable_items(used: CableTypeFigures, evaluation: Evaluation) -> Iterator[BillItem]:
+    cable, title, group = used.cable, cable_title(used.cable.name), "Cables"
+    kind = "single-core" if cable.cables_per_circuit == 3 else "three-core"
+    yield BillItem(group, title, used.circuit_m, "circuit m", cable.price_per_m, "cables", cable.name)
+    yield BillItem(group, f"{title}: core length, {kind}", used.core_m, "core m", subject=cable.name)
+    if cable.drum_length_m:
+        runs_m = [
+            link.cable_m
+            for link in evaluation.links
+            if link.cable.name == cable.name
+            for _ in range(link.link.circuits * cable.cables_per_circuit)
+        ]
+        joints, drums = joints_and_drums(runs_m, cable.drum_length_m)
+        drum = f"drums of {cable.drum_length_m:,g} m"
+        yield BillItem(group, f"{title}: {drum}", drums, "drums", subject=cable.name)
+        yield BillItem(group, f"{title}: straight joints, {kind}", joints, "joints", subject=cable.name)
+
+
+def _civil_items(project: Project, evaluation: Evaluation) -> Iterator[BillItem]:
+    economics, group = project.economics, "Civil works"
+    yield BillItem(group, "Trench", evaluation.route_m, "m", economics.trench_cost_per_m, "trench")
+    passages = [passage for link in evaluation.links for passage in link.passages]
+    for index in sorted({passage.zone_index for passage in passages}):
+        zone, inside = project.zones[index], [passage for passage in passages if passage.zone_index == index]
+        length_m, stretches = sum(p.length_m for p in inside), sum(p.stretches for p in inside)
+        extra_per_m = (zone.cost_multiplier - 1) * economics.trench_cost_per_m
+        yield BillItem(group, f"Extra for trench in {zone.name}", length_m, "m", extra_per_m, "costly_zones", index)
+        yield BillItem(group, f"Crossings of {zone.name}", stretches, "each", zone.crossing_cost, "costly_zones", index)
+    crossings = len(evaluation.crossing_points)
+    yield BillItem(group, "Crossings of two cables", crossings, "each", economics.crossing_cost, "crossings")
+
+
+def _connection_items(project: Project, evaluation: Evaluation) -> Iterator[BillItem]:
+    economics, group = project.economics, "Connections"
+    for name in (used.cable.name for used in evaluation.cable_types):
+        ends = sum(2 * link.link.circuits for link in evaluation.links if link.cable.name == name)
+        description = f"{cable_title(name)}: terminations, three-phase"
+        yield BillItem(group, description, ends, "sets", economics.termination_cost, "terminations", name)
+    branches, junctions = evaluation.extra_branches, len(evaluation.junction_ids)
+    yield BillItem(group, "Extra branches at turbines", branches, "each", economics.branch_cost, "branches")
+    yield BillItem(group, "Junctions", junctions, "each", economics.junction_cost, "junctions")
+
+
+def _substation_items(project: Project, evaluation: Evaluation) -> Iterator[BillItem]:
+    group, bay_cost, connection = "Substations", project.economics.feeder_bay_cost, project.grid.connection
+    for used in evaluation.substations:
+        name = used.id
+        yield BillItem(group, f"Substation {name}", 1, "each", used.costs.substations, "substations", name)
+        yield BillItem(group, f"Feeder bays at {name}", used.feeder_bays, "each", bay_cost, "feeder_bays", name)
+        if connection:
+            description = f"Export cable from {name}"
+            yield BillItem(group, description, used.export_cable_m, "m", connection.price_per_m, "export_cables", name)
+
+
+def _notes(project: Project, evaluation: Evaluation) -> Iterator[str]:
+    rules = project.rules
+    yield (
+        f"Cable lengths include {rules.slack_percent:g} % slack and {rules.end_allowance_m:g} m at each end. "
+        "A circuit metre is all three phases, so three core metres."
+    )
+    drummed = [used.cable.drum_length_m is not None for used in evaluation.cable_types]
+    if any(drummed):
+        yield "Joints are only where a run is longer than a drum. Joints and drums are not priced, and have no spares."
+    if not all(drummed):
+        yield "Joints and drums are counted only for cables that have a drum length in the catalogue."

@@ -1,0 +1,99 @@
+"""Rings: each string's end is joined, by a normally open link, to another's or back to its substation."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from wfdesigner.evaluation.figures import Problem
+from wfdesigner.evaluation.network import Network
+from wfdesigner.evaluation.rules.linear import LinearModel
+from wfdesigner.evaluation.rules.rule import Rule
+
+
+class Rings(Rule):
+    name = "rings"
+
+    def check(self, network: Network) -> Iterator[Problem]:
+        open_edges = [edge for edge in network.edges if edge.link.normally_open]
+        if network.rules.topology != "ring":
+            for edge in open_edges:
+                yield network.problem(self.name, f"{edge.link.label} is normally open, but there are no rings.", [edge])
+            return
+        closings = Counter(node for edge in open_edges for node in (edge.tail, edge.head))
+        for node in network.outgoing:
+            name, is_end = network.site.ids[node], not network.incoming[node]
+            if is_end and not closings[node]:
+                yield network.problem(self.name, f"The string ending at {name} is not closed to a ring.", nodes=[node])
+            elif closings[node] > is_end:
+                yield network.problem(self.name, f"{name} has more than the two cables of a ring.", nodes=[node])
+
+    def constrain(self, model: LinearModel) -> None:
+        if model.rules.topology != "ring":
+            return
+        columns, nodes = model.columns, model.site.first_substation
+        closed, is_open, to_node = model.is_closed, columns.is_open, ~model.is_feeder
+        own = model.scale.node_units[columns.tail]
+
+        # What a node's link out says must match the one link in. An open link is the link in at both its ends:
+        # its `far` and `near` are as seen from its tail, so its head sees them swapped.
+        once = np.ones(len(columns))
+        quantities = [(once, once, once)]
+        if model.sizes_rings:
+            quantities += [
+                (columns.far - own, columns.far, columns.near),
+                (columns.near + own, columns.near, columns.far),
+            ]
+        for going_out, coming_in, swapped in quantities:
+            rows = model.add_rows(nodes, 0, 0)
+            model.put_by(rows, columns.tail, closed, -going_out)
+            model.put_by(rows, columns.head, to_node, np.where(is_open, swapped, coming_in))
+            model.put_by(rows, columns.tail, is_open, coming_in)
+
+        # Only the end of a string, which carries nothing but its own power, takes an open link.
+        ends = model.add_rows(nodes, 0, 0)
+        model.put_by(ends, columns.tail, closed & (columns.load == own), -1)
+        model.put_by(ends, columns.head, is_open & to_node)
+        model.put_by(ends, columns.tail, is_open)
+
+
+class RingsReturn(Rule):
+    """A ring returns to the substation that it left."""
+
+    name = "ring substation"
+
+    def check(self, network: Network) -> Iterator[Problem]:
+        for edge, gates in network.rings.items():
+            if len({gate.head for gate in gates} | ({edge.head} if len(gates) == 1 else set())) > 1:
+                members = [edge, *(member for gate in gates for member in network.feeders[gate])]
+                yield network.problem(
+                    self.name, f"The ring closed by {edge.link.label} joins two substations.", members
+                )
+
+    def constrain(self, model: LinearModel) -> None:
+        columns, nodes = model.columns, model.site.first_substation
+        sites = np.unique(columns.head[model.is_feeder])
+        if model.rules.topology != "ring" or len(sites) < 2:
+            return
+        place = np.searchsorted(sites, columns.head).clip(max=len(sites) - 1)
+        if model.sizes_rings:
+            # Each ring is seen whole from both its ends, and its power arrives once.
+            arrives = model.add_rows(len(sites), 0, 0)
+            model.put_by(arrives, place, model.is_feeder, 2 * columns.load - columns.far - columns.near)
+        if not model.integral:
+            return
+        # Each node belongs to one substation, and a link makes its two ends belong to the same.
+        belongs = model.add_variables(np.zeros(nodes * len(sites)), 1, integer=False)
+        model.put(model.add_rows(nodes, upper=1)[:, None], belongs.reshape(nodes, -1))
+        for kind in (model.is_closed, columns.is_open):
+            rows = model.add_rows(len(belongs), lower=0)
+            model.put(rows, belongs)
+            model.put_by(rows, columns.tail * len(sites) + place, model.is_feeder & kind, -1)
+        inner = np.flatnonzero(~model.is_feeder)
+        ends = np.sort(np.column_stack([columns.tail[inner], columns.head[inner]]), axis=1)
+        pairs, pair = np.unique(ends, axis=0, return_inverse=True)
+        for one, other in (pairs.T, pairs.T[::-1]):
+            rows = model.add_rows(len(pairs) * len(sites), upper=1).reshape(len(pairs), len(sites))
+            model.put(rows, belongs.reshape(nodes, -1)[one])
+            model.put(rows, belongs.reshape(nodes, -1)[other], -1)
+            model.put(rows[pair.ravel()], inner[:, None])

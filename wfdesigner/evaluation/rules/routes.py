@@ -1,0 +1,168 @@
+"""Where cables may run: inside the boundary, outside zones, clear of turbines, and not across each other.
+
+The router keeps the first three, so the exact model sees them only as lengths. Crossings become rows as they are met.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from wfdesigner.evaluation.figures import Problem
+from wfdesigner.evaluation.network import Edge, Network
+from wfdesigner.evaluation.rules.connection import turbines_to_build
+from wfdesigner.evaluation.rules.feeders import most_turbines_in_group
+from wfdesigner.evaluation.rules.rule import Rule
+from wfdesigner.evaluation.wording import listed
+from wfdesigner.geometry.planar import norm
+from wfdesigner.ground.site import EDGE_TOLERANCE_M, Site
+from wfdesigner.routing.router import TIE_M, Router
+
+
+def _zones_touching(site: Site, shape: shapely.Geometry) -> tuple[str, ...]:
+    return tuple(area.zone.name for area in site.forbidden_areas if area.shape.dwithin(shape, EDGE_TOLERANCE_M))
+
+
+def _outside_boundary(site: Site, shape: shapely.Geometry) -> bool:
+    return site.boundary is not None and not site.boundary.buffer(EDGE_TOLERANCE_M * 1.1).covers(shape)
+
+
+class FreeSpace(Rule):
+    name = "zones"
+
+    def precheck(self, site: Site) -> Iterator[Problem]:
+        if site.allowed is None:
+            return
+        region, first_substation = site.regions, site.first_substation
+        served = np.isin(region, region[first_substation:]) & (region >= 0)
+        # A site that cannot be used is only a warning while enough others can.
+        enough_turbines = served[: site.turbine_count].sum() >= turbines_to_build(site.project)
+        for node in np.flatnonzero(region < 0).tolist():
+            name, point = site.ids[node], shapely.Point(site.xy[node])
+            zones = _zones_touching(site, point)
+            fault = f"inside zone {listed(zones)}" if zones else "outside the boundary"
+            if zones and not any(
+                site.polygon(z.polygon, z.holes).covers(point) for z in site.project.zones if z.name in zones
+            ):
+                fault = f"inside the buffer of zone {listed(zones)}"
+            dispensable = enough_turbines if node < site.turbine_count else node < first_substation or served.any()
+            message = f"{name} lies {fault}{', so it cannot be used' * bool(dispensable)}. "
+            message += f"Move it, or change the {'zone' if zones else 'boundary'}."
+            yield Problem(self.name, message, "warning" if dispensable else "error", (name,), zone_names=zones)
+        if not served.any():
+            return
+        parts = shapely.get_parts(site.allowed)
+        for number in np.unique(region[: site.turbine_count][~served[: site.turbine_count]]):
+            if number >= 0:
+                ids = tuple(site.ids[node] for node in np.flatnonzero(region[: site.turbine_count] == number))
+                # The zones to blame touch both this part and one that has a substation.
+                around = _zones_touching(site, parts[number])
+                beyond = _zones_touching(site, shapely.multipolygons(parts[np.unique(region[served])]))
+                zones = tuple(name for name in around if name in beyond) or around
+                subject = f"Zones {listed(zones)} cut" if len(zones) > 1 else f"Zone {listed(zones)} cuts"
+                message = f"{subject if zones else 'The boundary cuts'} {listed(ids)} off from every substation. "
+                message += "Leave a corridor, or add a substation on that side."
+                yield Problem(self.name, message, "warning" if enough_turbines else "error", ids, zone_names=zones)
+
+    def check(self, network: Network) -> Iterator[Problem]:
+        site = network.site
+        if site.allowed is None or not network.edges:
+            return
+        for position in np.flatnonzero(~shapely.covers(site.allowed, network.lines)):
+            edge, stray = network.edges[position], network.lines[position].difference(site.allowed)
+            # A route along the very edge of the tolerance can fail the test above by rounding alone.
+            if stray.length < 1e-6:
+                continue
+            zones = _zones_touching(site, stray)
+            faults = [f"enters zone {listed(zones)}"] * bool(zones)
+            faults += ["leaves the boundary"] * (not zones or _outside_boundary(site, stray))
+            problem = network.problem(self.name, f"{edge.link.label} {' and '.join(faults)}. Reroute it.", [edge])
+            yield replace(problem, zone_names=zones, location=site.location(shapely.get_coordinates(stray)[0]))
+
+
+class Clearance(Rule):
+    """It holds for every turbine site, whether or not a turbine is built there."""
+
+    name = "clearance"
+
+    def precheck(self, site: Site) -> Iterator[Problem]:
+        clearance_m = site.project.rules.clearance_m
+        if not clearance_m:
+            return
+        (node, turbine), distances_m = site.turbine_tree.query_nearest(
+            shapely.points(site.xy), max_distance=site.least_clearance_m, exclusive=True, return_distance=True
+        )
+        crowded = set(node.tolist())
+        enough_turbines = len(set(range(site.turbine_count)) - crowded) >= turbines_to_build(site.project)
+        other_substations = bool(set(range(site.first_substation, len(site.ids))) - crowded) or site.turbine_count == 1
+        reported = set()
+        for one, other, distance_m in zip(node.tolist(), turbine.tolist(), distances_m, strict=True):
+            if (other, one) in reported:
+                continue
+            reported.add((one, other))
+            ids = site.ids[one], site.ids[other]
+            # A substation so placed can still take one feeder, from that turbine.
+            dispensable = (
+                enough_turbines if one < site.turbine_count else one < site.first_substation or other_substations
+            )
+            one_feeder = one >= site.first_substation and most_turbines_in_group(site.project) * len(
+                site.project.substations
+            ) >= turbines_to_build(site.project)
+            message = (
+                f"{ids[0]} is {distance_m:.1f} m from {ids[1]}, so its cables cannot keep the clearance of "
+                f"{clearance_m:g} m. Move one of them, or lower the clearance."
+            )
+            yield Problem(self.name, message, "warning" if dispensable or one_feeder else "error", ids)
+
+    def check(self, network: Network) -> Iterator[Problem]:
+        site = network.site
+        ends = np.array([(edge.tail, edge.head) for edge in network.edges])
+        for position, turbine in site.too_near_turbines(network.lines, ends).tolist():
+            edge = network.edges[position]
+            distance_m = network.lines[position].distance(shapely.Point(site.xy[turbine]))
+            message = (
+                f"{edge.link.label} passes {distance_m:.1f} m from {site.ids[turbine]}; the clearance is "
+                f"{network.rules.clearance_m:g} m. Reroute it."
+            )
+            yield network.problem(self.name, message, [edge], [turbine])
+
+
+class NoDetours(Rule):
+    """With detours off, a cable is no longer than its shortest allowed route, unless that saves it a toll."""
+
+    name = "detours"
+
+    def check(self, network: Network) -> Iterator[Problem]:
+        if network.rules.detours:
+            return
+        locked = {(link.from_id, link.to_id) for link in network.rules.locked_links}
+        bent = [e for e in network.edges if len(e.points) > 2 and (e.link.from_id, e.link.to_id) not in locked]
+        if bent:
+            router = Router(network.site, network.checkpoint)
+            for edge in bent:
+                if self._is_detour(router, edge):
+                    message = f"{edge.link.label} is longer than it need be, and detours are off. Straighten it."
+                    yield network.problem(self.name, message, [edge])
+
+    @staticmethod
+    def _is_detour(router: Router, edge: Edge) -> bool:
+        longest_m = edge.route_m - TIE_M
+        if longest_m <= norm(edge.points[-1] - edge.points[0]):
+            return False
+        shorter = router.route(edge.tail, edge.head, longest_m=longest_m)
+        return shorter is not None and shorter.toll <= router.tolls.of_route(edge.points)
+
+
+class NoCrossings(Rule):
+    name = "crossings"
+    hereditary = True
+
+    def check(self, network: Network) -> Iterator[Problem]:
+        if network.rules.allow_crossings:
+            return
+        for crossing in network.crossings:
+            first, *others = (network.edges[position] for position in crossing.routes)
+            crossed = others[0].link.label if len(others) == 1 else f"the string {listed(e.link.label for e in others)}"
+            problem = network.problem(self.name, f"{first.link.label} crosses {crossed}.", [first, *others])
+            yield replace(problem, location=network.site.location(crossing.point))

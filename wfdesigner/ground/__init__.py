@@ -1,0 +1,1 @@
+"""The one model of the ground: where a route may run, what it measures, and what it costs."""

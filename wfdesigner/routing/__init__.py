@@ -1,0 +1,1 @@
+"""Finding routes over the ground."""

@@ -1,0 +1,185 @@
+"""The cheapest cables for given links, under the limits on cable types and voltage, and each ring's best open point."""
+
+import math
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from wfdesigner.evaluation.cost_model import cable_length_m
+from wfdesigner.evaluation.rules.voltage import feeder_limit_percent
+from wfdesigner.solver.drafts import Leg, feeders_of, loads_of, loops_of, nodes_round, opened_at
+from wfdesigner.solver.instance import VOLTAGE_ROOM, Instance
+from wfdesigner.solver.layouts.voltage_sizing import cheapest_within_voltage
+
+# With more sets of cable types than this, the set is chosen by exchange and not by trying them all.
+_MOST_TYPE_SETS = 5_000
+
+
+@dataclass(frozen=True)
+class Sizing:
+    legs: list[Leg]
+    options: list[int]
+    load_mw: list[float]
+    # The whole objective but for crossings.
+    cost: float
+    # False if a shortcut was taken, so that a cheaper sizing may exist.
+    exact: bool
+
+
+@dataclass(frozen=True)
+class _Arrangement:
+    """Some legs with their loads fixed. Matrices are legs by options."""
+
+    legs: list[Leg]
+    load_mw: np.ndarray
+    cost: np.ndarray
+    voltage: np.ndarray
+
+
+def size_cables(instance: Instance, legs: list[Leg]) -> Sizing | None:
+    """None if no choice of cables keeps the rules."""
+    groups = _ring_arrangements(instance, legs) if instance.is_ring else _tree_arrangements(instance, legs)
+    if not groups or not all(groups):
+        return None
+    best: tuple[float, list[tuple[_Arrangement, np.ndarray]]] = (math.inf, [])
+    type_sets, floors, exact = _type_sets(instance, groups)
+    for types, floor in zip(type_sets, floors, strict=True):
+        if not floor < best[0]:
+            break
+        instance.checkpoint()
+        barred = np.where(np.isin(instance.table.cable_type, types), 0, np.inf)
+        total, chosen = 0.0, []
+        for group in groups:
+            cost, arrangement, options, is_exact = _size_group(instance, group, barred)
+            total, exact = total + cost, exact and is_exact
+            chosen.append((arrangement, options))
+            if total >= best[0]:
+                break
+        if total < best[0]:
+            best = total, chosen
+    if not best[1]:
+        return None
+    sized = [leg for arrangement, _ in best[1] for leg in arrangement.legs]
+    return Sizing(
+        legs=sized,
+        options=np.concatenate([options for _, options in best[1]]).tolist(),
+        load_mw=np.concatenate([arrangement.load_mw for arrangement, _ in best[1]]).tolist(),
+        cost=best[0] + _other_costs(instance, sized),
+        exact=exact,
+    )
+
+
+def tries_every_type_set(instance: Instance) -> bool:
+    count = int(instance.table.cable_type.max()) + 1
+    return math.comb(count, min(instance.rules.max_cable_types or count, count)) <= _MOST_TYPE_SETS
+
+
+def _other_costs(instance: Instance, legs: list[Leg]) -> float:
+    route_m, toll = np.array([(leg.route.length_m, leg.route.toll) for leg in legs]).T
+    tail, head, is_open = np.array([(leg.tail, leg.head, leg.is_open) for leg in legs]).T
+    into_turbines = head[(is_open == 0) & (head < instance.turbine_count)]
+    return float(
+        instance.laying_costs(route_m, toll, head).sum()
+        + instance.node_cost[tail[is_open == 0]].sum()
+        + instance.opening_cost[np.unique(head[head >= instance.first_substation]) - instance.first_substation].sum()
+        + instance.economics.branch_cost * (len(into_turbines) - len(np.unique(into_turbines)))
+    )
+
+
+def _arranged(instance: Instance, legs: list[Leg], load_mw: np.ndarray, design_mw: np.ndarray) -> _Arrangement:
+    route_m = np.array([leg.route.length_m for leg in legs])
+    cost = instance.cable_costs(route_m, load_mw, design_mw)
+    for row, leg in enumerate(legs):
+        if leg.locked_option is not None:
+            cost[row, np.arange(cost.shape[1]) != leg.locked_option] = np.inf
+    return _Arrangement(
+        legs, load_mw, cost, instance.table.voltage_percent(cable_length_m(route_m, instance.rules), load_mw)
+    )
+
+
+def _tree_arrangements(instance: Instance, legs: list[Leg]) -> list[list[_Arrangement]]:
+    feeders = feeders_of(legs, instance.first_substation)
+    if not feeders:
+        return []
+    load_mw = loads_of(feeders, instance.power_mw)
+    # Only the voltage along a feeder ties its links together.
+    parts = (
+        feeders if instance.rules.max_feeder_voltage_change_percent else [[leg for feeder in feeders for leg in feeder]]
+    )
+    loads = [load_mw[[leg.tail for leg in part]] for part in parts]
+    return [[_arranged(instance, part, load, load)] for part, load in zip(parts, loads, strict=True)]
+
+
+def _ring_arrangements(instance: Instance, legs: list[Leg]) -> list[list[_Arrangement]]:
+    groups = []
+    for loop in loops_of(legs, instance.first_substation):
+        before_mw = np.r_[0, np.cumsum(instance.power_mw[nodes_round(loop)[1:-1]])]
+        fault_mw = instance.rules.ring_fault_output * np.maximum(before_mw, before_mw[-1] - before_mw)
+        locked = loop[0].locked_option is not None
+        group = []
+        for position in [at for at, leg in enumerate(loop) if leg.is_open or not locked]:
+            if instance.rules.max_branches == 0 and max(position, len(loop) - 1 - position) > 1:
+                continue
+            load_mw = np.abs(before_mw - before_mw[position])
+            opened = loop if locked else opened_at(loop, position)
+            group.append(_arranged(instance, opened, load_mw, np.maximum(load_mw, fault_mw)))
+        groups.append(group)
+    return groups
+
+
+def _size_group(
+    instance: Instance, group: list[_Arrangement], barred: np.ndarray
+) -> tuple[float, _Arrangement, np.ndarray, bool]:
+    limit = feeder_limit_percent(instance.rules) * VOLTAGE_ROOM
+    floors = [float((arrangement.cost + barred).min(axis=1).sum()) for arrangement in group]
+    best_cost, best, best_options, exact = math.inf, group[0], np.zeros(len(group[0].legs), dtype=int), True
+    for floor, arrangement in sorted(zip(floors, group, strict=True), key=lambda item: item[0]):
+        if not floor < best_cost:
+            break
+        costs = arrangement.cost + barred
+        options: np.ndarray | None = costs.argmin(axis=1)
+        if limit < np.inf:
+            options, is_exact = cheapest_within_voltage(arrangement.legs, costs, arrangement.voltage, limit)
+            exact = exact and is_exact
+        if options is not None and (cost := float(costs[np.arange(len(costs)), options].sum())) < best_cost:
+            best_cost, best, best_options = cost, arrangement, options
+    return best_cost, best, best_options, exact
+
+
+def _type_sets(instance: Instance, groups: list[list[_Arrangement]]) -> tuple[np.ndarray, np.ndarray, bool]:
+    """Sets of cable types to try, each with a floor on its cost, cheapest first; and whether they are all there are."""
+    cable_type = instance.table.cable_type
+    count, limit = int(cable_type.max()) + 1, instance.rules.max_cable_types
+    if limit is None or limit >= count:
+        return np.arange(count)[None], np.zeros(1), True
+    by_type = [
+        np.stack([[each.cost[:, cable_type == kind].min(axis=1) for each in group] for kind in range(count)])
+        for group in groups
+    ]
+
+    def floors(sets: np.ndarray, unfit: float = np.inf) -> np.ndarray:
+        total = np.zeros(len(sets))
+        for costs in by_type:
+            instance.checkpoint()
+            cheapest = costs[sets[:, 0]]
+            for member in sets.T[1:]:
+                np.minimum(cheapest, costs[member], out=cheapest)
+            total += np.minimum(cheapest, unfit).sum(axis=2).min(axis=1)
+        return total
+
+    complete = tries_every_type_set(instance)
+    if complete:
+        sets = np.array(list(combinations(range(count), limit)))
+    else:
+        current = np.full(limit, cable_type[instance.table.capacity_mw.argmax()])
+        for slot in list(range(limit)) * 3:
+            trials = np.tile(current, (count, 1))
+            trials[:, slot] = np.arange(count)
+            current = trials[floors(trials, unfit=1e6 * instance.typical_cost).argmin()]
+        # Its neighbours too, in case the voltage limit needs a larger cable than cost alone picks.
+        sets = np.tile(current, (limit * count, 1))
+        sets[np.arange(len(sets)), np.repeat(np.arange(limit), count)] = np.tile(np.arange(count), limit)
+    costs = floors(sets)
+    order = np.argsort(costs, kind="stable")
+    return sets[order], costs[order], complete

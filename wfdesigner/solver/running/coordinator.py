@@ -1,0 +1,198 @@
+"""`solve`: starts the workers, makes the first layout, passes on what each finds, and keeps time."""
+
+import contextlib
+import math
+import queue
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from wfdesigner.model import HistoryPoint, InputError, Progress, Project, Result, SolveOptions
+from wfdesigner.solver.board import Board, Finished
+from wfdesigner.solver.drafts import Layout
+from wfdesigner.solver.instance import Instance
+from wfdesigner.solver.running.blame import blame
+from wfdesigner.solver.running.outcome import (
+    known_bound,
+    offer_first_layout,
+    plainly_impossible,
+    result_of,
+    solver_inputs,
+)
+from wfdesigner.solver.running.processes import Ended, Worker, usable_cores
+from wfdesigner.solver.running.worker import Bound, Exhausted, Hint, Role, work
+from wfdesigner.solver.substation_bounds import SiteBounds
+
+_POLL_S = 0.05
+_HEARTBEAT_S = 0.25
+# More searches than this find nothing that fewer would not, and each takes memory.
+_MOST_WORKERS = 16
+# However short the time limit, the first layout gets this long.
+_FIRST_LAYOUT_S = 1.0
+_MOST_BLAME_S = 15.0
+
+
+def solve(
+    project: Project,
+    options: SolveOptions | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Find the least-cost layout, and a bound on how much less any other could cost.
+
+    It blocks until the gap closes, the time limit passes or `stop` is set, and returns the best layout so far.
+    `on_progress` is called on the calling thread. Bad input raises InputError. An impossible project gives the status
+    "infeasible", with the cause in `message`.
+    """
+    options, stop = options or SolveOptions(), stop or threading.Event()
+    if options.method == "integrated":
+        return _Solve(project, options, on_progress or (lambda _: None), stop).run()
+    from wfdesigner.solver.methods import METHODS
+
+    if options.method not in METHODS:
+        names = ", ".join(dict.fromkeys(["integrated", *METHODS]))
+        raise InputError(f"There is no method {options.method}. Choose one of {names}.")
+    return METHODS[options.method].run(project, options, on_progress, stop)
+
+
+class _Solve:
+    def __init__(
+        self, project: Project, options: SolveOptions, on_progress: Callable[[Progress], None], stop: threading.Event
+    ) -> None:
+        self.began = time.monotonic()
+        self.project, self.inputs = project, solver_inputs(project, options)
+        self.options, self.on_progress, self.stop = options, on_progress, stop
+        self.board = Board(options, options.time_limit_s, stop.is_set)
+        self.inbox: queue.SimpleQueue[tuple[Worker, Any]] = queue.SimpleQueue()
+        self.workers: dict[Worker, Role] = {}
+        self.history: list[HistoryPoint] = []
+        self.phase, self.message, self.reported_at = "Preparing", "", -math.inf
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.began
+
+    def run(self) -> Result:
+        if result := plainly_impossible(self.project):
+            return result.changed(seconds=self.seconds)
+        try:
+            with contextlib.suppress(Finished):
+                self._first_layout()
+                self._start_workers()
+                self._relay()
+            self._close_workers()
+            if self.board.best is None and self.board.bound == math.inf:
+                self._find_cause()
+        finally:
+            self._close_workers()
+        if self.board.best and self.history[-1].bound != known_bound(self.board):
+            self._record()
+        if self.stop.is_set() and not self.message:
+            self.message = "Stopped."
+        return result_of(self.project, self.board, self.seconds, self.history, self.message)
+
+    def _first_layout(self) -> None:
+        """Made here, since a worker takes most of a second to start. If it is slow to come, it is left to them."""
+        board = self.board
+
+        def checkpoint() -> None:
+            if self.stop.is_set() or (board.seconds_left <= 0 and self.seconds > _FIRST_LAYOUT_S):
+                raise Finished
+            self._heartbeat()
+            if board.best is None and self.seconds > 0.3 * self.options.time_limit_s > _FIRST_LAYOUT_S:
+                raise TimeoutError
+
+        instance = Instance(self.inputs, checkpoint)
+        with contextlib.suppress(TimeoutError):
+            offer_first_layout(instance, board)
+        if board.best:
+            self._record(board.best)
+        board.raise_bound(SiteBounds(instance).quick_bound())
+
+    def _start_workers(self) -> None:
+        self.board.checkpoint()
+        count = min(self.options.threads or usable_cores(), _MOST_WORKERS)
+        roles: list[Role] = ["both"] if count == 1 else ["search", "prove"]
+        # With a budget of rounds there is one search, so that the layout does not depend on the machine.
+        roles += ["search"] * (0 if self.options.iterations else count - 2)
+        ends_at = time.time() + self.board.seconds_left
+        for number, role in enumerate(roles):
+            worker = self._start(role, work, self.inputs, self.options, role, number, ends_at)
+            worker.send(self.board.best)
+        self.phase = "Searching and proving"
+
+    def _start(self, role: Role, job: Callable[..., None], *arguments: object) -> Worker:
+        try:
+            worker = Worker(self.inbox, job, *arguments)
+        except OSError as error:
+            self.message = f"A solver process could not start: {error.strerror or error}."
+            raise Finished from None
+        self.workers[worker] = role
+        return worker
+
+    def _relay(self) -> None:
+        board, repeatable = self.board, self.options.iterations is not None
+        running = set(self.workers)
+        while running:
+            board.checkpoint()
+            self._heartbeat()
+            try:
+                sender, message = self.inbox.get(timeout=_POLL_S)
+            except queue.Empty:
+                continue
+            from_prover = self.workers[sender] == "prove"
+            if isinstance(message, Layout) and not (repeatable and from_prover) and board.offer(message):
+                self._record(message)
+                for worker in running - {sender}:
+                    worker.send(message)
+            elif isinstance(message, Bound) and board.raise_bound(message.value):
+                if not self.history or self.seconds > self.history[-1].seconds + _HEARTBEAT_S:
+                    self._record()
+            elif isinstance(message, Hint) and not repeatable:
+                for worker in running - {sender}:
+                    worker.send(message)
+            elif isinstance(message, Exhausted):
+                board.exhaust()
+            elif isinstance(message, Ended):
+                running.remove(sender)
+                if message.failure:
+                    kept = " The best layout so far is kept." * bool(board.best)
+                    self.message = f"A solver process failed: {message.failure}.{kept}"
+                if message.failure or (repeatable and not from_prover):
+                    return
+
+    def _find_cause(self) -> None:
+        self.phase, self.inbox = "Finding the cause", queue.SimpleQueue()
+        seconds = min(self.board.seconds_left + 1, _MOST_BLAME_S)
+        give_up_at = self.seconds + seconds
+        with contextlib.suppress(Finished):
+            self._start("prove", blame, self.inputs, seconds)
+        while self.workers and self.seconds < give_up_at and not self.stop.is_set():
+            self._heartbeat()
+            with contextlib.suppress(queue.Empty):
+                message = self.inbox.get(timeout=_POLL_S)[1]
+                if isinstance(message, Ended):
+                    return
+                self.message = message
+
+    def _close_workers(self) -> None:
+        while self.workers:
+            self.workers.popitem()[0].close()
+
+    def _record(self, layout: Layout | None = None) -> None:
+        cost, bound = self.board.cost if self.board.best else None, known_bound(self.board)
+        if cost is not None or bound is not None:
+            self.history.append(HistoryPoint(seconds=self.seconds, cost=cost, bound=bound))
+        self._report(layout)
+
+    def _heartbeat(self) -> None:
+        if self.seconds > self.reported_at + _HEARTBEAT_S:
+            self._report()
+
+    def _report(self, layout: Layout | None = None) -> None:
+        self.reported_at, board = self.seconds, self.board
+        cost = board.cost if board.best else None
+        self.on_progress(
+            Progress(self.reported_at, self.phase, cost, known_bound(board), layout.links if layout else None)
+        )

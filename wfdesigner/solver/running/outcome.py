@@ -1,0 +1,68 @@
+"""The steps that begin and end every solve: refusing what cannot be solved, the first layout, and the result."""
+
+import math
+
+from wfdesigner.evaluation.problems import find_problems
+from wfdesigner.evaluation.rules.rule import BAD_INPUT
+from wfdesigner.model import HistoryPoint, InputError, Project, Result, SolveOptions
+from wfdesigner.solver.board import Board
+from wfdesigner.solver.instance import Instance
+from wfdesigner.solver.layouts.first_layout import first_layout
+from wfdesigner.solver.layouts.warm_start import warm_layout
+
+_MOST_CAUSES = 10
+
+
+def plainly_impossible(project: Project) -> Result | None:
+    """The result for a project that needs no solving to be found impossible. Bad input raises InputError."""
+    errors = [fault for fault in find_problems(project) if fault.severity == "error"]
+    bad_input = [fault for fault in errors if fault.rule == BAD_INPUT]
+    messages = [fault.message for fault in bad_input or errors]
+    if len(messages) > _MOST_CAUSES:
+        messages[_MOST_CAUSES:] = [f"There are {len(messages) - _MOST_CAUSES} more such problems."]
+    if bad_input:
+        raise InputError("\n".join(messages))
+    return (
+        Result(status="infeasible", message="\n".join(messages), inputs_digest=project.inputs_digest)
+        if errors
+        else None
+    )
+
+
+def solver_inputs(project: Project, options: SolveOptions) -> Project:
+    """The project without what the solver has no use for."""
+    return project.changed(scenarios=(), result=project.result if options.warm_start else None)
+
+
+def offer_first_layout(instance: Instance, board: Board) -> None:
+    board.offer(warm_layout(instance) if instance.project.links else None)
+    if board.best is None:
+        board.offer(first_layout(instance))
+
+
+def known_bound(board: Board) -> float | None:
+    """A bound above the best cost only says that nothing is cheaper."""
+    bound = min(board.bound, board.cost)
+    return bound if math.isfinite(bound) else None
+
+
+def result_of(project: Project, board: Board, seconds: float, history: list[HistoryPoint], message: str = "") -> Result:
+    if board.best:
+        status = "optimal" if board.closes_gap(board.bound) else "feasible"
+    elif board.bound == math.inf:
+        status, message = "infeasible", message or "No layout keeps all the rules together. Relax one of them."
+    else:
+        status = "no_solution"
+        reason = "No valid layout was found" + ("" if board.exhausted else " in the time")
+        cure = "Relax a rule." if board.exhausted else "Allow more time, or relax a rule."
+        message = f"{message} {reason}, though one may exist. {cure}".strip()
+    return Result(
+        status=status,
+        total_cost=board.best.cost if board.best else None,
+        lower_bound=known_bound(board),
+        seconds=seconds,
+        history=history,
+        links=board.best.links if board.best else (),
+        message=message,
+        inputs_digest=project.inputs_digest,
+    )

@@ -1,0 +1,110 @@
+"""What a solver process does, and the board by which it keeps in step with the others."""
+
+import contextlib
+import time
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from wfdesigner.model import Project, SolveOptions
+from wfdesigner.solver.board import Board, Finished
+from wfdesigner.solver.drafts import Layout, Pair
+from wfdesigner.solver.instance import Instance
+from wfdesigner.solver.running.processes import Channel
+from wfdesigner.solver.search.readiness import is_compiled
+
+if TYPE_CHECKING:
+    from wfdesigner.solver.search.rounds import Search
+
+Role = Literal["search", "prove", "both"]
+# With one core, the search has this many rounds for each turbine before the proof begins.
+_ROUNDS_BEFORE_PROOF = 0.4
+
+
+@dataclass(frozen=True)
+class Bound:
+    value: float
+
+
+@dataclass(frozen=True)
+class Hint:
+    shares: dict[Pair, float]
+
+
+@dataclass(frozen=True)
+class Exhausted:
+    pass
+
+
+class WorkerBoard(Board):
+    def __init__(self, channel: Channel, options: SolveOptions, seconds: float) -> None:
+        super().__init__(options, seconds)
+        self.channel = channel
+
+    def checkpoint(self) -> None:
+        """The coordinator decides when the solve ends, so this only takes in what others have found."""
+        while not self.channel.inbox.empty():
+            message = self.channel.inbox.get()
+            if isinstance(message, Hint):
+                super().give_hint(message.shares)
+            else:
+                super().offer(message)
+
+    def offer(self, layout: Layout | None) -> bool:
+        if is_better := super().offer(layout):
+            self.channel.send(layout)
+        return is_better
+
+    def raise_bound(self, bound: float) -> bool:
+        if is_higher := super().raise_bound(bound):
+            self.channel.send(Bound(bound))
+        return is_higher
+
+    def give_hint(self, hint: dict[Pair, float]) -> None:
+        super().give_hint(hint)
+        self.channel.send(Hint(hint))
+
+    def exhaust(self) -> None:
+        super().exhaust()
+        self.channel.send(Exhausted())
+
+
+def work(channel: Channel, project: Project, options: SolveOptions, role: Role, number: int, ends_at: float) -> None:
+    """`ends_at` is by the wall clock, which processes share."""
+    board = WorkerBoard(channel, options, ends_at - time.time())
+    instance = Instance(project, board.checkpoint)
+    # The first message is the coordinator's first layout, or None. Waiting for it makes runs repeatable.
+    _load(role)
+    Board.offer(board, channel.inbox.get())
+    run_phases(instance, board, role, number)
+
+
+def _load(role: Role) -> None:
+    """Import what the role needs while the first layout is being made."""
+    if role == "prove":
+        import wfdesigner.solver.exact.prover
+    else:
+        import wfdesigner.solver.search.rounds  # noqa: F401
+
+
+def run_phases(instance: Instance, board: Board, role: Role, number: int = 0) -> None:
+    """Numba and CBC are imported only by the process that needs them."""
+    rounds = board.options.iterations
+    with contextlib.suppress(Finished):
+        search = None
+        # One core is better spent on the proof, which finds layouts too, than on compiling the search.
+        if role == "search" or (role == "both" and (rounds or is_compiled())):
+            search = _search(instance, board, number)
+            search.run(rounds or (None if role == "search" else 2 + int(_ROUNDS_BEFORE_PROOF * instance.turbine_count)))
+            if rounds:
+                return
+        from wfdesigner.solver.exact.prover import Prover
+
+        Prover(instance, board).run()
+        if not board.exhausted and not rounds:
+            (search or _search(instance, board, number)).run()
+
+
+def _search(instance: Instance, board: Board, number: int) -> "Search":
+    from wfdesigner.solver.search.rounds import Search
+
+    return Search(instance, board, number)
