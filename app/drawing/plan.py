@@ -27,8 +27,8 @@ class Plan:
     def __init__(self, site: Site, evaluation: Evaluation, palette: symbols.Palette, substation_id: str | None) -> None:
         self.site, self.project, self.evaluation, self.palette = site, site.project, evaluation, palette
         # As the evaluator measured them: between the nodes as they now stand.
-        edges = Network(site, self.project.links).edges
-        self._routes_m = {id(link): edge.points for link, edge in zip(evaluation.links, edges, strict=True)}
+        loaded = Network(site, self.project.links).links
+        self._routes_m = {id(row): link.points for row, link in zip(evaluation.links, loaded, strict=True)}
         self.is_overview = substation_id is None
         self.links = [link for link in evaluation.links if substation_id in (None, link.substation_id)]
         self.substations = [used for used in evaluation.substations if substation_id in (None, used.id)]

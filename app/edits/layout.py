@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from wfdesigner.edits.link_rules import refuse_if_locked
 from wfdesigner.edits.stored_layout import with_manual_layout
 from wfdesigner.evaluation.cost_model import CableOption, best_option, cable_options
-from wfdesigner.evaluation.network import Edge, Network
+from wfdesigner.evaluation.network import LoadedLink, Network
 from wfdesigner.ground.site import Site
 from wfdesigner.model import InputError, Link, Point, Project
 from wfdesigner.routing.router import Router
@@ -110,18 +110,18 @@ def _options(project: Project) -> list[CableOption]:
 def _resized(site: Site, links: Sequence[Link], also: Collection[LinkKey]) -> list[Link]:
     """Choose cables for the links named, and for those whose load differs from the stored layout's."""
     project, options = site.project, _options(site.project)
-    old_mw = {link_key(edge.link): edge.design_mw for edge in Network(site, project.links).edges}
+    old_mw = {link_key(link.record): link.design_mw for link in Network(site, project.links).links}
     locked = set(map(link_key, project.rules.locked_links))
     resized = list(links)
-    for edge in Network(site, links).edges:
-        key = link_key(edge.link)
-        if key not in locked and (key in also or old_mw.get(key) != edge.design_mw):
-            option = _cheapest(options, edge)
-            resized[edge.index] = edge.link.changed(cable=option.cable.name, circuits=option.circuits)
+    for link in Network(site, links).links:
+        key = link_key(link.record)
+        if key not in locked and (key in also or old_mw.get(key) != link.design_mw):
+            option = _cheapest(options, link)
+            resized[link.index] = link.record.changed(cable=option.cable.name, circuits=option.circuits)
     return resized
 
 
-def _cheapest(options: list[CableOption], edge: Edge) -> CableOption:
+def _cheapest(options: list[CableOption], link: LoadedLink) -> CableOption:
     """If nothing carries the load, the largest cable; the evaluator then reports the overload."""
-    fitting = [option for option in options if edge.design_mw <= option.capacity_mw]
-    return best_option(fitting, edge.load_mw) or max(options, key=lambda option: option.capacity_mw)
+    fitting = [option for option in options if link.design_mw <= option.capacity_mw]
+    return best_option(fitting, link.load_mw) or max(options, key=lambda option: option.capacity_mw)

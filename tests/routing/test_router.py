@@ -80,11 +80,11 @@ def test_a_hole_is_free_inside_but_has_no_way_out():
     assert routed(farm([(1300, 0)], zones=zones)) is None
 
 
-@pytest.mark.parametrize(("price", "length_m", "toll"), [(1_000, 1000, 1_000), (3_000, 1200, 0)])
-def test_a_price_for_crossing_is_weighed_against_going_round(price, length_m, toll):
+@pytest.mark.parametrize(("price", "length_m", "premium"), [(1_000, 1000, 1_000), (3_000, 1200, 0)])
+def test_a_price_for_crossing_is_weighed_against_going_round(price, length_m, premium):
     road = Zone(name="Road", kind="costly", polygon=box(400, -300, 600, 300), crossing_cost=price)
     route = routed(farm([(1000, 0)], zones=[road]), cost_per_m=10)
-    assert (route.length_m, route.toll) == pytest.approx((length_m, toll))
+    assert (route.length_m, route.premium) == pytest.approx((length_m, premium))
 
 
 def test_a_route_refracts_through_dear_ground():
@@ -92,7 +92,7 @@ def test_a_route_refracts_through_dear_ground():
     route = routed(farm([(1000, 1000)], zones=[rock], economics={"trench_cost_per_m": 10}), cost_per_m=10)
     rise = np.linspace(0, 1000, 100_001)
     least = (10 * np.hypot(800, 1000 - rise) + 50 * np.hypot(200, rise)).min()
-    assert 10 * route.length_m + route.toll == pytest.approx(least, rel=2e-3)
+    assert 10 * route.length_m + route.premium == pytest.approx(least, rel=2e-3)
 
 
 def test_a_detour_goes_round_the_nearer_end_of_a_string():

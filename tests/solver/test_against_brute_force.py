@@ -9,7 +9,7 @@ from wfdesigner.solver.board import Board
 from wfdesigner.solver.exact.ring_bound import bound_rings
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.running.inline import solve_inline
-from wfdesigner.solver.substation_bounds import SiteBounds
+from wfdesigner.solver.substation_bounds import SubstationBounds
 
 EXACTLY = SolveOptions(gap=0, time_limit_s=120)
 
@@ -64,7 +64,7 @@ def test_the_ring_bound_alone_never_exceeds_the_optimum_and_mostly_meets_it():
     for project in map(random_farm, range(400, 700)):
         if project.rules.topology == "ring" and (optimum := BruteForce(project).optimum()) < math.inf:
             board = Board(EXACTLY, 120)
-            bounded += bound_rings(SiteBounds(Instance(project)), board)
+            bounded += bound_rings(SubstationBounds(Instance(project)), board)
             assert board.bound <= optimum + 1e-9 * abs(optimum)
             met += board.bound == pytest.approx(optimum, rel=1e-6)
     assert met >= 0.5 * bounded > 10

@@ -109,8 +109,10 @@ def test_a_stored_layout_is_mended_after_turbines_move_come_and_go():
     turbines = [first.changed(x=first.x - 120), *others, first.changed(id="New", x=2400, y=1700)]
     edited = project.changed(turbines=turbines, result=before)
     layout = warm_layout(Instance(edited))
-    assert evaluate(edited, layout.links).is_valid
-    kept = {(link.from_id, link.to_id) for link in layout.links} & {(link.from_id, link.to_id) for link in before.links}
+    assert evaluate(edited, layout.records).is_valid
+    kept = {(link.from_id, link.to_id) for link in layout.records} & {
+        (link.from_id, link.to_id) for link in before.links
+    }
     assert len(kept) >= len(GRID) - 6
 
 

@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass
 
 from wfdesigner.checks.studied_layout import StudiedLayout
-from wfdesigner.evaluation.network import Edge
+from wfdesigner.evaluation.network import LoadedLink
 from wfdesigner.model import InputError, Link, Project
 
 _TOLERANCE_PU = 1e-12
@@ -63,10 +63,10 @@ def power_flow(project: Project) -> PowerFlow:
 
 def solve_power_flow(layout: StudiedLayout) -> PowerFlow:
     project, network, settings = layout.project, layout.network, layout.project.studies.power_flow
-    edges = layout.live_edges
-    sections = {edge: _section(project, edge) for edge in edges}
+    links = layout.live_links
+    sections = {link: _section(project, link) for link in links}
     # An open link's far end is a bus of its own, numbered below zero.
-    ends = {e: (-1 - e.index, e.tail) if e.link.normally_open else (e.tail, e.head) for e in edges}
+    ends = {e: (-1 - e.index, e.tail) if e.record.normally_open else (e.tail, e.head) for e in links}
     tangent = math.tan(math.acos(project.grid.power_factor)) * (1 if settings.reactive_power == "export" else -1)
     power = {
         far: network.power_mw(far) * settings.output_percent / 100 * complex(1, tangent) if far >= 0 else 0j
@@ -77,22 +77,22 @@ def solve_power_flow(layout: StudiedLayout) -> PowerFlow:
     base_a = 1e3 / (math.sqrt(3) * project.grid.voltage_kv)
     distance_m: dict[int, float] = {}
     flows = []
-    for edge, (far, near) in ends.items():
-        impedance, shunt = sections[edge]
+    for link, (far, near) in ends.items():
+        impedance, shunt = sections[link]
         leaving = series[far] - shunt * voltage[near]
         current_a = base_a * max(abs(leaving), abs(series[far] + shunt * voltage[far]))
         delivered, loss = voltage[near] * leaving.conjugate(), impedance * abs(series[far]) ** 2
-        distance_m[far] = distance_m.get(near, 0) + edge.cable_m
+        distance_m[far] = distance_m.get(near, 0) + link.cable_m
         flows.append(
             LinkFlow(
-                link=layout.figures[edge].link,
-                index=edge.index,
-                feeder=layout.figures[edge].feeder or "",
-                distance_m=distance_m[edge.tail],
-                voltage_pu=abs(voltage[edge.tail]),
-                angle_deg=math.degrees(cmath.phase(voltage[edge.tail])),
+                link=layout.figures[link].link,
+                index=link.index,
+                feeder=layout.figures[link].feeder or "",
+                distance_m=distance_m[link.tail],
+                voltage_pu=abs(voltage[link.tail]),
+                angle_deg=math.degrees(cmath.phase(voltage[link.tail])),
                 current_a=current_a,
-                loading_percent=100 * current_a / edge.option.ampacity_a,
+                loading_percent=100 * current_a / link.option.ampacity_a,
                 delivered_mw=delivered.real,
                 delivered_mvar=delivered.imag,
                 loss_kw=1e3 * loss.real,
@@ -100,7 +100,7 @@ def solve_power_flow(layout: StudiedLayout) -> PowerFlow:
                 charging_kvar=1e3 * shunt.imag * (abs(voltage[far]) ** 2 + abs(voltage[near]) ** 2),
             )
         )
-    gates = [flow for edge, flow in zip(edges, flows, strict=True) if edge in network.feeders]
+    gates = [flow for link, flow in zip(links, flows, strict=True) if link in network.feeders]
     return PowerFlow(
         links=tuple(flows),
         voltages_pu={network.site.ids[node]: abs(value) for node, value in voltage.items() if node >= 0},
@@ -110,26 +110,26 @@ def solve_power_flow(layout: StudiedLayout) -> PowerFlow:
     )
 
 
-def series_impedance_ohm(edge: Edge) -> complex:
-    cable = edge.option.cable
-    return complex(cable.resistance_ohm_per_km, cable.reactance_ohm_per_km) * edge.cable_m / 1e3 / edge.link.circuits
+def series_impedance_ohm(link: LoadedLink) -> complex:
+    cable = link.option.cable
+    return complex(cable.resistance_ohm_per_km, cable.reactance_ohm_per_km) * link.cable_m / 1e3 / link.record.circuits
 
 
-def _section(project: Project, edge: Edge) -> tuple[complex, complex]:
+def _section(project: Project, link: LoadedLink) -> tuple[complex, complex]:
     """The series impedance, and the shunt admittance at each end."""
     base_ohm = project.grid.voltage_kv**2
-    farads = edge.option.cable.capacitance_nf_per_km * 1e-12 * edge.cable_m * edge.link.circuits
-    return series_impedance_ohm(edge) / base_ohm, 1j * math.pi * project.grid.frequency_hz * farads * base_ohm
+    farads = link.option.cable.capacitance_nf_per_km * 1e-12 * link.cable_m * link.record.circuits
+    return series_impedance_ohm(link) / base_ohm, 1j * math.pi * project.grid.frequency_hz * farads * base_ohm
 
 
 def _sweep(
-    ends: dict[Edge, tuple[int, int]],
-    sections: dict[Edge, tuple[complex, complex]],
+    ends: dict[LoadedLink, tuple[int, int]],
+    sections: dict[LoadedLink, tuple[complex, complex]],
     power: dict[int, complex],
     substation_pu: float,
 ) -> tuple[dict[int, complex], dict[int, complex]]:
     """Each bus's voltage, and the current in the series branch that leaves it towards the substation."""
-    branches = [(far, near, *sections[edge]) for edge, (far, near) in ends.items()]
+    branches = [(far, near, *sections[link]) for link, (far, near) in ends.items()]
     voltage = {bus: complex(substation_pu) for pair in ends.values() for bus in pair}
     for _ in range(_MOST_SWEEPS):
         current = {bus: (power.get(bus, 0j) / value).conjugate() for bus, value in voltage.items()}

@@ -9,13 +9,13 @@ from wfdesigner.checks.studied_layout import StudiedLayout
 from wfdesigner.checks.yearly_losses import feeder_bars
 from wfdesigner.evaluation.cost_model import annuity_years, mean_output_above
 from wfdesigner.evaluation.figures import Problem
-from wfdesigner.evaluation.network import Edge, Network
+from wfdesigner.evaluation.network import LoadedLink, Network
 from wfdesigner.model import Economics, InputError
 
 
 @dataclass(frozen=True)
 class Fault:
-    edge: Edge
+    link: LoadedLink
     per_year: float
     cut_off_ids: tuple[str, ...]
     # Whether closing a ring's open link brings those turbines back before the repair.
@@ -31,25 +31,27 @@ def single_faults(layout: StudiedLayout) -> list[Fault]:
     economics, network = layout.project.economics, layout.network
     if (reliability := economics.reliability) is None:
         raise InputError("Reliability needs a failure rate per km and year, and a repair time. Give both.")
-    ties, faults = [edge for edge in network.edges if edge.link.normally_open], []
-    for edge in layout.live_edges:
-        per_year = reliability.failures_per_km_year * edge.cable_m / 1e3 * edge.link.circuits
-        beyond = [] if edge.link.normally_open else _nodes_beyond(network, edge)
-        path = _way_back(network, edge, set(beyond), ties)
-        lost_mw = _mean_excess_mw(economics, path or [(edge.load_mw, 0)])
+    ties, faults = [link for link in network.links if link.record.normally_open], []
+    for link in layout.live_links:
+        per_year = reliability.failures_per_km_year * link.cable_m / 1e3 * link.record.circuits
+        beyond = [] if link.record.normally_open else _nodes_beyond(network, link)
+        path = _way_back(network, link, set(beyond), ties)
+        lost_mw = _mean_excess_mw(economics, path or [(link.load_mw, 0)])
         ids = tuple(network.site.ids[node] for node in beyond if node < network.site.turbine_count)
-        faults.append(Fault(edge, per_year, ids, bool(path), per_year * reliability.repair_hours * lost_mw))
+        faults.append(Fault(link, per_year, ids, bool(path), per_year * reliability.repair_hours * lost_mw))
     return faults
 
 
-def _nodes_beyond(network: Network, edge: Edge) -> list[int]:
-    nodes = [edge.tail]
+def _nodes_beyond(network: Network, link: LoadedLink) -> list[int]:
+    nodes = [link.tail]
     for node in nodes:
         nodes += [other.tail for other in network.incoming[node]]
     return nodes
 
 
-def _way_back(network: Network, failed: Edge, beyond: set[int], ties: list[Edge]) -> list[tuple[float, float]]:
+def _way_back(
+    network: Network, failed: LoadedLink, beyond: set[int], ties: list[LoadedLink]
+) -> list[tuple[float, float]]:
     """The load at full output and the capacity, in MW, of each link by which the nodes cut off can be fed again."""
     for tie in ties:
         inner, outer = (tie.tail, tie.head) if tie.tail in beyond else (tie.head, tie.tail)
@@ -57,13 +59,13 @@ def _way_back(network: Network, failed: Edge, beyond: set[int], ties: list[Edge]
         if inner not in beyond or outer in beyond or not is_live:
             continue
         path = [(failed.load_mw, tie.option.capacity_mw)]
-        while (edge := network.outgoing[inner]) is not failed:
-            path.append((failed.load_mw - edge.load_mw, edge.option.capacity_mw))
-            inner = edge.head
+        while (link := network.outgoing[inner]) is not failed:
+            path.append((failed.load_mw - link.load_mw, link.option.capacity_mw))
+            inner = link.head
         while not network.is_substation(outer):
-            edge = network.outgoing[outer]
-            path.append((edge.load_mw + failed.load_mw, edge.option.capacity_mw))
-            outer = edge.head
+            link = network.outgoing[outer]
+            path.append((link.load_mw + failed.load_mw, link.option.capacity_mw))
+            outer = link.head
         return path
     return []
 
@@ -88,11 +90,11 @@ def reliability_report(layout: StudiedLayout) -> StudyReport:
     mwh, per_year = sum(fault.mwh_per_year for fault in faults), sum(fault.per_year for fault in faults)
     value_per_mwh = annuity_years(economics) * economics.active_price_per_mwh
     # Weighted by length, which is in proportion to the rate of faults even when that is zero.
-    lengths_m = [layout.figures[fault.edge].circuit_m for fault in faults]
+    lengths_m = [layout.figures[fault.link].circuit_m for fault in faults]
     lost_m = sum(fault.turbines_lost * length for fault, length in zip(faults, lengths_m, strict=True))
     by_feeder: dict[str, float] = defaultdict(float)
     for fault in faults:
-        by_feeder[layout.figures[fault.edge].feeder or ""] += fault.mwh_per_year
+        by_feeder[layout.figures[fault.link].feeder or ""] += fault.mwh_per_year
     flags = list(layout.cautions)
     if not mean_output_above(economics):
         message = "The mean output is 0, so no energy is lost. Give a load factor, or a wind and a power curve."
@@ -137,7 +139,7 @@ def reliability_report(layout: StudiedLayout) -> StudyReport:
                 ),
                 tuple(
                     (
-                        *(layout.figures[fault.edge].feeder, fault.edge.link.from_id, fault.edge.link.to_id),
+                        *(layout.figures[fault.link].feeder, fault.link.record.from_id, fault.link.record.to_id),
                         *(fault.per_year, len(fault.cut_off_ids), fault.turbines_lost, fault.mwh_per_year),
                         *(fault.mwh_per_year * value_per_mwh, ", ".join(fault.cut_off_ids)),
                     )

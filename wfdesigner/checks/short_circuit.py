@@ -8,7 +8,7 @@ from wfdesigner.checks.report import Column, Figure, StudyReport, Table
 from wfdesigner.checks.studied_layout import StudiedLayout
 from wfdesigner.evaluation.cost_model import withstand_ka, withstands_fault
 from wfdesigner.evaluation.figures import Problem
-from wfdesigner.evaluation.network import Edge
+from wfdesigner.evaluation.network import LoadedLink
 from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.model import Cable, Grid, InputError
 
@@ -20,14 +20,14 @@ def short_circuit_report(layout: StudiedLayout) -> StudyReport:
     project, grid = layout.project, layout.project.grid
     if grid.fault_current_ka is None:
         raise InputError("The grid has no fault current. Give the three-phase fault current at the substation, in kA.")
-    edges, local_ka = layout.live_edges, _local_fault_currents_ka(layout, grid.fault_current_ka)
-    failing: dict[Cable, list[Edge]] = defaultdict(list)
-    for edge in edges:
-        if not withstands_fault(edge.option.cable, grid):
-            failing[edge.option.cable].append(edge)
+    links, local_ka = layout.live_links, _local_fault_currents_ka(layout, grid.fault_current_ka)
+    failing: dict[Cable, list[LoadedLink]] = defaultdict(list)
+    for link in links:
+        if not withstands_fault(link.option.cable, grid):
+            failing[link.option.cable].append(link)
     unknown = sum(len(found) for cable, found in failing.items() if withstand_ka(cable, 1) is None)
     seconds = grid.fault_clearing_s
-    links = Table(
+    by_link = Table(
         "Links",
         (
             *map(Column, ("Feeder", "From", "To", "Cable")),
@@ -37,12 +37,12 @@ def short_circuit_report(layout: StudiedLayout) -> StudyReport:
         ),
         tuple(
             (
-                *(layout.figures[edge].feeder, edge.link.from_id, edge.link.to_id, edge.link.cable),
-                *(withstand_ka(edge.option.cable, seconds), _verdict(edge.option.cable, grid), local_ka[edge]),
+                *(layout.figures[link].feeder, link.record.from_id, link.record.to_id, link.record.cable),
+                *(withstand_ka(link.option.cable, seconds), _verdict(link.option.cable, grid), local_ka[link]),
             )
-            for edge in edges
+            for link in links
         ),
-        frozenset(row for row, edge in enumerate(edges) if edge.option.cable in failing),
+        frozenset(row for row, link in enumerate(links) if link.option.cable in failing),
     )
     used = {item.cable: item.link_count for item in layout.evaluation.cable_types}
     catalogue = Table(
@@ -80,19 +80,19 @@ def short_circuit_report(layout: StudiedLayout) -> StudyReport:
             f"The solver {'leaves out' if project.rules.short_circuit_withstand else 'may still use'} cables that "
             "are too thin.",
         ),
-        tables=(catalogue, links),
+        tables=(catalogue, by_link),
     )
 
 
-def _local_fault_currents_ka(layout: StudiedLayout, busbar_ka: float) -> dict[Edge, float]:
+def _local_fault_currents_ka(layout: StudiedLayout, busbar_ka: float) -> dict[LoadedLink, float]:
     """The current of a three-phase fault at each link's live end."""
     source_kv = _VOLTAGE_FACTOR * layout.project.grid.voltage_kv / math.sqrt(3)
     upstream_ohm: dict[int, complex] = defaultdict(lambda: 1j * source_kv / busbar_ka)
     currents = {}
-    for edge in layout.live_edges:
-        currents[edge] = source_kv / abs(upstream_ohm[edge.tail if edge.link.normally_open else edge.head])
-        if not edge.link.normally_open:
-            upstream_ohm[edge.tail] = upstream_ohm[edge.head] + series_impedance_ohm(edge)
+    for link in layout.live_links:
+        currents[link] = source_kv / abs(upstream_ohm[link.tail if link.record.normally_open else link.head])
+        if not link.record.normally_open:
+            upstream_ohm[link.tail] = upstream_ohm[link.head] + series_impedance_ohm(link)
     return currents
 
 
@@ -102,13 +102,13 @@ def _verdict(cable: Cable, grid: Grid) -> str:
     return "Withstands" if withstands_fault(cable, grid) else "Too thin"
 
 
-def _flag(cable: Cable, edges: list[Edge], grid: Grid) -> Problem:
-    rating_ka, indices = withstand_ka(cable, grid.fault_clearing_s), tuple(edge.index for edge in edges)
+def _flag(cable: Cable, links: list[LoadedLink], grid: Grid) -> Problem:
+    rating_ka, indices = withstand_ka(cable, grid.fault_clearing_s), tuple(link.index for link in links)
     if rating_ka is None:
         message = f"Cable {cable.name} cannot be checked. Give it a section or a short-circuit rating."
         return Problem("short circuit", message, "warning", link_indices=indices)
     message = (
         f"Cable {cable.name} bears {rating_ka:.2f} kA for {grid.fault_clearing_s:g} s, not {grid.fault_current_ka:g} "
-        f"kA. It is on {counted(len(edges), 'link')}: {listed(edge.link.label for edge in edges)}."
+        f"kA. It is on {counted(len(links), 'link')}: {listed(link.record.label for link in links)}."
     )
     return Problem("short circuit", message, link_indices=indices)

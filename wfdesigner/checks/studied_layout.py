@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from wfdesigner.evaluation.evaluator import evaluate_network
 from wfdesigner.evaluation.figures import Evaluation, LinkFigures, Problem
-from wfdesigner.evaluation.network import Edge, Network
+from wfdesigner.evaluation.network import LoadedLink, Network
 from wfdesigner.evaluation.problems import coordinate_problems
 from wfdesigner.evaluation.standing import standing
 from wfdesigner.evaluation.wording import counted
@@ -24,7 +24,7 @@ class StudiedLayout:
     project: Project
     network: Network
     evaluation: Evaluation
-    figures: dict[Edge, LinkFigures]
+    figures: dict[LoadedLink, LinkFigures]
 
     @classmethod
     def of(cls, project: Project) -> "StudiedLayout":
@@ -32,13 +32,13 @@ class StudiedLayout:
         if not network.feeders:
             raise InputError("The project has no layout that reaches a substation. Solve it first.")
         evaluation = evaluate_network(network)
-        return cls(project, network, evaluation, dict(zip(network.edges, evaluation.links, strict=True)))
+        return cls(project, network, evaluation, dict(zip(network.links, evaluation.links, strict=True)))
 
     @property
-    def live_edges(self) -> list[Edge]:
+    def live_links(self) -> list[LoadedLink]:
         """The links that reach a substation, feeder by feeder and outwards, each feeder's open links last."""
-        edges = self.network.edges
-        return [edges[position] for feeder in self.evaluation.feeders for position in feeder.link_indices]
+        links = self.network.links
+        return [links[position] for feeder in self.evaluation.feeders for position in feeder.link_indices]
 
     @property
     def built_mw(self) -> float:
@@ -48,6 +48,6 @@ class StudiedLayout:
     def cautions(self) -> tuple[Problem, ...]:
         """What the reader of any study must know about the layout itself."""
         messages = [standing(self.project, self.evaluation).warning]
-        if left_out := len(self.project.links) - len(self.live_edges):
+        if left_out := len(self.project.links) - len(self.live_links):
             messages.append(f"The study leaves out {counted(left_out, 'link')} with no path to a substation.")
         return tuple(Problem("layout", message, "warning") for message in messages if message)

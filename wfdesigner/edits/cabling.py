@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from itertools import combinations, islice
 
 from wfdesigner.evaluation.cost_model import CableOption, best_option, cable_options
-from wfdesigner.evaluation.network import Edge, Network
+from wfdesigner.evaluation.network import LoadedLink, Network
 from wfdesigner.ground.site import Site
 from wfdesigner.model import InputError, Link, Project
 from wfdesigner.routing.router import Router
@@ -24,12 +24,6 @@ def option_for(options: list[CableOption], load_mw: float, design_mw: float = 0)
     return best_option(fitting, load_mw) or max(options, key=lambda option: option.capacity_mw)
 
 
-def metre_cost(project: Project, option: CableOption, load_mw: float) -> float:
-    """What one more metre of route costs."""
-    slack = 1 + project.rules.slack_percent / 100
-    return project.economics.trench_cost_per_m + slack * option.cost_per_m(load_mw)
-
-
 def routed_link(router: Router, from_id: str, to_id: str, option: CableOption) -> Link:
     """By the shortest allowed route. Without one it runs straight, and the evaluator says what it breaks."""
     site = router.site
@@ -45,22 +39,22 @@ def routed_link(router: Router, from_id: str, to_id: str, option: CableOption) -
     )
 
 
-def with_best_cables(site: Site, links: Iterable[Link]) -> tuple[Link, ...]:
+def with_best_cables(site: Site, records: Iterable[Link]) -> tuple[Link, ...]:
     """The same links, each with its cheapest cable from the best set of types that the rules allow."""
-    project, edges = site.project, Network(site, links).edges
-    locked = {(link.from_id, link.to_id): link for link in project.rules.locked_links}
-    free = [edge for edge in edges if (edge.link.from_id, edge.link.to_id) not in locked]
-    options = _best_cable_set(project, free, {link.cable for link in locked.values()})
-    chosen = {edge: option_for(options, edge.load_mw, edge.design_mw) for edge in free}
+    project, links = site.project, Network(site, records).links
+    locked = {(record.from_id, record.to_id): record for record in project.rules.locked_links}
+    free = [link for link in links if (link.record.from_id, link.record.to_id) not in locked]
+    options = _best_cable_set(project, free, {record.cable for record in locked.values()})
+    chosen = {link: option_for(options, link.load_mw, link.design_mw) for link in free}
     return tuple(
-        edge.link.changed(cable=chosen[edge].cable.name, circuits=chosen[edge].circuits)
-        if edge in chosen
-        else edge.link
-        for edge in edges
+        link.record.changed(cable=chosen[link].cable.name, circuits=chosen[link].circuits)
+        if link in chosen
+        else link.record
+        for link in links
     )
 
 
-def _best_cable_set(project: Project, edges: list[Edge], required: Collection[str]) -> list[CableOption]:
+def _best_cable_set(project: Project, links: list[LoadedLink], required: Collection[str]) -> list[CableOption]:
     options, limit = usable_options(project), project.rules.max_cable_types
     # Largest first, so that if the search is cut short it has seen sets that carry every load.
     by_size = sorted(options, key=lambda option: -option.capacity_mw)
@@ -68,8 +62,8 @@ def _best_cable_set(project: Project, edges: list[Edge], required: Collection[st
     if not limit or len(names) + len(required) <= limit:
         return options
     metres: dict[tuple[float, float], float] = {}
-    for edge in edges:
-        metres[edge.load_mw, edge.design_mw] = metres.get((edge.load_mw, edge.design_mw), 0) + edge.cable_m
+    for link in links:
+        metres[link.load_mw, link.design_mw] = metres.get((link.load_mw, link.design_mw), 0) + link.cable_m
 
     def overloads_and_cost(offered: list[CableOption]) -> tuple[int, float]:
         chosen = [(option_for(offered, *loads), loads, length) for loads, length in metres.items()]

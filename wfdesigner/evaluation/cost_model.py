@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from wfdesigner.ground.site import Site
 from wfdesigner.model import Cable, Economics, Grid, Project, Rules, Wind
 
 _Length = TypeVar("_Length", float, np.ndarray)
@@ -70,7 +71,16 @@ def withstands_fault(cable: Cable, grid: Grid) -> bool:
 
 def cable_length_m(route_m: _Length, rules: Rules) -> _Length:
     """The length of one circuit."""
-    return route_m * (1 + rules.slack_percent / 100) + 2 * rules.end_allowance_m
+    return route_m * _with_slack(rules) + 2 * rules.end_allowance_m
+
+
+def metre_cost(site: Site, cable_cost_per_m: _Length) -> _Length:
+    """What one more metre of route costs on the cheapest ground, for a cable that costs so much a metre."""
+    return site.least_price_per_m + _with_slack(site.project.rules) * cable_cost_per_m
+
+
+def _with_slack(rules: Rules) -> float:
+    return 1 + rules.slack_percent / 100
 
 
 @dataclass(frozen=True)

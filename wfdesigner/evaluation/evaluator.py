@@ -16,7 +16,7 @@ from wfdesigner.evaluation.figures import (
     ZonePassage,
     sum_costs,
 )
-from wfdesigner.evaluation.network import Edge, Network
+from wfdesigner.evaluation.network import LoadedLink, Network
 from wfdesigner.evaluation.problems import coordinate_problems
 from wfdesigner.evaluation.rules import RULES
 from wfdesigner.evaluation.rules.substations import export_cable_cost, export_cable_m
@@ -47,30 +47,30 @@ def evaluate_network(network: Network) -> Evaluation:
         feeders=_feeder_figures(network, figures, names),
         substations=substations,
         cable_types=_cable_type_figures(network.project, figures),
-        costs=sum_costs([*(link.costs for link in figures), *own_costs]),
+        costs=sum_costs([*(row.costs for row in figures), *own_costs]),
         violations=(*network.faults, *(problem for rule in RULES for problem in rule.check(network))),
         crossing_points=tuple(site.location(crossing.point) for crossing in network.crossings),
-        extra_branches=sum(_is_extra_branch(network, edge) for edge in network.edges),
+        extra_branches=sum(_is_extra_branch(network, link) for link in network.links),
         junction_ids=tuple(site.ids[node] for node in sorted(network.outgoing) if node >= site.turbine_count),
     )
 
 
-def _feeder_names(network: Network) -> dict[Edge, str]:
+def _feeder_names(network: Network) -> dict[LoadedLink, str]:
     """Each substation's feeders are numbered clockwise from north."""
 
-    def place(gate: Edge) -> tuple[int, float, int]:
+    def place(gate: LoadedLink) -> tuple[int, float, int]:
         east, north = gate.points[-2] - gate.points[-1]
         return gate.head, round(math.atan2(east, north), 9) % math.tau, gate.tail
 
     names, numbers = {}, Counter[int]()
     for gate in sorted(network.feeders, key=place):
         numbers[gate.head] += 1
-        names[gate] = f"{gate.link.to_id}-F{numbers[gate.head]}"
+        names[gate] = f"{gate.record.to_id}-F{numbers[gate.head]}"
     return names
 
 
-def _is_extra_branch(network: Network, edge: Edge) -> bool:
-    return edge.head < network.site.turbine_count and edge in network.incoming[edge.head][1:]
+def _is_extra_branch(network: Network, link: LoadedLink) -> bool:
+    return link.head < network.site.turbine_count and link in network.incoming[link.head][1:]
 
 
 def _zone_passages(network: Network) -> dict[int, list[ZonePassage]]:
@@ -85,51 +85,53 @@ def _zone_passages(network: Network) -> dict[int, list[ZonePassage]]:
     return passages
 
 
-def _link_figures(network: Network, feeder_names: dict[Edge, str]) -> list[LinkFigures]:
+def _link_figures(network: Network, feeder_names: dict[LoadedLink, str]) -> list[LinkFigures]:
     project, site, economics = network.project, network.site, network.project.economics
     rates, nodes, passages = Rates.of(project), project.nodes, _zone_passages(network)
     crossings = Counter(crossing.routes[0] for crossing in network.crossings)
     figures = []
-    for position, edge in enumerate(network.edges):
-        link, option, load_mw = edge.link, edge.option, edge.load_mw
-        loss_mwh = option.loss_mwh_per_m * edge.cable_m * load_mw**2
-        reactive_mvarh = option.reactive_mvarh_per_m * edge.cable_m * load_mw**2
-        outage_mwh = option.outage_mwh_per_m * edge.cable_m * load_mw
-        builds_tail = network.outgoing.get(edge.tail) is edge
-        from_turbine = edge.tail < site.turbine_count
+    for position, link in enumerate(network.links):
+        record, option, load_mw = link.record, link.option, link.load_mw
+        loss_mwh = option.loss_mwh_per_m * link.cable_m * load_mw**2
+        reactive_mvarh = option.reactive_mvarh_per_m * link.cable_m * load_mw**2
+        outage_mwh = option.outage_mwh_per_m * link.cable_m * load_mw
+        builds_tail = network.outgoing.get(link.tail) is link
+        from_turbine = link.tail < site.turbine_count
         values_site = builds_tail and from_turbine and project.rules.turbine_count is not None
         costs = Costs(
-            trench=economics.trench_cost_per_m * edge.route_m,
-            cables=option.price_per_m * edge.cable_m,
-            terminations=2 * link.circuits * economics.termination_cost,
+            trench=economics.trench_cost_per_m * link.route_m,
+            cables=option.price_per_m * link.cable_m,
+            terminations=2 * record.circuits * economics.termination_cost,
             costly_zones=sum(passage.cost for passage in passages[position]),
             crossings=crossings[position] * economics.crossing_cost,
-            branches=_is_extra_branch(network, edge) * economics.branch_cost,
+            branches=_is_extra_branch(network, link) * economics.branch_cost,
             junctions=(builds_tail and not from_turbine) * economics.junction_cost,
-            feeder_bays=network.is_substation(edge.head) * economics.feeder_bay_cost,
+            feeder_bays=network.is_substation(link.head) * economics.feeder_bay_cost,
             active_losses=loss_mwh * rates.active_value,
             reactive_losses=reactive_mvarh * rates.reactive_value,
             outages=outage_mwh * rates.outage_value,
-            site_value=-project.turbines[edge.tail].value if values_site else 0,
+            site_value=-project.turbines[link.tail].value if values_site else 0,
         )
-        if len(link.route) < 2:
-            link = link.model_copy(update={"route": tuple((nodes[n].x, nodes[n].y) for n in (edge.tail, edge.head))})
+        if len(record.route) < 2:
+            record = record.model_copy(
+                update={"route": tuple((nodes[n].x, nodes[n].y) for n in (link.tail, link.head))}
+            )
         figures.append(
             LinkFigures(
-                link=link,
+                link=record,
                 cable=option.cable,
-                substation_id=edge.gate.link.to_id if edge.gate else None,
-                feeder=feeder_names[edge.gate] if edge.gate else None,
-                route_m=edge.route_m,
-                cable_m=edge.cable_m,
-                turbine_count=edge.turbine_count,
+                substation_id=link.gate.record.to_id if link.gate else None,
+                feeder=feeder_names[link.gate] if link.gate else None,
+                route_m=link.route_m,
+                cable_m=link.cable_m,
+                turbine_count=link.turbine_count,
                 load_mw=load_mw,
                 current_a=load_mw * rates.amperes_per_mw,
-                design_current_a=edge.design_mw * rates.amperes_per_mw,
+                design_current_a=link.design_mw * rates.amperes_per_mw,
                 ampacity_a=option.ampacity_a,
-                voltage_change_percent=edge.voltage_percent,
-                path_voltage_change_percent=edge.path_voltage_percent,
-                loss_kw=option.loss_kw_per_m * edge.cable_m * load_mw**2,
+                voltage_change_percent=link.voltage_percent,
+                path_voltage_change_percent=link.path_voltage_percent,
+                loss_kw=option.loss_kw_per_m * link.cable_m * load_mw**2,
                 loss_mwh_per_year=loss_mwh,
                 reactive_loss_mvarh_per_year=reactive_mvarh,
                 outage_mwh_per_year=outage_mwh,
@@ -140,27 +142,29 @@ def _link_figures(network: Network, feeder_names: dict[Edge, str]) -> list[LinkF
     return figures
 
 
-def _feeder_figures(network: Network, figures: list[LinkFigures], names: dict[Edge, str]) -> tuple[FeederFigures, ...]:
-    position = {edge: number for number, edge in enumerate(network.edges)}
-    members = {gate: list(edges) for gate, edges in network.feeders.items()}
-    for edge in network.edges:
-        if edge.link.normally_open and edge.gate:
-            members[edge.gate].append(edge)
+def _feeder_figures(
+    network: Network, figures: list[LinkFigures], names: dict[LoadedLink, str]
+) -> tuple[FeederFigures, ...]:
+    position = {link: number for number, link in enumerate(network.links)}
+    members = {gate: list(links) for gate, links in network.feeders.items()}
+    for link in network.links:
+        if link.record.normally_open and link.gate:
+            members[link.gate].append(link)
     feeders = []
     for gate, name in names.items():
-        links = [figures[position[edge]] for edge in members[gate]]
-        turbines = [edge.link.from_id for edge in network.feeders[gate] if edge.tail < network.site.turbine_count]
+        rows = [figures[position[link]] for link in members[gate]]
+        turbines = [link.record.from_id for link in network.feeders[gate] if link.tail < network.site.turbine_count]
         feeders.append(
             FeederFigures(
                 name=name,
-                substation_id=gate.link.to_id,
+                substation_id=gate.record.to_id,
                 turbine_ids=tuple(turbines),
-                link_indices=tuple(position[edge] for edge in members[gate]),
+                link_indices=tuple(position[link] for link in members[gate]),
                 load_mw=gate.load_mw,
-                route_m=sum(link.route_m for link in links),
-                max_loading=max(link.loading for link in links),
-                max_voltage_change_percent=max(link.path_voltage_change_percent for link in links),
-                costs=sum_costs(link.costs for link in links),
+                route_m=sum(row.route_m for row in rows),
+                max_loading=max(row.loading for row in rows),
+                max_voltage_change_percent=max(row.path_voltage_change_percent for row in rows),
+                costs=sum_costs(row.costs for row in rows),
             )
         )
     return tuple(feeders)
@@ -170,17 +174,17 @@ def _substation_figures(network: Network, figures: list[LinkFigures]) -> tuple[S
     site, substations = network.site, []
     for node, bays in sorted(network.bays.items()):
         substation = network.project.substations[node - site.first_substation]
-        links = [link for link in figures if link.substation_id == substation.id]
+        rows = [row for row in figures if row.substation_id == substation.id]
         substations.append(
             SubstationFigures(
                 id=substation.id,
                 feeder_bays=bays,
-                turbine_count=sum(edge.turbine_count for edge in network.incoming[node]),
+                turbine_count=sum(link.turbine_count for link in network.incoming[node]),
                 load_mw=network.substation_mw(node),
-                route_m=sum(link.route_m for link in links),
+                route_m=sum(row.route_m for row in rows),
                 export_cable_m=export_cable_m(site, node),
                 costs=replace(
-                    sum_costs(link.costs for link in links),
+                    sum_costs(row.costs for row in rows),
                     substations=substation.fixed_cost,
                     export_cables=export_cable_cost(site, node),
                 ),

@@ -10,6 +10,7 @@ import shapely
 
 from wfdesigner.evaluation.cost_model import CableOption, Rates, cable_length_m
 from wfdesigner.evaluation.figures import Problem
+from wfdesigner.evaluation.ring_loads import fault_load
 from wfdesigner.geometry.crossings import Crossing, find_crossings
 from wfdesigner.geometry.planar import norm, path_length_m, without_repeats
 from wfdesigner.ground.site import Site
@@ -20,11 +21,12 @@ JOIN_TOLERANCE_M = 0.05
 
 
 @dataclass(eq=False)
-class Edge:
+class LoadedLink:
     """A link whose nodes and cable exist. `tail` is the node that it comes from."""
 
     index: int
-    link: Link
+    # As the project stores it.
+    record: Link
     tail: int
     head: int
     option: CableOption
@@ -37,7 +39,7 @@ class Edge:
     fault_load_mw: float = 0
     path_voltage_percent: float = 0
     # The link by which its power enters a substation, if it does.
-    gate: "Edge | None" = field(default=None, repr=False)
+    gate: "LoadedLink | None" = field(default=None, repr=False)
 
     @property
     def design_mw(self) -> float:
@@ -58,14 +60,14 @@ class Network:
         self.checkpoint = checkpoint
         self.site, self.project, self.rules = site, site.project, site.project.rules
         self.faults: list[Problem] = []
-        self.edges = self._resolve(list(links))
+        self.links = self._resolve(list(links))
         # Each node's link towards a substation, and the links that come into it. Open links are in neither.
-        self.outgoing: dict[int, Edge] = {}
-        self.incoming: dict[int, list[Edge]] = defaultdict(list)
-        # The edges of each feeder, by its gate; an edge comes after the one that it feeds.
-        self.feeders: dict[Edge, list[Edge]] = {}
+        self.outgoing: dict[int, LoadedLink] = {}
+        self.incoming: dict[int, list[LoadedLink]] = defaultdict(list)
+        # The links of each feeder, by its gate; a link comes after the one that it feeds.
+        self.feeders: dict[LoadedLink, list[LoadedLink]] = {}
         # Each open link that closes a ring, with the gates of the one or two strings that it joins.
-        self.rings: dict[Edge, list[Edge]] = {}
+        self.rings: dict[LoadedLink, list[LoadedLink]] = {}
         self._connect()
         self._close_rings()
 
@@ -77,110 +79,111 @@ class Network:
 
     @cached_property
     def lines(self) -> np.ndarray:
-        if not self.edges:
+        if not self.links:
             return np.empty(0, dtype=object)
-        counts = [len(edge.points) for edge in self.edges]
-        points = np.concatenate([edge.points for edge in self.edges])
+        counts = [len(link.points) for link in self.links]
+        points = np.concatenate([link.points for link in self.links])
         return np.asarray(shapely.linestrings(points, indices=np.repeat(np.arange(len(counts)), counts)))
 
     @cached_property
     def crossings(self) -> list[Crossing]:
-        """Their `routes` are positions in `edges`."""
-        return find_crossings([edge.points for edge in self.edges])
+        """Their `routes` are positions in `links`."""
+        return find_crossings([link.points for link in self.links])
 
     @cached_property
     def bays(self) -> Counter[int]:
         """The number of links that end at each substation in use."""
-        return Counter(edge.head for edge in self.edges if self.is_substation(edge.head))
+        return Counter(link.head for link in self.links if self.is_substation(link.head))
 
     def substation_mw(self, node: int) -> float:
-        return sum(edge.load_mw for edge in self.incoming[node])
+        return sum(link.load_mw for link in self.incoming[node])
 
-    def problem(self, rule: str, message: str, edges: Iterable[Edge] = (), nodes: Iterable[int] = ()) -> Problem:
+    def problem(self, rule: str, message: str, links: Iterable[LoadedLink] = (), nodes: Iterable[int] = ()) -> Problem:
         return Problem(
             rule,
             message,
             node_ids=tuple(self.site.ids[node] for node in nodes),
-            link_indices=tuple(edge.index for edge in edges),
+            link_indices=tuple(link.index for link in links),
         )
 
-    def _resolve(self, links: list[Link]) -> list[Edge]:
+    def _resolve(self, records: list[Link]) -> list[LoadedLink]:
         site, rates = self.site, Rates.of(self.project)
         cables = {cable.name: cable for cable in self.project.cables}
         options: dict[tuple[str, int], CableOption] = {}
-        all_points = site.plane.to_metres([point for link in links for point in link.route])
-        routes = np.split(all_points, np.cumsum([len(link.route) for link in links]))
-        edges = []
-        for index, (link, given) in enumerate(zip(links, routes, strict=False)):
-            if fault := self._unresolvable(link, cables.keys()):
-                self.faults.append(Problem("links", f"Link {link.label} {fault}.", link_indices=(index,)))
+        all_points = site.plane.to_metres([point for record in records for point in record.route])
+        routes = np.split(all_points, np.cumsum([len(record.route) for record in records]))
+        links = []
+        for index, (record, given) in enumerate(zip(records, routes, strict=False)):
+            if fault := self._unresolvable(record, cables.keys()):
+                self.faults.append(Problem("links", f"Link {record.label} {fault}.", link_indices=(index,)))
                 continue
-            tail, head = site.index[link.from_id], site.index[link.to_id]
+            tail, head = site.index[record.from_id], site.index[record.to_id]
             points = site.xy[[tail, head]]
             if len(given) and not norm(given[[0, -1]] - points).max() <= JOIN_TOLERANCE_M:
-                message = f"The route of {link.label} does not join its ends. Redraw it, or solve again."
+                message = f"The route of {record.label} does not join its ends. Redraw it, or solve again."
                 self.faults.append(Problem("links", message, link_indices=(index,)))
             if len(given) > 2 and np.isfinite(given).all():
                 points = without_repeats(np.vstack([points[0], given[1:-1], points[1]]))
-            if (key := (link.cable, link.circuits)) not in options:
-                options[key] = CableOption.of(self.project, rates, cables[link.cable], link.circuits)
+            if (key := (record.cable, record.circuits)) not in options:
+                options[key] = CableOption.of(self.project, rates, cables[record.cable], record.circuits)
             route_m = path_length_m(points)
-            edges.append(
-                Edge(index, link, tail, head, options[key], points, route_m, cable_length_m(route_m, self.rules))
+            links.append(
+                LoadedLink(
+                    index, record, tail, head, options[key], points, route_m, cable_length_m(route_m, self.rules)
+                )
             )
-        return edges
+        return links
 
-    def _unresolvable(self, link: Link, cable_names: Iterable[str]) -> str | None:
-        for node_id in (link.from_id, link.to_id):
+    def _unresolvable(self, record: Link, cable_names: Iterable[str]) -> str | None:
+        for node_id in (record.from_id, record.to_id):
             if node_id not in self.site.index:
                 return f"ends at {node_id}, which is not on the site. Remove it"
-        if link.cable not in cable_names:
-            return f"uses cable {link.cable}, which is not in the catalogue. Give it another"
-        if link.from_id == link.to_id:
+        if record.cable not in cable_names:
+            return f"uses cable {record.cable}, which is not in the catalogue. Give it another"
+        if record.from_id == record.to_id:
             return "ends where it starts. Remove it"
-        if self.is_substation(self.site.index[link.from_id]):
+        if self.is_substation(self.site.index[record.from_id]):
             return "starts at a substation. A link runs from a turbine towards the substation"
         return None
 
     def _connect(self) -> None:
-        for edge in self.edges:
-            if edge.link.normally_open:
+        for link in self.links:
+            if link.record.normally_open:
                 continue
-            if edge.tail in self.outgoing:
-                message = f"{edge.link.from_id} has more than one link towards a substation. Remove one."
-                self.faults.append(self.problem("links", message, [self.outgoing[edge.tail], edge], [edge.tail]))
+            if link.tail in self.outgoing:
+                message = f"{link.record.from_id} has more than one link towards a substation. Remove one."
+                self.faults.append(self.problem("links", message, [self.outgoing[link.tail], link], [link.tail]))
             else:
-                self.outgoing[edge.tail] = edge
-                self.incoming[edge.head].append(edge)
-        for gate in [edge for edge in self.outgoing.values() if self.is_substation(edge.head)]:
+                self.outgoing[link.tail] = link
+                self.incoming[link.head].append(link)
+        for gate in [link for link in self.outgoing.values() if self.is_substation(link.head)]:
             members = self.feeders[gate] = [gate]
-            for edge in members:
-                members += self.incoming[edge.tail]
-            for edge in reversed(members):
-                edge.gate = gate
-                feeding = self.incoming[edge.tail]
-                edge.load_mw = self.power_mw(edge.tail) + sum(other.load_mw for other in feeding)
-                edge.turbine_count = (edge.tail < self.site.turbine_count) + sum(
+            for link in members:
+                members += self.incoming[link.tail]
+            for link in reversed(members):
+                link.gate = gate
+                feeding = self.incoming[link.tail]
+                link.load_mw = self.power_mw(link.tail) + sum(other.load_mw for other in feeding)
+                link.turbine_count = (link.tail < self.site.turbine_count) + sum(
                     other.turbine_count for other in feeding
                 )
-            for edge in members:
-                upstream = 0 if edge is gate else self.outgoing[edge.head].path_voltage_percent
-                edge.path_voltage_percent = upstream + edge.voltage_percent
+            for link in members:
+                upstream = 0 if link is gate else self.outgoing[link.head].path_voltage_percent
+                link.path_voltage_percent = upstream + link.voltage_percent
 
     def _close_rings(self) -> None:
-        for edge in self.edges:
-            if not edge.link.normally_open:
+        for link in self.links:
+            if not link.record.normally_open:
                 continue
-            ends = [self.outgoing.get(node) for node in (edge.tail, edge.head) if not self.is_substation(node)]
+            ends = [self.outgoing.get(node) for node in (link.tail, link.head) if not self.is_substation(node)]
             gates = [end.gate for end in ends if end and end.gate]
-            edge.gate = ends[0].gate if ends[0] else None
+            link.gate = ends[0].gate if ends[0] else None
             if len(set(gates)) < len(ends) or self.rules.topology != "ring":
                 continue
-            self.rings[edge] = gates
-            ring_mw, share = sum(gate.load_mw for gate in gates), self.rules.ring_fault_output
-            edge.fault_load_mw = share * max(gate.load_mw for gate in gates)
+            self.rings[link] = gates
+            ring_mw = sum(gate.load_mw for gate in gates)
+            link.fault_load_mw = float(fault_load(self.rules, gates[0].load_mw, ring_mw - gates[0].load_mw))
             for gate in gates:
                 for member in self.feeders[gate]:
-                    # After a fault next to the substation, a link carries everything on one side of it.
                     near_mw = gate.load_mw - member.load_mw
-                    member.fault_load_mw = share * max(near_mw, ring_mw - near_mw)
+                    member.fault_load_mw = float(fault_load(self.rules, near_mw, ring_mw - near_mw))

@@ -59,6 +59,11 @@ class Site:
         self.turbine_count = len(project.turbines)
         self.first_substation = self.turbine_count + len(project.junctions)
 
+    @property
+    def least_price_per_m(self) -> float:
+        """Of a metre of trench on the cheapest ground."""
+        return self.project.economics.trench_cost_per_m
+
     def location(self, xy: np.ndarray | Point) -> Point:
         x, y = self.plane.to_project(xy)[0].tolist()
         return x, y

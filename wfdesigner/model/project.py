@@ -15,7 +15,7 @@ from wfdesigner.model.electrical import Cable, Grid
 from wfdesigner.model.layout import Link, Result
 from wfdesigner.model.presentation import ReferenceLayer, TitleBlock
 from wfdesigner.model.rules import Rules
-from wfdesigner.model.site import Junction, Node, Ring, Substation, Turbine, Zone
+from wfdesigner.model.site import Junction, Node, Outline, Substation, Turbine, Zone
 from wfdesigner.model.study_settings import StudySettings
 
 FORMAT_NAME = "wfdesigner-project"
@@ -40,7 +40,7 @@ class Project(Record):
     substations: Annotated[tuple[Substation, ...], Field(max_length=limits.MAX_SUBSTATIONS)] = ()
     turbines: Annotated[tuple[Turbine, ...], Field(max_length=limits.MAX_TURBINES)] = ()
     junctions: Annotated[tuple[Junction, ...], Field(max_length=limits.MAX_JUNCTIONS)] = ()
-    boundary: Ring | None = None
+    boundary: Outline | None = None
     zones: Annotated[tuple[Zone, ...], Field(max_length=limits.MAX_ZONES)] = ()
     result: Result | None = None
     scenarios: Annotated[tuple["Scenario", ...], Field(max_length=limits.MAX_SCENARIOS)] = ()

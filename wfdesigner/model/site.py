@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from wfdesigner.model.base import Amount, Coordinate, Count, Distance, Name, Point, Positive, Record, Signed
 from wfdesigner.model.limits import MAX_VERTICES
 
-Ring = Annotated[tuple[Point, ...], Field(min_length=3, max_length=MAX_VERTICES)]
+Outline = Annotated[tuple[Point, ...], Field(min_length=3, max_length=MAX_VERTICES)]
 
 
 class Node(Record):
@@ -43,8 +43,8 @@ class Zone(Record):
 
     name: Name
     kind: Literal["forbidden", "costly"] = "forbidden"
-    polygon: Ring
-    holes: tuple[Ring, ...] = ()
+    polygon: Outline
+    holes: tuple[Outline, ...] = ()
     buffer_m: Distance = 0
     # Costly zones only: the factor on the trench price inside, and the price of each stretch of route inside.
     cost_multiplier: Annotated[Positive, Field(ge=1)] = 1

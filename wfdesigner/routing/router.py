@@ -38,7 +38,7 @@ class Route:
     points: np.ndarray
     length_m: float
     # What costly zones charge for it.
-    toll: float = 0
+    premium: float = 0
     # False if another route may be just as good.
     unique: bool = True
 
@@ -58,7 +58,7 @@ class Router:
         self.checkpoint = checkpoint
         self.tolls = Tolls(site)
         self._area_corners = corners.of_free_space(site.free_space)
-        toll_shapes = [toll.area.shape for toll in self.tolls.items]
+        toll_shapes = [premium.area.shape for premium in self.tolls.items]
         # A route that bends just inside a zone stays in one stretch, where one that bends on its edge would not.
         toll_shapes += [shape.buffer(-2 * EDGE_TOLERANCE_M, join_style="mitre") for shape in toll_shapes]
         self._toll_corners = Corners.free(np.unique(shapely.get_coordinates(toll_shapes), axis=0))
@@ -78,7 +78,7 @@ class Router:
         return allowed
 
     def runs_straight(self, ends: np.ndarray) -> np.ndarray:
-        """For each pair of nodes, whether the straight line is allowed and pays no toll."""
+        """For each pair of nodes, whether the straight line is allowed and pays no premium."""
         if self.site.allowed is None and not self.tolls and not self.site.least_clearance_m:
             return np.ones(len(ends), dtype=bool)
         lines = shapely.linestrings(self.site.xy[ends])
@@ -213,7 +213,7 @@ class _Search:
         return points, len(points) == 2 or not tied[path].any()
 
     def _visible(self, here: int, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray | float]:
-        """The targets that a straight step reaches, and the toll of each step in metres."""
+        """The targets that a straight step reaches, and the premium of each step in metres."""
         site, xy = self.router.site, self.corners.xy
         if len(self.turbines) and len(targets):
             nearest_m = distance_to_segment_m(xy[here], xy[targets, None], self.turbines).min(axis=1)

@@ -17,7 +17,7 @@ def pair_of(one: int, other: int) -> Pair:
 
 
 @dataclass(frozen=True, eq=False)
-class Leg:
+class DraftLink:
     """A link before its cable is chosen."""
 
     tail: int
@@ -37,7 +37,7 @@ class Leg:
         """From tail to head."""
         return self.route.points if self.tail < self.head else self.route.points[::-1]
 
-    def rerouted(self, route: Route) -> "Leg":
+    def rerouted(self, route: Route) -> "DraftLink":
         return replace(self, route=route)
 
 
@@ -46,57 +46,58 @@ class Layout:
     """A layout that the evaluator has passed, at the evaluator's cost."""
 
     cost: float
-    legs: tuple[Leg, ...]
-    links: tuple[Link, ...]
+    links: tuple[DraftLink, ...]
+    # The same links, as a project stores them.
+    records: tuple[Link, ...]
 
 
-def feeders_of(legs: Iterable[Leg], first_substation: int) -> list[list[Leg]]:
-    """The closed legs of each feeder, each after the one that it feeds. Those that reach no substation are left out."""
-    incoming: dict[int, list[Leg]] = defaultdict(list)
-    for leg in legs:
-        if not leg.is_open:
-            incoming[leg.head].append(leg)
-    feeders = [[leg] for head in sorted(incoming) if head >= first_substation for leg in incoming[head]]
+def feeders_of(links: Iterable[DraftLink], first_substation: int) -> list[list[DraftLink]]:
+    """The closed links of each feeder, each after the one that it feeds. Those that are cut off are left out."""
+    incoming: dict[int, list[DraftLink]] = defaultdict(list)
+    for link in links:
+        if not link.is_open:
+            incoming[link.head].append(link)
+    feeders = [[link] for head in sorted(incoming) if head >= first_substation for link in incoming[head]]
     for feeder in feeders:
-        for leg in feeder:
-            feeder += incoming.get(leg.tail, ())
+        for link in feeder:
+            feeder += incoming.get(link.tail, ())
     return feeders
 
 
-def loads_of(feeders: list[list[Leg]], own: np.ndarray) -> np.ndarray:
+def loads_of(feeders: list[list[DraftLink]], own: np.ndarray) -> np.ndarray:
     """What each node's link out carries, given what each node adds."""
     load = own.tolist()
     for feeder in feeders:
-        for leg in feeder[:0:-1]:
-            load[leg.head] += load[leg.tail]
+        for link in feeder[:0:-1]:
+            load[link.head] += load[link.tail]
     return np.array(load)
 
 
-def loops_of(legs: Iterable[Leg], first_substation: int) -> list[list[Leg]]:
-    """Each ring as one walk: out from the substation along a string, over the open leg, and back along the other."""
-    legs = list(legs)
-    string_to = {feeder[-1].tail: feeder for feeder in feeders_of(legs, first_substation)}
+def rings_of(links: Iterable[DraftLink], first_substation: int) -> list[list[DraftLink]]:
+    """Each ring as one walk: out along a string, over the open link, and back along the other string."""
+    links = list(links)
+    string_to = {feeder[-1].tail: feeder for feeder in feeders_of(links, first_substation)}
     return [
-        [*string_to[leg.tail], leg, *string_to.get(leg.head, [])[::-1]]
-        for leg in legs
-        if leg.is_open and leg.tail in string_to and (leg.head in string_to or leg.head >= first_substation)
+        [*string_to[link.tail], link, *string_to.get(link.head, [])[::-1]]
+        for link in links
+        if link.is_open and link.tail in string_to and (link.head in string_to or link.head >= first_substation)
     ]
 
 
-def nodes_round(loop: list[Leg]) -> list[int]:
+def nodes_round(ring: list[DraftLink]) -> list[int]:
     """The nodes of a ring in the order of its walk, with the substation at both ends."""
-    nodes = [loop[0].head]
-    for leg in loop:
-        nodes.append(leg.tail if leg.head == nodes[-1] else leg.head)
+    nodes = [ring[0].head]
+    for link in ring:
+        nodes.append(link.tail if link.head == nodes[-1] else link.head)
     return nodes
 
 
-def opened_at(loop: list[Leg], position: int) -> list[Leg]:
-    """The ring, in the same order, with its open point moved to the leg at this position."""
-    nodes = nodes_round(loop)
-    legs = []
-    for at, leg in enumerate(loop):
+def opened_at(ring: list[DraftLink], position: int) -> list[DraftLink]:
+    """The ring, in the same order, with its open point moved to the link at this position."""
+    nodes = nodes_round(ring)
+    links = []
+    for at, link in enumerate(ring):
         flows_back = at < position or at == 0
         tail, head = (nodes[at + 1], nodes[at]) if flows_back else (nodes[at], nodes[at + 1])
-        legs.append(replace(leg, tail=tail, head=head, is_open=at == position))
-    return legs
+        links.append(replace(link, tail=tail, head=head, is_open=at == position))
+    return links

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wfdesigner.evaluation.cost_model import CableOption, Rates, cable_length_m, cable_options
+from wfdesigner.evaluation.cost_model import CableOption, Rates, cable_length_m, cable_options, metre_cost
 from wfdesigner.evaluation.network import Network
 from wfdesigner.evaluation.rules.branches import junctions_allowed
 from wfdesigner.evaluation.rules.chosen_links import node_pairs
@@ -20,7 +20,7 @@ from wfdesigner.geometry.planar import norm
 from wfdesigner.ground.site import Site
 from wfdesigner.model import Project
 from wfdesigner.routing.router import Route, Router
-from wfdesigner.solver.drafts import Leg, Pair, pair_of
+from wfdesigner.solver.drafts import DraftLink, Pair, pair_of
 from wfdesigner.solver.loads import model_scale
 
 # Limits are kept with half the room that the evaluator gives, so that it never disagrees.
@@ -92,9 +92,9 @@ class Instance:
         )
 
         self.forced = node_pairs(site, self.rules.forced_links)
-        self.locked_legs = self._locked_legs()
-        self.is_locked = np.isin(np.arange(self.node_count), [leg.tail for leg in self.locked_legs])
-        self._routes: dict[Pair, Route | None] = {leg.pair: leg.route for leg in self.locked_legs}
+        self.locked_links = self._locked_links()
+        self.is_locked = np.isin(np.arange(self.node_count), [link.tail for link in self.locked_links])
+        self._routes: dict[Pair, Route | None] = {link.pair: link.route for link in self.locked_links}
         self._floors: dict[Pair, tuple[float, float]] = {}
         self._zone_routes: dict[Pair, Route | None] = {}
         self._heavy_routes: dict[tuple[Pair, float], Route | None] = {}
@@ -126,7 +126,7 @@ class Instance:
         allowed[self.first_substation :, self.first_substation :] = False
         np.fill_diagonal(allowed, False)
         for pairs, value in (
-            ([leg.pair for leg in self.locked_legs], True),
+            ([link.pair for link in self.locked_links], True),
             (node_pairs(self.site, self.rules.banned_links), False),
         ):
             for one, other in pairs:
@@ -134,15 +134,15 @@ class Instance:
         return np.asarray(allowed)
 
     @cached_property
-    def sites(self) -> np.ndarray:
+    def substations(self) -> np.ndarray:
         """The substations that something can link to."""
         return self.first_substation + np.flatnonzero(self.may_link[self.first_substation :].any(axis=1))
 
     @property
-    def chooses_sites(self) -> bool:
+    def chooses_substations(self) -> bool:
         limit = self.rules.max_substations
-        return len(self.sites) > 1 and (
-            bool(self.opening_cost.any()) or (limit is not None and limit < len(self.sites))
+        return len(self.substations) > 1 and (
+            bool(self.opening_cost.any()) or (limit is not None and limit < len(self.substations))
         )
 
     @property
@@ -154,8 +154,7 @@ class Instance:
     def route_cost_per_m(self, load_mw: float) -> float:
         """What a metre more of route costs at this load."""
         load = np.array(min(load_mw, self.table.capacity_mw.max()))
-        slack = 1 + self.rules.slack_percent / 100
-        return float(self.economics.trench_cost_per_m + slack * self.table.per_m(load, load).min())
+        return metre_cost(self.site, float(self.table.per_m(load, load).min()))
 
     @cached_property
     def spacing_m(self) -> float:
@@ -176,10 +175,10 @@ class Instance:
             costs[self.table.voltage_percent(cable_m, load_mw) > limit * VOLTAGE_ROOM] = np.inf
         return np.asarray(costs)
 
-    def laying_costs(self, route_m: np.ndarray, toll: np.ndarray, head: np.ndarray) -> np.ndarray:
+    def laying_costs(self, route_m: np.ndarray, premium: np.ndarray, head: np.ndarray) -> np.ndarray:
         """What links cost whatever their cable and load."""
         bays = (head >= self.first_substation) * self.economics.feeder_bay_cost
-        return np.asarray(self.economics.trench_cost_per_m * route_m + toll + bays)
+        return np.asarray(self.site.least_price_per_m * route_m + premium + bays)
 
     def route(self, one: int, other: int) -> Route | None:
         """The cheapest allowed route for a light load, whatever other cables there are."""
@@ -211,9 +210,9 @@ class Instance:
             return self.router
         return Router(Site(self.project.changed(rules=self.rules.changed(clearance_m=0))), self.checkpoint)
 
-    def leg(self, tail: int, head: int, *, is_open: bool = False) -> Leg | None:
+    def link(self, tail: int, head: int, *, is_open: bool = False) -> DraftLink | None:
         route = self.route(tail, head)
-        return Leg(tail, head, route, is_open) if route else None
+        return DraftLink(tail, head, route, is_open) if route else None
 
     def find_routes(self, pairs: Iterable[Pair]) -> None:
         """Route many links at once, which is far quicker than one by one."""
@@ -231,22 +230,22 @@ class Instance:
                 self._floors[pair] = self._floor(pair, route)
 
     def floors(self, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """A length and a toll that price no allowed route above its true cost. Unrouted links count as straight."""
-        length_m, toll = self.floor_tables()
-        return length_m[ends[:, 0], ends[:, 1]], toll[ends[:, 0], ends[:, 1]]
+        """A length and a premium that price no allowed route above its true cost. Unrouted links count as straight."""
+        length_m, premium = self.floor_tables()
+        return length_m[ends[:, 0], ends[:, 1]], premium[ends[:, 0], ends[:, 1]]
 
     def floor_tables(self) -> tuple[np.ndarray, np.ndarray]:
         """The floors, by two nodes."""
-        length_m, toll = self.distance_m.copy(), np.zeros_like(self.distance_m)
+        length_m, premium = self.distance_m.copy(), np.zeros_like(self.distance_m)
         locked = {
-            leg.pair: (leg.route.length_m, leg.route.toll)
-            for leg in sorted(self.locked_legs, key=lambda leg: -leg.route.length_m)
+            link.pair: (link.route.length_m, link.route.premium)
+            for link in sorted(self.locked_links, key=lambda link: -link.route.length_m)
         }
         if known := self._floors | locked:
             one, other = np.array(list(known)).T
-            for table, values in zip((length_m, toll), np.array(list(known.values())).T, strict=True):
+            for table, values in zip((length_m, premium), np.array(list(known.values())).T, strict=True):
                 table[one, other] = table[other, one] = values
-        return length_m, toll
+        return length_m, premium
 
     @property
     def obstructed_count(self) -> int:
@@ -263,23 +262,23 @@ class Instance:
         if shortest is None or route is None:
             return np.inf, 0
         floor_m = router.least_length_m(shortest)
-        if not shortest.toll:
+        if not shortest.premium:
             return floor_m, 0
         # Any route is at least as long as the shortest, and the best trade of length against tolls per stretch
         # costs no less at a heavier load. Tolls by the metre count only where no route escapes them.
         per_m = self._least_cost_per_m
         traded = router.route(*pair, cost_per_m=per_m, by_length=False) if tolls.by_length else route
         assert traded is not None
-        toll = per_m * (router.least_length_m(traded) - floor_m) + tolls.of_stretches(traded.points)
-        return floor_m, max(toll, 0) + tolls.least_by_length(*self.xy[list(pair)])
+        premium = per_m * (router.least_length_m(traded) - floor_m) + tolls.of_stretches(traded.points)
+        return floor_m, max(premium, 0) + tolls.least_by_length(*self.xy[list(pair)])
 
-    def _locked_legs(self) -> list[Leg]:
-        legs, rates = [], Rates.of(self.project)
-        for edge in Network(self.site, self.rules.locked_links).edges:
-            option = self.options.index(CableOption.of(self.project, rates, edge.option.cable, edge.link.circuits))
-            route = self.route_along(edge.tail, edge.head, edge.points)
-            legs.append(Leg(edge.tail, edge.head, route, edge.link.normally_open, option))
-        return legs
+    def _locked_links(self) -> list[DraftLink]:
+        links, rates = [], Rates.of(self.project)
+        for link in Network(self.site, self.rules.locked_links).links:
+            option = self.options.index(CableOption.of(self.project, rates, link.option.cable, link.record.circuits))
+            route = self.route_along(link.tail, link.head, link.points)
+            links.append(DraftLink(link.tail, link.head, route, link.record.normally_open, option))
+        return links
 
     def route_along(self, tail: int, head: int, points: np.ndarray) -> Route:
         """A given path from tail to head as a route. A bend that touches a node is put exactly on it."""

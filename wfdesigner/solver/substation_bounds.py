@@ -5,41 +5,45 @@ from functools import cached_property
 
 import numpy as np
 
-from wfdesigner.evaluation.cost_model import cable_length_m
+from wfdesigner.evaluation.cost_model import cable_length_m, metre_cost
 from wfdesigner.evaluation.rules.feeders import bays_per_group, fewest_groups
 from wfdesigner.solver.instance import Instance
 
-Sites = frozenset[int]
+SubstationSet = frozenset[int]
 
 
-class SiteBounds:
+class SubstationBounds:
     """If a metre at load P costs at least a + b·P, a layout costs at least a × (the shortest forest that joins every
     turbine to a substation) + b × Σ (each turbine's power × its distance from the nearest substation).
     """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.limit = min(instance.rules.max_substations or len(instance.sites), len(instance.sites))
+        self.limit = min(instance.rules.max_substations or len(instance.substations), len(instance.substations))
         turbines = instance.turbine_count
         self.power_mw = instance.power_mw[:turbines]
         region = instance.site.regions
         # Turbine by node; only the substations' columns are used.
         self.reach_m = np.where(region[:turbines, None] == region, instance.distance_m[:turbines], np.inf)
-        pairs = [*instance.forced, *(leg.pair for leg in instance.locked_legs)]
+        pairs = [*instance.forced, *(link.pair for link in instance.locked_links)]
         self.needed = frozenset(node for _, node in pairs if node >= instance.first_substation)
         self.per_m, self.per_m_mw = self._lines_under_cost()
 
-    def opening(self, sites: Iterable[int]) -> float:
-        return float(self.instance.opening_cost[[site - self.instance.first_substation for site in sites]].sum())
+    def opening(self, substations: Iterable[int]) -> float:
+        return float(
+            self.instance.opening_cost[
+                [substation - self.instance.first_substation for substation in substations]
+            ].sum()
+        )
 
-    def bound(self, opened: Sites, undecided: Sites = frozenset()) -> float:
-        """Of every layout that pays for the opened sites and uses no others but some of the undecided."""
+    def bound(self, opened: SubstationSet, undecided: SubstationSet = frozenset()) -> float:
+        """Of every layout that pays for the opened substations and uses no others but some of the undecided."""
         instance, available = self.instance, sorted(opened | undecided)
         room = min(self.limit - len(opened), len(undecided))
         if not available or room < 0 or self._shortfall(opened, undecided, room):
             return np.inf
         nearest_m = self.reach_m[:, available].min(axis=1)
-        opening = self.opening(opened) if opened else min(self.opening([site]) for site in undecided)
+        opening = self.opening(opened) if opened else min(self.opening([substation]) for substation in undecided)
         if not instance.required.any():
             each = self.per_m[:, None] * self._shortest_link_m + self.per_m_mw[
                 :, None
@@ -50,7 +54,7 @@ class SiteBounds:
             return np.inf
         carrying = self.per_m_mw * (self.power_mw @ nearest_m)
         if opened and undecided and np.isfinite(opened_m := self.reach_m[:, sorted(opened)].min(axis=1)).all():
-            # Each further site saves at most what it would save if it were the only one.
+            # Each further substation saves at most what it would save if it were the only one.
             others = sorted(undecided)
             savings = self.per_m_mw[:, None] * (self.power_mw @ (opened_m[:, None] - self.reach_m[:, others]).clip(0))
             savings = np.sort((savings - instance.opening_cost[np.array(others) - instance.first_substation]).clip(0))
@@ -64,45 +68,47 @@ class SiteBounds:
 
     def quick_bound(self) -> float:
         """Of every layout."""
-        return self.bound(self.needed, frozenset(self.instance.sites.tolist()) - self.needed)
+        return self.bound(self.needed, frozenset(self.instance.substations.tolist()) - self.needed)
 
-    def estimate(self, sites: Sites) -> float:
-        """Like the bound but quicker, and graded where the sites cannot serve the farm."""
-        if not sites:
+    def estimate(self, substations: SubstationSet) -> float:
+        """Like the bound but quicker, and graded where the substations cannot serve the farm."""
+        if not substations:
             return np.inf
         self.instance.checkpoint()
-        nearest_m = np.sort(self.reach_m[:, sorted(sites)].min(axis=1).clip(max=1e9))[: self.instance.turbines_wanted]
+        nearest_m = np.sort(self.reach_m[:, sorted(substations)].min(axis=1).clip(max=1e9))[
+            : self.instance.turbines_wanted
+        ]
         per_turbine_m = self.instance.route_cost_per_m(self.instance.heaviest_mw) / self.instance.most_turbines
-        unserved = self._shortfall(sites, frozenset(), 0) * 1e6 * self.instance.typical_cost
-        return float(per_turbine_m * nearest_m.sum()) + self.opening(sites) + unserved
+        unserved = self._shortfall(substations, frozenset(), 0) * 1e6 * self.instance.typical_cost
+        return float(per_turbine_m * nearest_m.sum()) + self.opening(substations) + unserved
 
-    def neighbours(self, sites: Sites) -> list[Sites]:
-        """The sets that differ by one site added, dropped or exchanged."""
-        closed = [site for site in self.instance.sites.tolist() if site not in sites]
-        smaller = [sites - {site} for site in sorted(sites - self.needed)]
-        bases = smaller + [sites] * (len(sites) < self.limit)
-        return [other for other in smaller if other] + [base | {site} for base in bases for site in closed]
+    def neighbours(self, substations: SubstationSet) -> list[SubstationSet]:
+        """The sets that differ by one substation added, dropped or exchanged."""
+        closed = [substation for substation in self.instance.substations.tolist() if substation not in substations]
+        smaller = [substations - {substation} for substation in sorted(substations - self.needed)]
+        bases = smaller + [substations] * (len(substations) < self.limit)
+        return [other for other in smaller if other] + [base | {substation} for base in bases for substation in closed]
 
-    def likely_best(self) -> Sites:
-        if not self.instance.chooses_sites:
-            return frozenset(self.instance.sites.tolist())
-        sites = self.needed
+    def likely_best(self) -> SubstationSet:
+        if not self.instance.chooses_substations:
+            return frozenset(self.instance.substations.tolist())
+        substations = self.needed
         while True:
-            now, others = self.estimate(sites), self.neighbours(sites)
-            # Exchanges are many, so they wait until adding a site no longer helps, and the first gain is taken.
-            better = min((other for other in others if other > sites), key=self.estimate, default=sites)
+            now, others = self.estimate(substations), self.neighbours(substations)
+            # Exchanges are many, so they wait until adding a substation no longer helps, and the first gain is taken.
+            better = min((other for other in others if other > substations), key=self.estimate, default=substations)
             if not self.estimate(better) < now:
-                better = next((other for other in others if self.estimate(other) < now), sites)
-            if better == sites:
-                return sites
-            sites = better
+                better = next((other for other in others if self.estimate(other) < now), substations)
+            if better == substations:
+                return substations
+            substations = better
 
-    def _shortfall(self, opened: Sites, undecided: Sites, room: int) -> float:
-        """How far the feeders and capacity of the sites fall short at best, as fractions of the need."""
+    def _shortfall(self, opened: SubstationSet, undecided: SubstationSet, room: int) -> float:
+        """How far the feeders and capacity of the substations fall short at best, as fractions of the need."""
         instance, short = self.instance, 0.0
         for offers, need in zip(self._offers, self._needs, strict=True):
-            extra = np.sort(offers[[site - instance.first_substation for site in undecided]])[::-1][:room]
-            offered = offers[[site - instance.first_substation for site in opened]].sum() + extra.sum()
+            extra = np.sort(offers[[substation - instance.first_substation for substation in undecided]])[::-1][:room]
+            offered = offers[[substation - instance.first_substation for substation in opened]].sum() + extra.sum()
             short += max(1 - offered / need - 1e-9, 0)
         return short
 
@@ -163,8 +169,7 @@ class SiteBounds:
         """Some lines a + b·P, with a and b not negative, that nowhere exceed the cost of a metre of route."""
         instance, scale = self.instance, self.instance.scale
         least_mw = scale.least_mw[1:][scale.least_mw[1:] <= instance.table.capacity_mw.max()]
-        slack = 1 + instance.rules.slack_percent / 100
-        cost = instance.economics.trench_cost_per_m + slack * instance.table.per_m(least_mw, least_mw).min(axis=1)
+        cost = metre_cost(instance.site, instance.table.per_m(least_mw, least_mw).min(axis=1))
         # A rounded load may stand for more true power, though never for twice as much.
         stretch = np.max(self.power_mw / (scale.node_units[: instance.turbine_count] * scale.unit_mw))
         most_mw = least_mw if scale.exact else least_mw * stretch

@@ -11,11 +11,11 @@ from itertools import chain, combinations, count, islice
 
 import numpy as np
 
-from wfdesigner.edits.cabling import metre_cost, option_for, routed_link, usable_options
-from wfdesigner.evaluation.cost_model import CableOption
+from wfdesigner.edits.cabling import option_for, routed_link, usable_options
+from wfdesigner.evaluation.cost_model import CableOption, metre_cost
 from wfdesigner.evaluation.evaluator import evaluate_network
 from wfdesigner.evaluation.figures import Evaluation
-from wfdesigner.evaluation.network import Edge, Network
+from wfdesigner.evaluation.network import LoadedLink, Network
 from wfdesigner.geometry.planar import norm
 from wfdesigner.ground.site import Site
 from wfdesigner.model import Junction, Link, Project
@@ -90,16 +90,18 @@ class _Merge:
         return self.budget - float(weighted_distance(place, self.points, self.weights))
 
 
-def _merge(design: Design, sources: list[tuple[int, float]], outlet: int, replaced: list[Edge], price: float) -> _Merge:
-    project, site = design.project, design.network.site
+def _merge(
+    design: Design, sources: list[tuple[int, float]], outlet: int, replaced: list[LoadedLink], price: float
+) -> _Merge:
+    site = design.network.site
     loads = [*(mw for _, mw in sources), sum(mw for _, mw in sources)]
     return _Merge(
         sources=tuple((site.ids[node], mw) for node, mw in sources),
         outlet=site.ids[outlet],
-        replaced=tuple(edge.link for edge in replaced),
+        replaced=tuple(link.record for link in replaced),
         points=site.xy[[*(node for node, _ in sources), outlet]],
-        weights=np.array([metre_cost(project, option_for(design.options, mw), mw) for mw in loads]),
-        budget=sum(metre_cost(project, edge.option, edge.load_mw) * edge.route_m for edge in replaced) - price,
+        weights=np.array([metre_cost(site, option_for(design.options, mw).cost_per_m(mw)) for mw in loads]),
+        budget=sum(metre_cost(site, link.option.cost_per_m(link.load_mw)) * link.route_m for link in replaced) - price,
     )
 
 
@@ -108,8 +110,8 @@ def _merges(design: Design) -> Iterator[_Merge]:
     network, economics = design.network, design.project.economics
     most_mw = max(option.capacity_mw for option in design.options)
     price = economics.junction_cost + 2 * economics.termination_cost
-    for node, edges in list(network.incoming.items()):
-        live = [edge for edge in edges if edge.gate]
+    for node, links in list(network.incoming.items()):
+        live = [link for link in links if link.gate]
         if network.site.turbine_count <= node < network.site.first_substation and len(live) < 3:
             continue
         spared = economics.feeder_bay_cost if network.is_substation(node) else economics.branch_cost * (len(live) > 1)
@@ -117,10 +119,10 @@ def _merges(design: Design) -> Iterator[_Merge]:
             if one.load_mw + other.load_mw <= most_mw:
                 sources = [(one.tail, one.load_mw), (other.tail, other.load_mw)]
                 yield _merge(design, sources, node, [one, other], price - spared)
-        for edge in live if (onward := network.outgoing.get(node)) else ():
+        for link in live if (onward := network.outgoing.get(node)) else ():
             assert onward is not None
-            sources = [(edge.tail, edge.load_mw), (node, onward.load_mw - edge.load_mw)]
-            yield _merge(design, sources, onward.head, [edge, onward], price - spared)
+            sources = [(link.tail, link.load_mw), (node, onward.load_mw - link.load_mw)]
+            yield _merge(design, sources, onward.head, [link, onward], price - spared)
 
 
 def _with_junction(design: Design, merge: _Merge, junction_id: str, place: np.ndarray) -> Design:
@@ -142,12 +144,12 @@ def without_junction(design: Design, junction_id: str) -> tuple[float, Design] |
     """The best way to do without a junction in use: its cables go on separately, or through one of their own nodes."""
     network = design.network
     node = network.site.index[junction_id]
-    onward, edges = network.outgoing[node], network.incoming[node]
-    outlet = onward.link.to_id
-    ways = [[(edge.link.from_id, outlet, edge.load_mw) for edge in edges]]
-    for hub in edges:
-        inward = [(edge.link.from_id, hub.link.from_id, edge.load_mw) for edge in edges if edge is not hub]
-        ways.append([*inward, (hub.link.from_id, outlet, onward.load_mw)])
+    onward, links = network.outgoing[node], network.incoming[node]
+    outlet = onward.record.to_id
+    ways = [[(link.record.from_id, outlet, link.load_mw) for link in links]]
+    for hub in links:
+        inward = [(link.record.from_id, hub.record.from_id, link.load_mw) for link in links if link is not hub]
+        ways.append([*inward, (hub.record.from_id, outlet, onward.load_mw)])
     return _most_saving(design, [design.relaid(way, design.project, without=junction_id) for way in ways])
 
 
@@ -238,9 +240,9 @@ class JunctionSearch:
         for junction_id in self._proposed():
             network = self.design.network
             node = network.site.index[junction_id]
-            onward, edges = network.outgoing[node], network.incoming[node]
-            sources = [(edge.tail, edge.load_mw) for edge in edges]
-            merge = _merge(self.design, sources, onward.head, [*edges, onward], 0)
+            onward, links = network.outgoing[node], network.incoming[node]
+            sources = [(link.tail, link.load_mw) for link in links]
+            merge = _merge(self.design, sources, onward.head, [*links, onward], 0)
             place = self._free_place(merge, junction_id)
             if place is not None and norm(place - network.site.xy[node]) > 0.01:
                 self._accept(_with_junction(self.design, merge, junction_id, place))

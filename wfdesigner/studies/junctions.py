@@ -15,7 +15,7 @@ def study_junctions(project: Project, watch: Watch, *, propose: bool) -> Outcome
     if not junctions_allowed(project.rules):
         raise InputError("Cables merge at a junction, which strings and rings do not allow. Allow branches first.")
     layout = StudiedLayout.of(project)
-    if layout.network.faults or len(layout.live_edges) < len(project.links):
+    if layout.network.faults or len(layout.live_links) < len(project.links):
         raise InputError("Some links do not fit the site or reach no substation. Mend them, or solve again.")
     watch.tell("Looking for junctions that pay")
     design = JunctionSearch(project, watch.is_stopped).run() if propose else Design(project, project.links)

@@ -4,7 +4,8 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 
-from wfdesigner.edits.cabling import metre_cost, usable_options
+from wfdesigner.edits.cabling import usable_options
+from wfdesigner.evaluation.cost_model import metre_cost
 from wfdesigner.evaluation.network import Network
 from wfdesigner.geometry.planar import norm
 from wfdesigner.ground.site import Site
@@ -87,22 +88,24 @@ class SubstationMover:
 
 def _pulls(network: Network, node: int, turbine_share: float) -> _Pulls:
     site, project = network.site, network.project
-    gates = [edge for edge in network.edges if edge.head == node]
-    if network.edges and not gates:
+    gates = [link for link in network.links if link.head == node]
+    if network.links and not gates:
         return site.xy[[node]], np.ones(1)
     power_mw = np.array([turbine.power_mw for turbine in project.turbines])
     # A feeder pulls towards its last bend.
-    points = [edge.points[-2] for edge in gates]
-    weights = [metre_cost(project, edge.option, edge.load_mw) for edge in gates]
+    points = [link.points[-2] for link in gates]
+    weights = [metre_cost(site, link.option.cost_per_m(link.load_mw)) for link in gates]
     if gates:
-        served = [edge.tail for edge in network.outgoing.values() if edge.gate in gates]
+        served = [link.tail for link in network.outgoing.values() if link.gate in gates]
         turbines = [tail for tail in served if tail < site.turbine_count]
         cost_per_m = sum(weights)
     else:
         turbine_share, largest = 1, max(usable_options(project), key=lambda option: option.capacity_mw)
         nearest = norm(site.xy[: site.turbine_count, None] - site.xy[site.first_substation :]).argmin(axis=1)
         turbines = np.flatnonzero(nearest == node - site.first_substation).tolist()
-        cost_per_m = metre_cost(project, largest, largest.capacity_mw) * power_mw[turbines].sum() / largest.capacity_mw
+        cost_per_m = (
+            metre_cost(site, largest.cost_per_m(largest.capacity_mw)) * power_mw[turbines].sum() / largest.capacity_mw
+        )
     if not turbines:
         return site.xy[[node]], np.ones(1)
     points += list(site.xy[turbines])

@@ -30,11 +30,11 @@ class Branches(Rule):
         site, rules = network.site, network.rules
         for node in range(site.first_substation):
             limit = most_branches(rules) if node < site.turbine_count else None if junctions_allowed(rules) else 1
-            edges = network.incoming[node]
-            if limit is not None and len(edges) > limit:
+            links = network.incoming[node]
+            if limit is not None and len(links) > limit:
                 allowed = f"the limit is {limit}" if rules.topology == "branched" else "strings may not branch"
-                message = f"{site.ids[node]} has {counted(len(edges), 'cable')} coming in; {allowed}."
-                yield network.problem(self.name, message, edges, [node])
+                message = f"{site.ids[node]} has {counted(len(links), 'cable')} coming in; {allowed}."
+                yield network.problem(self.name, message, links, [node])
 
     def constrain(self, model: LinearModel) -> None:
         columns, turbines = model.columns, model.site.turbine_count

@@ -37,15 +37,15 @@ class Ampacity(Rule):
 
     def check(self, network: Network) -> Iterator[Problem]:
         amperes_per_mw = network.project.grid.amperes_per_mw
-        for edge in network.edges:
-            current_a = edge.design_mw * amperes_per_mw
-            if current_a > edge.option.ampacity_a * (1 + ROUNDING):
-                when = " after a fault in its ring" if edge.fault_load_mw > edge.load_mw else ""
+        for link in network.links:
+            current_a = link.design_mw * amperes_per_mw
+            if current_a > link.option.ampacity_a * (1 + ROUNDING):
+                when = " after a fault in its ring" if link.fault_load_mw > link.load_mw else ""
                 message = (
-                    f"{edge.link.label} carries {current_a:,.1f} A{when}; cable {edge.link.cable} takes "
-                    f"{edge.option.ampacity_a:,.1f} A. Use a larger cable, or move turbines to another feeder."
+                    f"{link.record.label} carries {current_a:,.1f} A{when}; cable {link.record.cable} takes "
+                    f"{link.option.ampacity_a:,.1f} A. Use a larger cable, or move turbines to another feeder."
                 )
-                yield network.problem(self.name, message, [edge])
+                yield network.problem(self.name, message, [link])
 
 
 class Catalogue(Rule):
@@ -68,18 +68,18 @@ class Catalogue(Rule):
 
     def check(self, network: Network) -> Iterator[Problem]:
         rules = network.rules
-        for edge in network.edges:
-            link, cable = edge.link, edge.option.cable
+        for link in network.links:
+            record, cable = link.record, link.option.cable
             if not cable.enabled:
                 yield network.problem(
-                    self.name, f"{link.label} uses cable {cable.name}, which is switched off.", [edge]
+                    self.name, f"{record.label} uses cable {cable.name}, which is switched off.", [link]
                 )
-            if link.circuits > rules.max_parallel_circuits:
-                message = f"{link.label} has {link.circuits} circuits; the limit is {rules.max_parallel_circuits}."
-                yield network.problem(self.name, message, [edge])
+            if record.circuits > rules.max_parallel_circuits:
+                message = f"{record.label} has {record.circuits} circuits; the limit is {rules.max_parallel_circuits}."
+                yield network.problem(self.name, message, [link])
             if rules.short_circuit_withstand and not withstands_fault(cable, network.project.grid):
-                message = f"{link.label} uses cable {cable.name}, which is too thin for the fault current."
-                yield network.problem(self.name, message, [edge])
+                message = f"{record.label} uses cable {cable.name}, which is too thin for the fault current."
+                yield network.problem(self.name, message, [link])
 
 
 class CableTypes(Rule):
@@ -94,7 +94,7 @@ class CableTypes(Rule):
                 yield Problem(self.name, message)
 
     def check(self, network: Network) -> Iterator[Problem]:
-        used, limit = {edge.link.cable for edge in network.edges}, network.rules.max_cable_types
+        used, limit = {link.record.cable for link in network.links}, network.rules.max_cable_types
         if limit is not None and len(used) > limit:
             yield Problem(self.name, f"The layout uses {counted(len(used), 'cable type')}; the limit is {limit}.")
 

@@ -56,12 +56,12 @@ class LinkLimits(Rule):
     def check(self, network: Network) -> Iterator[Problem]:
         for group in network.rules.link_limits:
             inside = members(network.site, group)
-            edges = [edge for edge in network.edges if inside[edge.tail] != inside[edge.head]]
-            if len(edges) > group.max_links:
+            links = [link for link in network.links if inside[link.tail] != inside[link.head]]
+            if len(links) > group.max_links:
                 message = (
-                    f"Group {group.name} has {counted(len(edges), 'link')} to the rest; it allows {group.max_links}."
+                    f"Group {group.name} has {counted(len(links), 'link')} to the rest; it allows {group.max_links}."
                 )
-                yield network.problem(self.name, message, edges)
+                yield network.problem(self.name, message, links)
 
     def constrain(self, model: LinearModel) -> None:
         for group in model.rules.link_limits:
@@ -100,12 +100,12 @@ class ForcedAndBanned(Rule):
 
     def check(self, network: Network) -> Iterator[Problem]:
         site, rules = network.site, network.rules
-        laid = {(min(edge.tail, edge.head), max(edge.tail, edge.head)): edge for edge in network.edges}
+        laid = {(min(link.tail, link.head), max(link.tail, link.head)): link for link in network.links}
         for one, other in sorted(node_pairs(site, rules.forced_links) - laid.keys()):
             message = f"The forced link {site.ids[one]}–{site.ids[other]} is missing."
             yield network.problem(self.name, message, nodes=[one, other])
         for pair in sorted(node_pairs(site, rules.banned_links) & laid.keys()):
-            yield network.problem(self.name, f"{laid[pair].link.label} is banned.", [laid[pair]])
+            yield network.problem(self.name, f"{laid[pair].record.label} is banned.", [laid[pair]])
 
     def constrain(self, model: LinearModel) -> None:
         """Banned links get no columns."""
@@ -123,27 +123,29 @@ class LockedFeeders(Rule):
             return
         network = Network(site, site.project.rules.locked_links)
         faults = [fault.message for fault in network.faults]
-        faults += [f"{edge.link.label} does not reach a substation." for edge in network.edges if not edge.gate]
+        faults += [f"{link.record.label} does not reach a substation." for link in network.links if not link.gate]
         if faults:
             yield Problem(BAD_INPUT, f"A locked feeder no longer fits the site: {faults[0]} Unlock it.")
 
     def check(self, network: Network) -> Iterator[Problem]:
         site, rules = network.site, network.rules
-        missing = {(link.from_id, link.to_id, link.normally_open): link for link in rules.locked_links}
-        locked_nodes = {site.index.get(link.from_id) for link in rules.locked_links}
-        for edge in network.edges if missing else ():
-            link = edge.link
-            locked = missing.pop((link.from_id, link.to_id, link.normally_open), None)
+        missing = {(record.from_id, record.to_id, record.normally_open): record for record in rules.locked_links}
+        locked_nodes = {site.index.get(record.from_id) for record in rules.locked_links}
+        for link in network.links if missing else ():
+            record = link.record
+            locked = missing.pop((record.from_id, record.to_id, record.normally_open), None)
             if locked is None:
-                if {edge.tail, edge.head} & locked_nodes:
-                    yield network.problem(self.name, f"{link.label} joins a locked feeder. Unlock it first.", [edge])
+                if {link.tail, link.head} & locked_nodes:
+                    yield network.problem(self.name, f"{record.label} joins a locked feeder. Unlock it first.", [link])
                 continue
-            bends, locked_bends = edge.points[1:-1], without_repeats(site.plane.to_metres(locked.route))[1:-1]
+            bends, locked_bends = link.points[1:-1], without_repeats(site.plane.to_metres(locked.route))[1:-1]
             same_route = len(bends) == len(locked_bends) and (norm(bends - locked_bends) <= JOIN_TOLERANCE_M).all()
-            if not same_route or (link.cable, link.circuits) != (locked.cable, locked.circuits):
-                yield network.problem(self.name, f"{link.label} differs from how it was locked.", [edge])
-        for link in missing.values():
-            yield Problem(self.name, f"The locked link {link.label} is missing.", node_ids=(link.from_id, link.to_id))
+            if not same_route or (record.cable, record.circuits) != (locked.cable, locked.circuits):
+                yield network.problem(self.name, f"{record.label} differs from how it was locked.", [link])
+        for record in missing.values():
+            yield Problem(
+                self.name, f"The locked link {record.label} is missing.", node_ids=(record.from_id, record.to_id)
+            )
 
     def constrain(self, model: LinearModel) -> None:
         columns, index = model.columns, model.site.index

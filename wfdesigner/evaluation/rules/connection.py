@@ -39,8 +39,8 @@ class Connection(Rule):
 
     def check(self, network: Network) -> Iterator[Problem]:
         site = network.site
-        reached = {node for node, edge in network.outgoing.items() if edge.gate}
-        cabled = {node for edge in network.edges for node in (edge.tail, edge.head) if not network.is_substation(node)}
+        reached = {node for node, link in network.outgoing.items() if link.gate}
+        cabled = {node for link in network.links for node in (link.tail, link.head) if not network.is_substation(node)}
         if stranded := sorted((cabled | set(np.flatnonzero(must_be_built(site)).tolist())) - reached):
             names = listed(site.ids[node] for node in stranded)
             verb = "does" if len(stranded) == 1 else "do"

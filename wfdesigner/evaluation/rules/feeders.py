@@ -8,6 +8,7 @@ import numpy as np
 from wfdesigner.evaluation.cost_model import cable_options
 from wfdesigner.evaluation.figures import Problem
 from wfdesigner.evaluation.network import Network
+from wfdesigner.evaluation.ring_loads import heaviest_ring_mw
 from wfdesigner.evaluation.rules.branches import most_branches
 from wfdesigner.evaluation.rules.connection import least_ratings_mw, turbines_to_build
 from wfdesigner.evaluation.rules.linear import LinearModel
@@ -21,7 +22,7 @@ def group_capacity_mw(project: Project) -> float:
     """The most that one feeder, or one whole ring, can carry."""
     capacity_mw = max((option.capacity_mw for option in cable_options(project)), default=0)
     if project.rules.topology == "ring":
-        return capacity_mw * min(2, 1 / project.rules.ring_fault_output)
+        return heaviest_ring_mw(project.rules, capacity_mw)
     return capacity_mw
 
 
@@ -125,8 +126,8 @@ class FeederSize(Rule):
             if not least <= count <= most:
                 limit = f"the least is {least}" if count < least else f"the most is {most}"
                 kind = "ring" if is_ring else "feeder"
-                message = f"The {kind} at {gates[0].link.label} has {counted(count, 'turbine')}; {limit}."
-                yield network.problem(self.name, message, (edge for gate in gates for edge in network.feeders[gate]))
+                message = f"The {kind} at {gates[0].record.label} has {counted(count, 'turbine')}; {limit}."
+                yield network.problem(self.name, message, (link for gate in gates for link in network.feeders[gate]))
 
     def constrain(self, model: LinearModel) -> None:
         """Loads that must mean too many turbines get no columns. With mixed ratings, turbines are counted too."""
@@ -140,16 +141,16 @@ class FeederSize(Rule):
             model.forbid(model.is_feeder & (scale.most_turbines[columns.load] < least))
         if (least or most) and model.integral and (scale.fewest_turbines < scale.most_turbines).any():
             nodes, stride = model.site.first_substation, len(model.site.ids)
-            arcs, arc = np.unique(columns.tail * stride + columns.head, return_inverse=True)
-            tail, head, every = arcs // stride, arcs % stride, np.arange(len(columns))
-            carried = model.add_variables(np.zeros(len(arcs)), model.site.turbine_count, integer=False)
+            keys, key = np.unique(columns.tail * stride + columns.head, return_inverse=True)
+            tail, head, every = keys // stride, keys % stride, np.arange(len(columns))
+            carried = model.add_variables(np.zeros(len(keys)), model.site.turbine_count, integer=False)
             balance = model.add_rows(nodes, 0, 0)
             model.put(balance[tail], carried)
             model.put(balance[head[head < nodes]], carried[head < nodes], -1)
             model.put_by(balance, columns.tail, columns.tail < model.site.turbine_count, -1)
-            ceiling, floor = model.add_rows(len(arcs), upper=0), model.add_rows(len(arcs), lower=0)
+            ceiling, floor = model.add_rows(len(keys), upper=0), model.add_rows(len(keys), lower=0)
             model.put([ceiling, floor], carried)
-            model.put(ceiling[arc], every, -np.minimum(scale.most_turbines[columns.load], most or np.inf))
+            model.put(ceiling[key], every, -np.minimum(scale.most_turbines[columns.load], most or np.inf))
             model.put(
-                floor[arc], every, -np.maximum(scale.fewest_turbines[columns.load], model.is_feeder * (least or 0))
+                floor[key], every, -np.maximum(scale.fewest_turbines[columns.load], model.is_feeder * (least or 0))
             )

@@ -69,7 +69,7 @@ class LinearModel:
     # Whether the columns' `far` and `near` are known.
     sizes_rings: bool
     # True while sets of substations are tried one by one, so that the model need not choose or pay for them.
-    sites_decided: bool
+    substations_decided: bool
     extra_cost: list[float] = field(default_factory=list)
     extra_upper: list[float] = field(default_factory=list)
     extra_integer: list[bool] = field(default_factory=list)

@@ -15,12 +15,14 @@ class Rings(Rule):
     name = "rings"
 
     def check(self, network: Network) -> Iterator[Problem]:
-        open_edges = [edge for edge in network.edges if edge.link.normally_open]
+        open_links = [link for link in network.links if link.record.normally_open]
         if network.rules.topology != "ring":
-            for edge in open_edges:
-                yield network.problem(self.name, f"{edge.link.label} is normally open, but there are no rings.", [edge])
+            for link in open_links:
+                yield network.problem(
+                    self.name, f"{link.record.label} is normally open, but there are no rings.", [link]
+                )
             return
-        closings = Counter(node for edge in open_edges for node in (edge.tail, edge.head))
+        closings = Counter(node for link in open_links for node in (link.tail, link.head))
         for node in network.outgoing:
             name, is_end = network.site.ids[node], not network.incoming[node]
             if is_end and not closings[node]:
@@ -63,37 +65,37 @@ class RingsReturn(Rule):
     name = "ring substation"
 
     def check(self, network: Network) -> Iterator[Problem]:
-        for edge, gates in network.rings.items():
-            if len({gate.head for gate in gates} | ({edge.head} if len(gates) == 1 else set())) > 1:
-                members = [edge, *(member for gate in gates for member in network.feeders[gate])]
+        for link, gates in network.rings.items():
+            if len({gate.head for gate in gates} | ({link.head} if len(gates) == 1 else set())) > 1:
+                members = [link, *(member for gate in gates for member in network.feeders[gate])]
                 yield network.problem(
-                    self.name, f"The ring closed by {edge.link.label} joins two substations.", members
+                    self.name, f"The ring closed by {link.record.label} joins two substations.", members
                 )
 
     def constrain(self, model: LinearModel) -> None:
         columns, nodes = model.columns, model.site.first_substation
-        sites = np.unique(columns.head[model.is_feeder])
-        if model.rules.topology != "ring" or len(sites) < 2:
+        substations = np.unique(columns.head[model.is_feeder])
+        if model.rules.topology != "ring" or len(substations) < 2:
             return
-        place = np.searchsorted(sites, columns.head).clip(max=len(sites) - 1)
+        place = np.searchsorted(substations, columns.head).clip(max=len(substations) - 1)
         if model.sizes_rings:
             # Each ring is seen whole from both its ends, and its power arrives once.
-            arrives = model.add_rows(len(sites), 0, 0)
+            arrives = model.add_rows(len(substations), 0, 0)
             model.put_by(arrives, place, model.is_feeder, 2 * columns.load - columns.far - columns.near)
         if not model.integral:
             return
         # Each node belongs to one substation, and a link makes its two ends belong to the same.
-        belongs = model.add_variables(np.zeros(nodes * len(sites)), 1, integer=False)
+        belongs = model.add_variables(np.zeros(nodes * len(substations)), 1, integer=False)
         model.put(model.add_rows(nodes, upper=1)[:, None], belongs.reshape(nodes, -1))
         for kind in (model.is_closed, columns.is_open):
             rows = model.add_rows(len(belongs), lower=0)
             model.put(rows, belongs)
-            model.put_by(rows, columns.tail * len(sites) + place, model.is_feeder & kind, -1)
+            model.put_by(rows, columns.tail * len(substations) + place, model.is_feeder & kind, -1)
         inner = np.flatnonzero(~model.is_feeder)
         ends = np.sort(np.column_stack([columns.tail[inner], columns.head[inner]]), axis=1)
         pairs, pair = np.unique(ends, axis=0, return_inverse=True)
         for one, other in (pairs.T, pairs.T[::-1]):
-            rows = model.add_rows(len(pairs) * len(sites), upper=1).reshape(len(pairs), len(sites))
+            rows = model.add_rows(len(pairs) * len(substations), upper=1).reshape(len(pairs), len(substations))
             model.put(rows, belongs.reshape(nodes, -1)[one])
             model.put(rows, belongs.reshape(nodes, -1)[other], -1)
             model.put(rows[pair.ravel()], inner[:, None])

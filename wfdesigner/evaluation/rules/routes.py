@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from wfdesigner.evaluation.figures import Problem
-from wfdesigner.evaluation.network import Edge, Network
+from wfdesigner.evaluation.network import LoadedLink, Network
 from wfdesigner.evaluation.rules.connection import turbines_to_build
 from wfdesigner.evaluation.rules.feeders import most_turbines_in_group
 from wfdesigner.evaluation.rules.rule import Rule
@@ -67,17 +67,17 @@ class FreeSpace(Rule):
 
     def check(self, network: Network) -> Iterator[Problem]:
         site = network.site
-        if site.allowed is None or not network.edges:
+        if site.allowed is None or not network.links:
             return
         for position in np.flatnonzero(~shapely.covers(site.allowed, network.lines)):
-            edge, stray = network.edges[position], network.lines[position].difference(site.allowed)
+            link, stray = network.links[position], network.lines[position].difference(site.allowed)
             # A route along the very edge of the tolerance can fail the test above by rounding alone.
             if stray.length < 1e-6:
                 continue
             zones = _zones_touching(site, stray)
             faults = [f"enters zone {listed(zones)}"] * bool(zones)
             faults += ["leaves the boundary"] * (not zones or _outside_boundary(site, stray))
-            problem = network.problem(self.name, f"{edge.link.label} {' and '.join(faults)}. Reroute it.", [edge])
+            problem = network.problem(self.name, f"{link.record.label} {' and '.join(faults)}. Reroute it.", [link])
             yield replace(problem, zone_names=zones, location=site.location(shapely.get_coordinates(stray)[0]))
 
 
@@ -117,41 +117,41 @@ class Clearance(Rule):
 
     def check(self, network: Network) -> Iterator[Problem]:
         site = network.site
-        ends = np.array([(edge.tail, edge.head) for edge in network.edges])
+        ends = np.array([(link.tail, link.head) for link in network.links])
         for position, turbine in site.too_near_turbines(network.lines, ends).tolist():
-            edge = network.edges[position]
+            link = network.links[position]
             distance_m = network.lines[position].distance(shapely.Point(site.xy[turbine]))
             message = (
-                f"{edge.link.label} passes {distance_m:.1f} m from {site.ids[turbine]}; the clearance is "
+                f"{link.record.label} passes {distance_m:.1f} m from {site.ids[turbine]}; the clearance is "
                 f"{network.rules.clearance_m:g} m. Reroute it."
             )
-            yield network.problem(self.name, message, [edge], [turbine])
+            yield network.problem(self.name, message, [link], [turbine])
 
 
 class NoDetours(Rule):
-    """With detours off, a cable is no longer than its shortest allowed route, unless that saves it a toll."""
+    """With detours off, a cable is no longer than its shortest allowed route, unless that saves it a premium."""
 
     name = "detours"
 
     def check(self, network: Network) -> Iterator[Problem]:
         if network.rules.detours:
             return
-        locked = {(link.from_id, link.to_id) for link in network.rules.locked_links}
-        bent = [e for e in network.edges if len(e.points) > 2 and (e.link.from_id, e.link.to_id) not in locked]
+        locked = {(record.from_id, record.to_id) for record in network.rules.locked_links}
+        bent = [e for e in network.links if len(e.points) > 2 and (e.record.from_id, e.record.to_id) not in locked]
         if bent:
             router = Router(network.site, network.checkpoint)
-            for edge in bent:
-                if self._is_detour(router, edge):
-                    message = f"{edge.link.label} is longer than it need be, and detours are off. Straighten it."
-                    yield network.problem(self.name, message, [edge])
+            for link in bent:
+                if self._is_detour(router, link):
+                    message = f"{link.record.label} is longer than it need be, and detours are off. Straighten it."
+                    yield network.problem(self.name, message, [link])
 
     @staticmethod
-    def _is_detour(router: Router, edge: Edge) -> bool:
-        longest_m = edge.route_m - TIE_M
-        if longest_m <= norm(edge.points[-1] - edge.points[0]):
+    def _is_detour(router: Router, link: LoadedLink) -> bool:
+        longest_m = link.route_m - TIE_M
+        if longest_m <= norm(link.points[-1] - link.points[0]):
             return False
-        shorter = router.route(edge.tail, edge.head, longest_m=longest_m)
-        return shorter is not None and shorter.toll <= router.tolls.of_route(edge.points)
+        shorter = router.route(link.tail, link.head, longest_m=longest_m)
+        return shorter is not None and shorter.premium <= router.tolls.of_route(link.points)
 
 
 class NoCrossings(Rule):
@@ -162,7 +162,9 @@ class NoCrossings(Rule):
         if network.rules.allow_crossings:
             return
         for crossing in network.crossings:
-            first, *others = (network.edges[position] for position in crossing.routes)
-            crossed = others[0].link.label if len(others) == 1 else f"the string {listed(e.link.label for e in others)}"
-            problem = network.problem(self.name, f"{first.link.label} crosses {crossed}.", [first, *others])
+            first, *others = (network.links[position] for position in crossing.routes)
+            crossed = (
+                others[0].record.label if len(others) == 1 else f"the string {listed(e.record.label for e in others)}"
+            )
+            problem = network.problem(self.name, f"{first.record.label} crosses {crossed}.", [first, *others])
             yield replace(problem, location=network.site.location(crossing.point))

@@ -49,20 +49,20 @@ class SubstationCount(Rule):
 
     def constrain(self, model: LinearModel) -> None:
         site, columns, limit = model.site, model.columns, model.rules.max_substations
-        sites = np.unique(columns.head[model.is_feeder])
-        costs = opening_costs(site)[sites - site.first_substation]
-        room = len(sites) if limit is None else limit
-        if model.sites_decided or (room >= len(sites) and not costs.any()):
+        substations = np.unique(columns.head[model.is_feeder])
+        costs = opening_costs(site)[substations - site.first_substation]
+        room = len(substations) if limit is None else limit
+        if model.substations_decided or (room >= len(substations) and not costs.any()):
             return
         built = model.add_variables(costs, 1, integer=True)
         model.put(model.add_rows(1, upper=room), built)
         # Every ring has a closed link into its substation, so open ones need no row.
         feeders = np.flatnonzero(model.is_feeder & model.is_closed)
-        place = np.searchsorted(sites, columns.head[feeders])
-        keys, key = np.unique(columns.tail[feeders] * len(sites) + place, return_inverse=True)
+        place = np.searchsorted(substations, columns.head[feeders])
+        keys, key = np.unique(columns.tail[feeders] * len(substations) + place, return_inverse=True)
         rows = model.add_rows(len(keys), upper=0)
         model.put(rows[key], feeders)
-        model.put(rows, built[keys % len(sites)], -1)
+        model.put(rows, built[keys % len(substations)], -1)
 
 
 class SubstationCapacity(Rule):
@@ -93,8 +93,8 @@ class SubstationCapacity(Rule):
             load_mw = network.substation_mw(node)
             if substation.capacity_mw is not None and load_mw > substation.capacity_mw + ROUNDING:
                 message = f"{substation.id} takes {load_mw:g} MW; its capacity is {substation.capacity_mw:g} MW."
-                edges = (edge for gate in network.incoming[node] for edge in network.feeders[gate])
-                yield network.problem(self.name, message, edges, [node])
+                links = (link for gate in network.incoming[node] for link in network.feeders[gate])
+                yield network.problem(self.name, message, links, [node])
 
     def constrain(self, model: LinearModel) -> None:
         columns, scale = model.columns, model.scale

@@ -51,21 +51,21 @@ class Voltage(Rule):
 
     def check(self, network: Network) -> Iterator[Problem]:
         if limit := network.rules.max_cable_voltage_change_percent:
-            for edge in network.edges:
-                if edge.voltage_percent > limit * (1 + ROUNDING):
-                    message = f"The voltage changes by {edge.voltage_percent:.3f} % along {edge.link.label}"
+            for link in network.links:
+                if link.voltage_percent > limit * (1 + ROUNDING):
+                    message = f"The voltage changes by {link.voltage_percent:.3f} % along {link.record.label}"
                     yield network.problem(
-                        self.name, f"{message}; the limit is {limit:g} %. Use a larger cable.", [edge]
+                        self.name, f"{message}; the limit is {limit:g} %. Use a larger cable.", [link]
                     )
         if limit := network.rules.max_feeder_voltage_change_percent:
-            for gate, edges in network.feeders.items():
-                worst = max(edges, key=lambda edge: edge.path_voltage_percent)
+            for gate, links in network.feeders.items():
+                worst = max(links, key=lambda link: link.path_voltage_percent)
                 if worst.path_voltage_percent > limit * (1 + ROUNDING):
                     message = (
-                        f"The voltage changes by {worst.path_voltage_percent:.3f} % from {gate.link.to_id} to "
-                        f"{worst.link.from_id}; the limit is {limit:g} %. Use larger cables or a shorter feeder."
+                        f"The voltage changes by {worst.path_voltage_percent:.3f} % from {gate.record.to_id} to "
+                        f"{worst.record.from_id}; the limit is {limit:g} %. Use larger cables or a shorter feeder."
                     )
-                    yield network.problem(self.name, message, edges, [worst.tail])
+                    yield network.problem(self.name, message, links, [worst.tail])
 
     def constrain(self, model: LinearModel) -> None:
         """Columns over the limit for one cable are never made. Nodes get voltages, as shares of the limit."""
@@ -82,8 +82,8 @@ class Voltage(Rule):
 
         # voltage[tail] ≥ voltage[head] + change, if the link is chosen.
         inner = np.flatnonzero(model.is_closed & ~model.is_feeder)
-        arcs, arc = np.unique(columns.tail[inner] * nodes + columns.head[inner], return_inverse=True)
-        rows = model.add_rows(len(arcs), lower=-1)
-        model.put(rows, voltage[arcs // nodes])
-        model.put(rows, voltage[arcs % nodes], -1)
-        model.put(rows[arc], inner, -1 - share[inner])
+        keys, key = np.unique(columns.tail[inner] * nodes + columns.head[inner], return_inverse=True)
+        rows = model.add_rows(len(keys), lower=-1)
+        model.put(rows, voltage[keys // nodes])
+        model.put(rows, voltage[keys % nodes], -1)
+        model.put(rows[key], inner, -1 - share[inner])

@@ -136,7 +136,7 @@ def _match(text: str, cables: tuple[Cable, ...]) -> str:
 
 def _sized(project: Project, links: list[Link], unsized: list[int], whole: Subject) -> list[Link]:
     options = cable_options(project)
-    loads = {edge.index: edge.design_mw for edge in Network(Site(project), links).edges}
+    loads = {link.index: link.design_mw for link in Network(Site(project), links).links}
     largest = max(project.cables, key=lambda cable: (cable.enabled, cable.ampacity_a))
     for index in unsized:
         option = best_option([option for option in options if option.circuits == links[index].circuits], loads[index])

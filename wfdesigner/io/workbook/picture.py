@@ -75,7 +75,7 @@ class _Picture:
 def layout_picture(project: Project, evaluation: Evaluation) -> bytes:
     """A PNG of twice SIZE_PX, with legend and scale bar."""
     site, picture, styles = Site(project), _Picture(), cable_styles(project)
-    routes = [edge.points for edge in Network(site, project.links).edges]
+    routes = [link.points for link in Network(site, project.links).links]
     outline = shapely.get_coordinates(site.boundary) if site.boundary else np.empty((0, 2))
     extent = np.vstack([site.xy, outline, *routes])
     low, high = extent.min(axis=0), extent.max(axis=0)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from wfdesigner.evaluation.cost_model import cable_length_m
+from wfdesigner.evaluation.cost_model import cable_length_m, metre_cost
+from wfdesigner.evaluation.ring_loads import fault_load
 from wfdesigner.evaluation.rules import RULES
 from wfdesigner.evaluation.rules.branches import most_branches
 from wfdesigner.evaluation.rules.connection import Connection
@@ -25,54 +26,54 @@ class Formulation:
     # A loose model gives a bound but no layouts.
     is_loose: bool
     # True while sets of substations are tried one by one.
-    sites_decided: bool = False
+    substations_decided: bool = False
 
 
-def choose_formulation(instance: Instance, arcs: np.ndarray) -> Formulation:
+def choose_formulation(instance: Instance, ends: np.ndarray) -> Formulation:
     can_list_ring_states = instance.is_ring and np.isfinite(instance.scale.least_mw).sum() ** 3 <= 10 * MOST_COLUMNS
     sized, plain = Formulation(sizes_rings=True, is_loose=False), Formulation(sizes_rings=False, is_loose=False)
-    if can_list_ring_states and column_count(instance, arcs, sized) <= MOST_COLUMNS:
+    if can_list_ring_states and column_count(instance, ends, sized) <= MOST_COLUMNS:
         return sized
-    return Formulation(sizes_rings=False, is_loose=column_count(instance, arcs, plain) > MOST_COLUMNS)
+    return Formulation(sizes_rings=False, is_loose=column_count(instance, ends, plain) > MOST_COLUMNS)
 
 
-def column_count(instance: Instance, arcs: np.ndarray, formulation: Formulation) -> float:
+def column_count(instance: Instance, ends: np.ndarray, formulation: Formulation) -> float:
     """Roughly."""
-    per_state = len(arcs) * (len(instance.options) / 2 if _keeps_all_options(instance) else 1)
+    per_state = len(ends) * (len(instance.options) / 2 if _keeps_all_options(instance) else 1)
     return per_state * len(_states(instance, formulation))
 
 
-def all_arcs(instance: Instance) -> np.ndarray:
+def all_ends(instance: Instance) -> np.ndarray:
     """Rows of (tail, head)."""
     return np.argwhere(instance.may_link[: instance.first_substation])
 
 
-def undominated_arcs(instance: Instance) -> np.ndarray:
+def undominated_ends(instance: Instance) -> np.ndarray:
     """For the loose model, where feeders are unlimited: a link is of no use if the tail's own feeder costs no more."""
-    arcs = all_arcs(instance)
-    length_m, toll = instance.floors(arcs)
-    is_feeder = arcs[:, 1] >= instance.first_substation
+    ends = all_ends(instance)
+    length_m, premium = instance.floors(ends)
+    is_feeder = ends[:, 1] >= instance.first_substation
     least_per_m = max(instance.route_cost_per_m(0), 1e-9)
-    as_length_m = length_m + (toll + instance.economics.feeder_bay_cost * is_feeder) / least_per_m
+    as_length_m = length_m + (premium + instance.economics.feeder_bay_cost * is_feeder) / least_per_m
     limit_m = np.full(instance.first_substation, np.inf)
-    np.minimum.at(limit_m, arcs[is_feeder, 0], as_length_m[is_feeder])
-    return np.asarray(arcs[length_m <= limit_m[arcs[:, 0]]])
+    np.minimum.at(limit_m, ends[is_feeder, 0], as_length_m[is_feeder])
+    return np.asarray(ends[length_m <= limit_m[ends[:, 0]]])
 
 
-def make_columns(instance: Instance, arcs: np.ndarray, formulation: Formulation) -> Columns | None:
+def make_columns(instance: Instance, ends: np.ndarray, formulation: Formulation) -> Columns | None:
     """None if there would be far too many."""
     states = _states(instance, formulation)
-    if len(arcs) * len(states) > 2 * MOST_COLUMNS:
+    if len(ends) * len(states) > 2 * MOST_COLUMNS:
         return None
-    length_m, toll = instance.floors(arcs)
+    length_m, premium = instance.floors(ends)
     reachable = np.isfinite(length_m)
-    arcs, length_m, toll = arcs[reachable], length_m[reachable], toll[reachable]
+    ends, length_m, premium = ends[reachable], length_m[reachable], premium[reachable]
     step = max(_BATCH_CELLS // (len(states) * len(instance.options)), 1)
     parts = []
-    for start in range(0, max(len(arcs), 1), step):
+    for start in range(0, max(len(ends), 1), step):
         instance.checkpoint()
         part = slice(start, start + step)
-        parts.append(_columns_of(instance, arcs[part], length_m[part], toll[part], states, formulation))
+        parts.append(_columns_of(instance, ends[part], length_m[part], premium[part], states, formulation))
     return Columns.joined(parts)
 
 
@@ -94,7 +95,7 @@ def extra_cost_per_m(instance: Instance, columns: Columns, formulation: Formulat
     per_m = instance.table.per_m(*_load_and_design_mw(instance, columns.load, columns.far, columns.near))
     is_own = options_ignore_length(instance) and not formulation.is_loose
     cable = per_m[np.arange(len(columns)), columns.option] if is_own else per_m.min(axis=1)
-    return np.asarray(instance.economics.trench_cost_per_m + (1 + instance.rules.slack_percent / 100) * cable)
+    return np.asarray(metre_cost(instance.site, cable))
 
 
 def _load_and_design_mw(
@@ -103,7 +104,7 @@ def _load_and_design_mw(
     least_mw = instance.scale.least_mw
     if not instance.is_ring:
         return least_mw[load], least_mw[load]
-    fault_mw = instance.rules.ring_fault_output * np.maximum(least_mw[far], least_mw[near])
+    fault_mw = fault_load(instance.rules, least_mw[far], least_mw[near])
     return least_mw[load], np.maximum(least_mw[load], fault_mw)
 
 
@@ -125,28 +126,28 @@ def _states(instance: Instance, formulation: Formulation) -> np.ndarray:
 
 def _columns_of(
     instance: Instance,
-    arcs: np.ndarray,
+    ends: np.ndarray,
     length_m: np.ndarray,
-    toll: np.ndarray,
+    premium: np.ndarray,
     states: np.ndarray,
     formulation: Formulation,
 ) -> Columns:
-    arc, state = np.nonzero(_fits(instance, arcs, states, formulation))
-    (tail, head), (load, far, near) = arcs[arc].T, states[state].T
-    route_m, (load_mw, design_mw) = length_m[arc], _load_and_design_mw(instance, load, far, near)
+    link, state = np.nonzero(_fits(instance, ends, states, formulation))
+    (tail, head), (load, far, near) = ends[link].T, states[state].T
+    route_m, (load_mw, design_mw) = length_m[link], _load_and_design_mw(instance, load, far, near)
     costs = instance.cable_costs(route_m, load_mw, design_mw)
     voltage = instance.table.voltage_percent(cable_length_m(route_m, instance.rules), load_mw)
-    for leg in instance.locked_legs:
-        same = (np.minimum(tail, head) == leg.pair[0]) & (np.maximum(tail, head) == leg.pair[1])
-        costs[np.ix_(same & ((load == 0) == leg.is_open), np.arange(len(instance.options)) != leg.locked_option)] = (
-            np.inf
-        )
+    for locked in instance.locked_links:
+        same = (np.minimum(tail, head) == locked.pair[0]) & (np.maximum(tail, head) == locked.pair[1])
+        costs[
+            np.ix_(same & ((load == 0) == locked.is_open), np.arange(len(instance.options)) != locked.locked_option)
+        ] = np.inf
     if _keeps_all_options(instance) and not formulation.is_loose:
         row, option = np.nonzero(np.isfinite(costs) & _is_useful(instance, costs))
     else:
         row = np.flatnonzero(np.isfinite(costs.min(axis=1, initial=np.inf)))
         option = costs.argmin(axis=1)[row]
-    fixed = instance.laying_costs(route_m, toll[arc], head) + instance.node_cost[tail] * (load > 0)
+    fixed = instance.laying_costs(route_m, premium[link], head) + instance.node_cost[tail] * (load > 0)
     tail, head, load, far, near, chosen = (
         array.astype(np.int32) for array in (tail[row], head[row], load[row], far[row], near[row], option)
     )
@@ -155,11 +156,11 @@ def _columns_of(
     )
 
 
-def _fits(instance: Instance, arcs: np.ndarray, states: np.ndarray, formulation: Formulation) -> np.ndarray:
-    """By arc and state: whether the loads leave room for the nodes at both ends."""
+def _fits(instance: Instance, ends: np.ndarray, states: np.ndarray, formulation: Formulation) -> np.ndarray:
+    """By link and state: whether the loads leave room for the nodes at both ends."""
     units = np.r_[instance.scale.node_units, np.zeros(instance.node_count - instance.first_substation, dtype=int)]
     possible = np.r_[np.isfinite(instance.scale.least_mw), np.zeros(units.max() + 1, dtype=bool)]
-    (tail, head), (load, far, near) = arcs.T[:, :, None], states.T[:, None]
+    (tail, head), (load, far, near) = ends.T[:, :, None], states.T[:, None]
     is_feeder = head >= instance.first_substation
     closed = (load > 0) & (load >= units[tail]) & possible[(load - units[tail]).clip(0)] & possible[load + units[head]]
     if most_branches(instance.rules) == 0 and not instance.is_ring and not formulation.is_loose:
@@ -203,7 +204,7 @@ def make_model(instance: Instance, columns: Columns, formulation: Formulation, *
         columns,
         integral,
         formulation.sizes_rings,
-        formulation.sites_decided,
+        formulation.substations_decided,
     )
     for rule in (Connection(),) if formulation.is_loose else RULES:
         rule.constrain(model)

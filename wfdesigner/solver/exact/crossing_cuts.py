@@ -56,8 +56,8 @@ def crossing_matrix(instance: Instance, keys: np.ndarray) -> np.ndarray:
 class Cliques:
     """Sets of closed links, with their directions, of which at most one can be laid."""
 
-    # By clique and arc, where an arc is tail × node count + head.
-    arcs: sparse.csr_array
+    # By clique and directed link, whose key is tail × node count + head.
+    directed: sparse.csr_array
     node_count: int
 
     @classmethod
@@ -68,23 +68,23 @@ class Cliques:
         return cls(sparse.csr_array((np.ones(len(members)), members, starts), shape=shape), instance.node_count)
 
     def __len__(self) -> int:
-        return int(self.arcs.shape[0])
+        return int(self.directed.shape[0])
 
     def __getitem__(self, chosen: np.ndarray) -> "Cliques":
-        return Cliques(self.arcs[np.arange(len(self))[chosen]], self.node_count)
+        return Cliques(self.directed[np.arange(len(self))[chosen]], self.node_count)
 
     def __add__(self, other: "Cliques") -> "Cliques":
-        return Cliques(sparse.vstack([self.arcs, other.arcs], format="csr"), self.node_count)
+        return Cliques(sparse.vstack([self.directed, other.directed], format="csr"), self.node_count)
 
     def entries(self, columns: Columns) -> sparse.csr_array:
         """Negated, so that like the capacity cuts these rows have a lower limit."""
-        return -sparse.csr_array(self.arcs[:, self._arcs_of(columns)])
+        return -sparse.csr_array(self.directed[:, self._keys_of(columns)])
 
     def worth(self, prices: np.ndarray, columns: Columns) -> np.ndarray:
-        return np.asarray(-(prices @ self.arcs)[self._arcs_of(columns)]) if prices.any() else np.zeros(len(columns))
+        return np.asarray(-(prices @ self.directed)[self._keys_of(columns)]) if prices.any() else np.zeros(len(columns))
 
-    def _arcs_of(self, columns: Columns) -> np.ndarray:
-        # Arc 0 runs from a node to itself, so it is in no clique.
+    def _keys_of(self, columns: Columns) -> np.ndarray:
+        # Key 0 runs from a node to itself, so it is in no clique.
         return np.where(columns.is_open, 0, columns.tail.astype(np.int64) * self.node_count + columns.head)
 
 
@@ -93,17 +93,17 @@ def violated_cliques(instance: Instance, columns: Columns, values: np.ndarray, m
     if instance.rules.allow_crossings or not binds(instance):
         return Cliques.of(instance, [])
     closed = ~columns.is_open
-    arcs, arc = np.unique(
+    directed, place = np.unique(
         columns.tail[closed].astype(np.int64) * instance.node_count + columns.head[closed], return_inverse=True
     )
-    flow = np.bincount(arc, values[closed], len(arcs))
-    tail, head = np.divmod(arcs, instance.node_count)
+    flow = np.bincount(place, values[closed], len(directed))
+    tail, head = np.divmod(directed, instance.node_count)
     keys, link = np.unique(np.minimum(tail, head) * instance.node_count + np.maximum(tail, head), return_inverse=True)
     crosses = crossing_matrix(instance, keys)
     used = np.flatnonzero(flow > 1e-6)
     found = {}
     for first, second in used[np.argwhere(np.triu(crosses[np.ix_(link[used], link[used])]))].tolist():
-        members, candidates, member = [], np.ones(len(arcs), dtype=bool), first
+        members, candidates, member = [], np.ones(len(directed), dtype=bool), first
         while True:
             members.append(member)
             candidates &= crosses[link[member], link] | (tail == tail[member]) | (link == link[member])
@@ -113,7 +113,9 @@ def violated_cliques(instance: Instance, columns: Columns, values: np.ndarray, m
             member = second if len(members) == 1 else int(np.where(candidates, flow, -1).argmax())
         if (total := flow[members].sum()) >= 1.01:
             found[frozenset(members)] = total
-    return Cliques.of(instance, [arcs[sorted(members)] for members in sorted(found, key=lambda m: -found[m])[:most]])
+    return Cliques.of(
+        instance, [directed[sorted(members)] for members in sorted(found, key=lambda m: -found[m])[:most]]
+    )
 
 
 def constrain_crossings(instance: Instance, model: LinearModel) -> None:

@@ -16,7 +16,7 @@ from wfdesigner.evaluation.rules.linear import Columns
 from wfdesigner.evaluation.rules.routes import NoCrossings
 from wfdesigner.geometry.crossings import find_crossings
 from wfdesigner.solver.board import LEAST_GAP, Board
-from wfdesigner.solver.drafts import Leg, feeders_of, loops_of
+from wfdesigner.solver.drafts import DraftLink, feeders_of, rings_of
 from wfdesigner.solver.exact.cbc import Outcome, Program
 from wfdesigner.solver.exact.columns import gathered, make_model
 from wfdesigner.solver.exact.crossing_cuts import constrain_crossings, is_rigid, pair_keys
@@ -72,8 +72,8 @@ class IntegerStage:
         best = np.argsort(relaxation.penalty, kind="stable")[: _LOOK_PER_NODE * self.instance.first_substation]
         core = relaxation.columns[np.sort(best)]
         outcome = self._solve(core, relaxation, relaxation.binding_cuts, self.board.cutoff, _LOOK_SECONDS)
-        if outcome.values is not None and (legs := self._legs(core[outcome.values[: len(core)] > 0.5])):
-            self.board.offer(finish(self.instance, legs, self.board.ceiling))
+        if outcome.values is not None and (links := self._links(core[outcome.values[: len(core)] > 0.5])):
+            self.board.offer(finish(self.instance, links, self.board.ceiling))
 
     def _solve(
         self, core: Columns, relaxation: Relaxation, cuts: Cuts, cutoff: float, seconds: float = math.inf
@@ -101,45 +101,49 @@ class IntegerStage:
     def _judge(self, chosen: Columns, model_cost: float) -> bool:
         """Offer the layout. True if it had to be excluded, since the model thinks too well of it."""
         instance, board = self.instance, self.board
-        floor, culprits = math.inf, list[list[Leg]]()
-        if legs := self._legs(chosen):
-            board.offer(finish(instance, legs, board.ceiling))
+        floor, culprits = math.inf, list[list[DraftLink]]()
+        if links := self._links(chosen):
+            board.offer(finish(instance, links, board.ceiling))
             if board.best and board.cost - model_cost <= 0.4 * LEAST_GAP * abs(board.cost):
                 return False
-            floor, culprits = self._floor_of(legs, model_cost)
+            floor, culprits = self._floor_of(links, model_cost)
         self.floor = min(self.floor, floor)
         if board.best and not board.closes_gap(self.floor) and self._give_up_at_s == -math.inf:
             self._give_up_at_s = 0.85 * board.seconds_left
         self._excluded.append(_link_keys(instance, chosen))
         for group in culprits:
             self._excluded.append(
-                np.array([(leg.pair[0] * instance.node_count + leg.pair[1]) * 2 + leg.is_open for leg in group])
+                np.array([(link.pair[0] * instance.node_count + link.pair[1]) * 2 + link.is_open for link in group])
             )
         return True
 
-    def _legs(self, chosen: Columns) -> list[Leg]:
+    def _links(self, chosen: Columns) -> list[DraftLink]:
         """Empty if a link has no route, or if junctions, which add no power, have formed a loop apart."""
         instance = self.instance
         ends = zip(chosen.tail.tolist(), chosen.head.tolist(), chosen.is_open.tolist(), strict=True)
-        legs = [leg for tail, head, is_open in ends if (leg := instance.leg(tail, head, is_open=is_open))]
-        groups = (loops_of if instance.is_ring else feeders_of)(legs, instance.first_substation)
-        return with_locked(instance, legs) if sum(map(len, groups)) == len(chosen) else []
+        links = [link for tail, head, is_open in ends if (link := instance.link(tail, head, is_open=is_open))]
+        groups = (rings_of if instance.is_ring else feeders_of)(links, instance.first_substation)
+        return with_locked(instance, links) if sum(map(len, groups)) == len(chosen) else []
 
-    def _floor_of(self, legs: list[Leg], model_cost: float) -> tuple[float, list[list[Leg]]]:
+    def _floor_of(self, links: list[DraftLink], model_cost: float) -> tuple[float, list[list[DraftLink]]]:
         """The least that these links can cost on any routes, and sets of them that can never be laid together."""
         instance = self.instance
-        floors = zip(legs, *instance.floors(np.array([leg.pair for leg in legs])), strict=True)
+        floors = zip(links, *instance.floors(np.array([link.pair for link in links])), strict=True)
         sizing = size_cables(
-            instance, [leg.rerouted(replace(leg.route, length_m=m, toll=toll)) for leg, m, toll in floors]
+            instance, [link.rerouted(replace(link.route, length_m=m, premium=premium)) for link, m, premium in floors]
         )
         if sizing is None:
             return (math.inf if tries_every_type_set(instance) else model_cost), []
         violations = judge(instance, sizing)[1].violations
-        culprits = [[sizing.legs[at] for at in fault.link_indices] for fault in violations if fault.rule in _HEREDITARY]
+        culprits = [
+            [sizing.links[at] for at in fault.link_indices] for fault in violations if fault.rule in _HEREDITARY
+        ]
         crossings = []
         if not instance.rules.allow_crossings or instance.economics.crossing_cost:
-            groups = ([legs[at] for at in crossing.routes] for crossing in find_crossings([leg.points for leg in legs]))
-            crossings = [group for group in groups if all(is_rigid(instance, leg.pair) for leg in group)]
+            groups = (
+                [links[at] for at in crossing.routes] for crossing in find_crossings([link.points for link in links])
+            )
+            crossings = [group for group in groups if all(is_rigid(instance, link.pair) for link in group)]
         if not instance.rules.allow_crossings:
             culprits += crossings
         # The voltage was kept at the floor lengths, though it may not be on the routes as drawn.

@@ -8,16 +8,16 @@ import numpy as np
 
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.drafts import pair_of
-from wfdesigner.solver.exact.columns import all_arcs, choose_formulation, column_count, make_columns, undominated_arcs
+from wfdesigner.solver.exact.columns import all_ends, choose_formulation, column_count, make_columns, undominated_ends
 from wfdesigner.solver.exact.integer import IntegerStage
 from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
 from wfdesigner.solver.exact.ring_bound import bound_rings
-from wfdesigner.solver.exact.substation_tree import SiteTree
+from wfdesigner.solver.exact.substation_tree import SubstationTree
 from wfdesigner.solver.exact.type_sets import TypeSets, type_sets
 from wfdesigner.solver.instance import Instance
-from wfdesigner.solver.substation_bounds import SiteBounds, Sites
+from wfdesigner.solver.substation_bounds import SubstationBounds, SubstationSet
 
-# Where the model that chooses its own sites comes this close, branching over them is not needed.
+# Where the model that chooses its own substations comes this close, branching over them is not needed.
 _CLOSE_ENOUGH = 0.015
 _NEAREST_ROUTED = 8
 # With more steps of load than this, as when one rating is tiny beside the others, the quick bound must do.
@@ -29,79 +29,79 @@ _FAR, _LOOK_AT_STEPS = 0.06, (7, 20)
 class Prover:
     def __init__(self, instance: Instance, board: Board) -> None:
         self.instance, self.board = instance, board
-        self.site_bounds, self.integer = SiteBounds(instance), IntegerStage(instance, board)
+        self.substation_bounds, self.integer = SubstationBounds(instance), IntegerStage(instance, board)
         self._steps = 0
-        self.arcs = all_arcs(instance)
-        self.formulation = choose_formulation(instance, self.arcs)
+        self.ends = all_ends(instance)
+        self.formulation = choose_formulation(instance, self.ends)
 
     def run(self) -> None:
         """Returns when it can do no more. If it has tried everything, it says so on the board."""
         instance, board = self.instance, self.board
-        board.raise_bound(self.site_bounds.quick_bound())
+        board.raise_bound(self.substation_bounds.quick_bound())
         self._route_likely_links()
-        if len(instance.scale.least_mw) > _MOST_LOADS or not len(instance.sites) or self._ring_bound_will_do():
+        if len(instance.scale.least_mw) > _MOST_LOADS or not len(instance.substations) or self._ring_bound_will_do():
             return
         if self.formulation.is_loose:
-            self.relax(undominated_arcs(instance), 0, board.raise_bound)
+            self.relax(undominated_ends(instance), 0, board.raise_bound)
         elif self._close_all():
             board.exhaust()
 
     def _close_all(self) -> bool:
-        if self.instance.chooses_sites:
-            return self._with_sites_chosen()
+        if self.instance.chooses_substations:
+            return self._with_substations_chosen()
         if not self.instance.is_ring and (sets := type_sets(self.instance)):
             return TypeSets(self.instance, self.board, self._close_types).run(sets)
-        return self._close(self.arcs, 0, self.board.raise_bound)[1]
+        return self._close(self.ends, 0, self.board.raise_bound)[1]
 
     def _close_types(self, narrowed: Instance, report: Callable[[float], object]) -> tuple[float, bool]:
-        return Prover(narrowed, self.board)._close(self.arcs, 0, report)
+        return Prover(narrowed, self.board)._close(self.ends, 0, report)
 
     def _ring_bound_will_do(self) -> bool:
         """Links would add to it only on a small farm, or where it is far off for a rule that it does not know."""
         instance, board = self.instance, self.board
-        if not bound_rings(self.site_bounds, board):
+        if not bound_rings(self.substation_bounds, board):
             return False
         board.checkpoint()
         is_small = self.formulation.sizes_rings and (
-            column_count(instance, self.arcs, self.formulation) <= _SOLVABLE_RING_COLUMNS
+            column_count(instance, self.ends, self.formulation) <= _SOLVABLE_RING_COLUMNS
         )
         return not is_small and not self._is_far(board.bound)
 
     def _is_far(self, bound: float) -> bool:
         return self.board.best is None or self.board.cost - bound > _FAR * abs(self.board.cost)
 
-    def _with_sites_chosen(self) -> bool:
+    def _with_substations_chosen(self) -> bool:
         instance, board = self.instance, self.board
-        if self.site_bounds.limit == len(instance.sites):
-            relaxation = self.relax(self.arcs, 0, board.raise_bound)
+        if self.substation_bounds.limit == len(instance.substations):
+            relaxation = self.relax(self.ends, 0, board.raise_bound)
             if relaxation and board.best and board.cost - board.bound < _CLOSE_ENOUGH * abs(board.cost):
                 return self.integer.close(relaxation, 0, board.raise_bound)[1]
-        self.formulation = replace(self.formulation, sites_decided=True)
-        columns = make_columns(instance, self.arcs, self.formulation)
+        self.formulation = replace(self.formulation, substations_decided=True)
+        columns = make_columns(instance, self.ends, self.formulation)
         assert columns is not None
         shared = Relaxation(instance, columns, self.formulation)
-        return SiteTree(self.site_bounds, board, shared, self._close_sites).run()
+        return SubstationTree(self.substation_bounds, board, shared, self._close_substations).run()
 
-    def _close_sites(self, sites: Sites, report: Callable[[float], object]) -> tuple[float, bool]:
-        head = self.arcs[:, 1]
-        arcs = self.arcs[(head < self.instance.first_substation) | np.isin(head, list(sites))]
-        return self._close(arcs, self.site_bounds.opening(sites), report)
+    def _close_substations(self, substations: SubstationSet, report: Callable[[float], object]) -> tuple[float, bool]:
+        head = self.ends[:, 1]
+        ends = self.ends[(head < self.instance.first_substation) | np.isin(head, list(substations))]
+        return self._close(ends, self.substation_bounds.opening(substations), report)
 
-    def _close(self, arcs: np.ndarray, constant: float, report: Callable[[float], object]) -> tuple[float, bool]:
-        relaxation = self.relax(arcs, constant, report)
+    def _close(self, ends: np.ndarray, constant: float, report: Callable[[float], object]) -> tuple[float, bool]:
+        relaxation = self.relax(ends, constant, report)
         if relaxation is None:
             return -math.inf, False
         bound = min(relaxation.bound, relaxation.ceiling) + constant
         return (bound, True) if self.board.is_proven(bound) else self.integer.close(relaxation, constant, report)
 
-    def relax(self, arcs: np.ndarray, constant: float, report: Callable[[float], object]) -> Relaxation | None:
+    def relax(self, ends: np.ndarray, constant: float, report: Callable[[float], object]) -> Relaxation | None:
         """None if there would be too many columns. They are made again if routing has changed their options."""
         instance, board = self.instance, self.board
         cuts, ceiling = Cuts.none(instance), math.inf
 
         def is_enough(bound: float) -> bool:
             report(bound + constant)
-            if not self.formulation.sites_decided:
+            if not self.formulation.substations_decided:
                 board.give_hint(relaxation.link_shares())
                 self._steps += 1
                 # The search may still be compiling, or may be poor at this mix of rules.
@@ -115,7 +115,7 @@ class Prover:
         def is_settled() -> bool:
             return board.is_proven(relaxation.bound + constant)
 
-        while (columns := make_columns(instance, arcs, self.formulation)) is not None:
+        while (columns := make_columns(instance, ends, self.formulation)) is not None:
             relaxation = Relaxation(instance, columns, self.formulation, cuts)
             relaxation.ceiling = ceiling
             tighten()
@@ -128,7 +128,7 @@ class Prover:
             if relaxation.is_up_to_date or is_settled():
                 return relaxation
             kept = relaxation.columns[relaxation.bound + relaxation.penalty <= board.cutoff - constant]
-            arcs = np.unique(np.column_stack([kept.tail, kept.head]).astype(int), axis=0)
+            ends = np.unique(np.column_stack([kept.tail, kept.head]).astype(int), axis=0)
             cuts, ceiling = relaxation.binding_cuts, min(relaxation.ceiling, board.cutoff - constant)
         return None
 

@@ -23,11 +23,11 @@ from wfdesigner.solver.exact.cbc import Program
 from wfdesigner.solver.exact.ring_pricing import Prices, Ring, RingPricing, pricing_steps
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.loads import model_scale
-from wfdesigner.solver.substation_bounds import SiteBounds, Sites
+from wfdesigner.solver.substation_bounds import SubstationBounds, SubstationSet
 
 # Ratings are rounded as finely as the first number of steps allows. Past the second, there is no ring bound.
 _QUICK_STEPS, _MOST_STEPS = 4e7, 6e8
-_MOST_LOADS, _MOST_SITE_SETS = 100, 200
+_MOST_LOADS, _MOST_SUBSTATION_SETS = 100, 200
 # Rings are sought at prices drawn this far towards those of the best bound, since the program's own swing wildly.
 _SMOOTHING = 0.7
 _ROUGHLY, _EXACTLY = 1e-3, 1e-8
@@ -35,26 +35,33 @@ _LEAST_GAIN, _PATIENCE = 3e-4, 5
 _KEPT_RINGS_PER_NODE = 5
 
 
-def bound_rings(bounds: SiteBounds, board: Board) -> bool:
-    """Raise the board's bound: over all sites, then for each set of them in turn. False if it does not suit."""
+def bound_rings(bounds: SubstationBounds, board: Board) -> bool:
+    """Raise the board's bound: over all substations, then for each set of them in turn. False if it does not suit."""
     instance = bounds.instance
     if (scale := _ring_scale(instance)) is None:
         return False
-    every_site, sizes = frozenset(instance.sites.tolist()), range(1, bounds.limit + 1)
-    least_opening = min(bounds.opening([site]) for site in every_site)
-    cables = _RingBound(instance, board, scale, every_site, least_opening, board.raise_bound).run() - least_opening
-    if not instance.chooses_sites or sum(math.comb(len(every_site), size) for size in sizes) > _MOST_SITE_SETS:
+    every_substation, sizes = frozenset(instance.substations.tolist()), range(1, bounds.limit + 1)
+    least_opening = min(bounds.opening([substation]) for substation in every_substation)
+    cables = (
+        _RingBound(instance, board, scale, every_substation, least_opening, board.raise_bound).run() - least_opening
+    )
+    if (
+        not instance.chooses_substations
+        or sum(math.comb(len(every_substation), size) for size in sizes) > _MOST_SUBSTATION_SETS
+    ):
         return True
-    sets = [frozenset(sites) for size in sizes for sites in combinations(sorted(every_site), size)]
-    by_set = {sites: max(bounds.bound(sites), cables + bounds.opening(sites)) for sites in sets}
-    done = {every_site}
+    sets = [frozenset(substations) for size in sizes for substations in combinations(sorted(every_substation), size)]
+    by_set = {substations: max(bounds.bound(substations), cables + bounds.opening(substations)) for substations in sets}
+    done = {every_substation}
     while True:
-        sites = min(by_set, key=by_set.__getitem__)
-        board.raise_bound(by_set[sites])
-        if sites in done or board.is_proven(by_set[sites]):
+        substations = min(by_set, key=by_set.__getitem__)
+        board.raise_bound(by_set[substations])
+        if substations in done or board.is_proven(by_set[substations]):
             return True
-        done.add(sites)
-        by_set[sites] = max(by_set[sites], _RingBound(instance, board, scale, sites, bounds.opening(sites)).run())
+        done.add(substations)
+        by_set[substations] = max(
+            by_set[substations], _RingBound(instance, board, scale, substations, bounds.opening(substations)).run()
+        )
 
 
 def _ring_scale(instance: Instance) -> LoadScale | None:
@@ -75,29 +82,29 @@ class _RingBound:
         instance: Instance,
         board: Board,
         scale: LoadScale,
-        sites: Sites,
+        substations: SubstationSet,
         opening: float,
         report: Callable[[float], object] = lambda _: None,
     ) -> None:
         self.instance, self.board, self.scale, self.report = instance, board, scale, report
-        self.pricing = RingPricing(instance, scale, sorted(sites))
+        self.pricing = RingPricing(instance, scale, sorted(substations))
         self.separator = Separator(instance, scale, 2 * instance.heaviest_mw)
         self.cuts = CapacityCuts.none(instance, scale)
         self.rings: list[Ring] = []
         self.bound, self._unit = -math.inf, instance.typical_cost
         self._constant = opening + float(instance.node_cost[: instance.turbine_count].sum())
 
-        count, substations = instance.turbine_count, instance.project.substations
-        rings = [count if s.max_feeders is None else s.max_feeders // 2 for s in substations]
-        power = [math.inf if s.capacity_mw is None else s.capacity_mw / scale.unit_mw * (1 + 1e-9) for s in substations]
+        count, offered = instance.turbine_count, instance.project.substations
+        rings = [count if s.max_feeders is None else s.max_feeders // 2 for s in offered]
+        power = [math.inf if s.capacity_mw is None else s.capacity_mw / scale.unit_mw * (1 + 1e-9) for s in offered]
         fewest = max(fewest_groups(instance.project), (instance.rules.feeder_count or 0) // 2)
         self._limits = np.r_[np.ones(count), rings, np.minimum(power, scale.node_units.sum()), fewest]
         # By row: 1 for at least, -1 for at most, 0 for exactly.
-        self._senses = np.r_[np.zeros(count), -np.ones(2 * len(substations)), 1]
+        self._senses = np.r_[np.zeros(count), -np.ones(2 * len(offered)), 1]
         self._best_prices = np.zeros(len(self._limits))
         self._program = Program()
         # The price of breaking a row by one. It steadies the prices, and the bound holds whatever it is.
-        farthest = instance.distance_m[:, instance.sites].max() * instance.route_cost_per_m(instance.heaviest_mw)
+        farthest = instance.distance_m[:, instance.substations].max() * instance.route_cost_per_m(instance.heaviest_mw)
         self._slack_cost = 4 * float(farthest + self._unit + instance.economics.feeder_bay_cost)
 
     def run(self) -> float:
@@ -217,9 +224,9 @@ class _RingBound:
         instance, (links, ring) = self.instance, self._strings(rings)
         entries, last = np.zeros((len(self._limits), len(rings))), links.head >= instance.first_substation
         np.add.at(entries, (links.tail, ring), 0.5)
-        site_row = links.head[last] - instance.first_substation + instance.turbine_count
-        entries[site_row, ring[last]] = entries[-1] = 1
-        entries[site_row + len(instance.project.substations), ring[last]] = links.load[last]
+        substation_row = links.head[last] - instance.first_substation + instance.turbine_count
+        entries[substation_row, ring[last]] = entries[-1] = 1
+        entries[substation_row + len(instance.project.substations), ring[last]] = links.load[last]
         mean = sparse.csr_array((np.full(len(ring), 0.5), (np.arange(len(ring)), ring)), shape=(len(ring), len(rings)))
         costs = np.array([self.pricing.cost(each) for each in rings])
         return costs, sparse.vstack([sparse.csr_array(entries), self.cuts.entries(links) @ mean], format="csc")

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wfdesigner.evaluation.cost_model import cable_length_m, metre_cost
+from wfdesigner.evaluation.ring_loads import fault_load
 from wfdesigner.evaluation.rules.linear import LoadScale
 from wfdesigner.solver.instance import Instance
 
@@ -33,12 +35,12 @@ class Prices:
 
 
 def pricing_steps(instance: Instance, scale: LoadScale) -> float:
-    return len(scale.least_mw) ** 3 / 6 * instance.turbine_count**2 * len(instance.sites)
+    return len(scale.least_mw) ** 3 / 6 * instance.turbine_count**2 * len(instance.substations)
 
 
 class RingPricing:
-    def __init__(self, instance: Instance, scale: LoadScale, sites: list[int]) -> None:
-        self.instance, self.count, self.sites = instance, instance.turbine_count, sites
+    def __init__(self, instance: Instance, scale: LoadScale, substations: list[int]) -> None:
+        self.instance, self.count, self.substations = instance, instance.turbine_count, substations
         self.units = np.r_[scale.node_units, np.zeros(instance.node_count - instance.first_substation, dtype=int)]
         self.sizes = np.flatnonzero(np.isfinite(scale.least_mw))[1:].tolist()
         self._per_m, self._fixed = _link_rates(instance, scale)
@@ -46,11 +48,11 @@ class RingPricing:
 
     def follow_routes(self) -> None:
         instance = self.instance
-        length_m, toll = instance.floor_tables()
+        length_m, premium = instance.floor_tables()
         is_laid = instance.may_link & np.isfinite(length_m)
-        is_site = np.arange(instance.node_count) >= instance.first_substation
-        bays = (is_site | is_site[:, None]) * instance.economics.feeder_bay_cost
-        self._length_m, self._laying = np.where(is_laid, length_m, 1), np.where(is_laid, toll + bays, np.inf)
+        is_substation = np.arange(instance.node_count) >= instance.first_substation
+        bays = (is_substation | is_substation[:, None]) * instance.economics.feeder_bay_cost
+        self._length_m, self._laying = np.where(is_laid, length_m, 1), np.where(is_laid, premium + bays, np.inf)
         per_m, most_m, fixed, laying = (
             table[np.isfinite(table)].max(initial=0)
             for table in (self._per_m, self._length_m, self._fixed, self._laying)
@@ -82,22 +84,26 @@ class RingPricing:
     def _walk(self, size: int, prices: Prices) -> "_Walks":
         count, units = self.count, self.units[: self.count]
         # A ring reversed costs the same, so it may open in its first half.
-        sites, opens = (grid.ravel() for grid in np.meshgrid(self.sites, np.arange(size // 2 + 1)))
+        substations, opens = (grid.ravel() for grid in np.meshgrid(self.substations, np.arange(size // 2 + 1)))
         per_m, fixed = self._per_m[size, opens], self._fixed[size, opens]
-        kind, node = np.arange(len(sites))[:, None], np.arange(count)
+        kind, node = np.arange(len(substations))[:, None], np.arange(count)
         # By rank (the best, and the best from another node), power passed, kind and the turbine reached.
-        cost = np.full((2, size + units.max() + 1, len(sites), count), np.inf)
+        cost = np.full((2, size + units.max() + 1, len(substations), count), np.inf)
         before = np.zeros(cost.shape, dtype=np.int32)
 
         def laying(passed: int) -> np.ndarray:
             """By the node reached, and the node left."""
             return np.asarray(self._laying - (prices.flows[passed].T + prices.flows[size - passed]) / 2)
 
-        def at_site(passed: int) -> np.ndarray:
-            return np.asarray(per_m[:, passed, None] * self._length_m[sites, :count] + fixed[:, passed, None])
+        def at_substation(passed: int) -> np.ndarray:
+            return np.asarray(per_m[:, passed, None] * self._length_m[substations, :count] + fixed[:, passed, None])
 
-        start = at_site(0) + laying(0)[:count, sites].T - (prices.nodes + size * prices.power)[sites, None]
-        cost[0, units, kind, node], before[0, units, kind, node] = start - prices.nodes[:count], sites[:, None]
+        start = (
+            at_substation(0)
+            + laying(0)[:count, substations].T
+            - (prices.nodes + size * prices.power)[substations, None]
+        )
+        cost[0, units, kind, node], before[0, units, kind, node] = start - prices.nodes[:count], substations[:, None]
         for passed in range(1, size):
             if not np.isfinite(cost[0, passed]).any():
                 continue
@@ -113,14 +119,16 @@ class RingPricing:
                 reached = step[kind, node, best] + fixed[:, passed, None] - prices.nodes[:count]
                 cost[rank, passed + units, kind, node], before[rank, passed + units, kind, node] = reached, best
                 step[kind, node, best] = np.inf
-        return _Walks(size, sites, opens, before, cost[0, size] + at_site(size) + laying(size)[sites, :count])
+        return _Walks(
+            size, substations, opens, before, cost[0, size] + at_substation(size) + laying(size)[substations, :count]
+        )
 
 
 @dataclass(frozen=True)
 class _Walks:
     size: int
     # By kind.
-    sites: np.ndarray
+    substations: np.ndarray
     opens: np.ndarray
     before: np.ndarray
     # By kind and last turbine: the reduced cost, back at the substation.
@@ -128,7 +136,7 @@ class _Walks:
 
     def ring_ending_at(self, last: int, units: np.ndarray) -> Ring:
         kind = int(self.closed[:, last].argmin())
-        nodes, passed = [int(self.sites[kind]), last], self.size
+        nodes, passed = [int(self.substations[kind]), last], self.size
         while passed:
             best, second = self.before[:, passed, kind, nodes[-1]].tolist()
             passed -= units[nodes[-1]]
@@ -141,12 +149,12 @@ def _link_rates(instance: Instance, scale: LoadScale) -> tuple[np.ndarray, np.nd
     size, opens, passed = np.ogrid[(slice(len(scale.least_mw)),) * 3]
     least_mw, rules, table = scale.least_mw, instance.rules, instance.table
     load_mw = least_mw[np.abs(passed - opens)]
-    fault_mw = rules.ring_fault_output * np.maximum(least_mw[passed], least_mw[np.abs(size - passed)])
+    fault_mw = fault_load(rules, least_mw[passed], least_mw[np.abs(size - passed)])
     design_mw = np.maximum(load_mw, fault_mw)
     cable = table.per_m(np.nan_to_num(load_mw, posinf=0), design_mw).min(axis=-1)
     is_carried = np.isfinite(cable)
     cable = np.where(is_carried, cable, 0)
     return (
-        instance.economics.trench_cost_per_m + (1 + rules.slack_percent / 100) * cable,
-        np.where(is_carried, 2 * rules.end_allowance_m * cable + table.terminations.min(), np.inf),
+        metre_cost(instance.site, cable),
+        np.where(is_carried, cable_length_m(0.0, rules) * cable + table.terminations.min(), np.inf),
     )

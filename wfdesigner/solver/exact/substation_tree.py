@@ -1,4 +1,4 @@
-"""Branching over substation sites, best bound first. One model that chooses sites has too weak a relaxation."""
+"""Branching over substations, best bound first. One model that chooses substations has too weak a relaxation."""
 
 import heapq
 import math
@@ -9,41 +9,43 @@ import numpy as np
 
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.exact.relaxation import Relaxation
-from wfdesigner.solver.substation_bounds import SiteBounds, Sites
+from wfdesigner.solver.substation_bounds import SubstationBounds, SubstationSet
 
-# Given a set of sites and somewhere to report bounds: the bound reached, and whether the set is done with.
-Closer = Callable[[Sites, Callable[[float], object]], tuple[float, bool]]
+# Given a set of substations and somewhere to report bounds: the bound reached, and whether the set is done with.
+Closer = Callable[[SubstationSet, Callable[[float], object]], tuple[float, bool]]
 
 
 @dataclass(order=True)
 class _Branch:
     bound: float
-    opened: Sites = field(compare=False)
-    undecided: Sites = field(compare=False)
-    # A set of sites is bounded quickly, then by the relaxation, and only then solved.
+    opened: SubstationSet = field(compare=False)
+    undecided: SubstationSet = field(compare=False)
+    # A set of substations is bounded quickly, then by the relaxation, and only then solved.
     relaxed: bool = field(compare=False, default=False)
 
 
-class SiteTree:
-    def __init__(self, bounds: SiteBounds, board: Board, shared: Relaxation, close: Closer) -> None:
-        """`shared` spans all sites. Its cuts hold for any set of them, so each set starts from the last one's."""
+class SubstationTree:
+    def __init__(self, bounds: SubstationBounds, board: Board, shared: Relaxation, close: Closer) -> None:
+        """`shared` spans all substations. Its cuts hold for any set of them, so each set starts from the last one's."""
         self.bounds, self.board, self.shared, self.close = bounds, board, shared, close
         self._heap: list[_Branch] = []
         # The least bound of the branches that are no longer in the heap.
         self._settled = math.inf
 
     def run(self) -> bool:
-        """True if every set of sites was dealt with."""
+        """True if every set of substations was dealt with."""
         bounds, board = self.bounds, self.board
-        self._add(-math.inf, bounds.needed, frozenset(bounds.instance.sites.tolist()) - bounds.needed)
+        self._add(-math.inf, bounds.needed, frozenset(bounds.instance.substations.tolist()) - bounds.needed)
         while self._heap and not board.is_proven(self._heap[0].bound):
             board.checkpoint()
             branch = heapq.heappop(self._heap)
             self._report(branch.bound)
             if branch.undecided:
-                site = min(sorted(branch.undecided), key=lambda site: bounds.estimate(branch.opened | {site}))
-                self._add(branch.bound, branch.opened | {site}, branch.undecided - {site})
-                self._add(branch.bound, branch.opened, branch.undecided - {site})
+                substation = min(
+                    sorted(branch.undecided), key=lambda substation: bounds.estimate(branch.opened | {substation})
+                )
+                self._add(branch.bound, branch.opened | {substation}, branch.undecided - {substation})
+                self._add(branch.bound, branch.opened, branch.undecided - {substation})
             elif not branch.relaxed:
                 heapq.heappush(
                     self._heap, _Branch(max(self._relax(branch.opened), branch.bound), branch.opened, frozenset(), True)
@@ -60,19 +62,19 @@ class SiteTree:
     def _report(self, bound_in_hand: float) -> None:
         self.board.raise_bound(min(bound_in_hand, self._settled, self._heap[0].bound if self._heap else math.inf))
 
-    def _add(self, parent_bound: float, opened: Sites, undecided: Sites) -> None:
+    def _add(self, parent_bound: float, opened: SubstationSet, undecided: SubstationSet) -> None:
         bounds = self.bounds
         if len(opened) >= bounds.limit:
             undecided = frozenset()
         elif len(opened | undecided) <= bounds.limit and not bounds.opening(undecided):
-            # Sites that are free and need no room can only help.
+            # SubstationSet that are free and need no room can only help.
             opened, undecided = opened | undecided, frozenset()
         heapq.heappush(self._heap, _Branch(max(bounds.bound(opened, undecided), parent_bound), opened, undecided))
 
-    def _relax(self, sites: Sites) -> float:
-        shared, board, opening = self.shared, self.board, self.bounds.opening(sites)
+    def _relax(self, substations: SubstationSet) -> float:
+        shared, board, opening = self.shared, self.board, self.bounds.opening(substations)
         head = shared.columns.head
-        shared.restrict((head < self.bounds.instance.first_substation) | np.isin(head, list(sites)))
+        shared.restrict((head < self.bounds.instance.first_substation) | np.isin(head, list(substations)))
         shared.tighten(
             lambda bound: board.is_proven(bound + opening),
             lambda: board.cutoff - opening,

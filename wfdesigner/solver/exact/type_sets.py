@@ -5,7 +5,7 @@ from collections.abc import Callable
 from itertools import combinations
 
 from wfdesigner.solver.board import Board
-from wfdesigner.solver.exact.columns import Formulation, all_arcs, make_columns
+from wfdesigner.solver.exact.columns import Formulation, all_ends, make_columns
 from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
 from wfdesigner.solver.instance import Instance
 
@@ -66,7 +66,7 @@ class TypeSets:
             return self.board.is_proven(bound)
 
         formulation = Formulation(sizes_rings=False, is_loose=False)
-        columns = make_columns(narrowed, all_arcs(narrowed), formulation)
+        columns = make_columns(narrowed, all_ends(narrowed), formulation)
         assert columns is not None
         relaxation = Relaxation(narrowed, columns, formulation, self._cuts)
         relaxation.tighten(is_enough, lambda: self.board.cutoff, patience=2, least_gain=0.1)

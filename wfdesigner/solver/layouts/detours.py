@@ -4,7 +4,7 @@ from collections import Counter
 
 from wfdesigner.geometry.crossings import Crossing, find_crossings
 from wfdesigner.routing.router import TIE_M, LaidCables, Route
-from wfdesigner.solver.drafts import Leg
+from wfdesigner.solver.drafts import DraftLink
 from wfdesigner.solver.instance import Instance
 
 # With detours off, a cable may still take another route of the same length.
@@ -13,15 +13,15 @@ _MOST_ORDERS = 4
 
 
 class Detours:
-    """`cost_per_m` is what a metre more of each leg costs."""
+    """`cost_per_m` is what a metre more of each link costs."""
 
-    def __init__(self, instance: Instance, legs: list[Leg], cost_per_m: list[float]) -> None:
-        self.instance, self.legs, self.cost_per_m = instance, legs, [max(cost, 1e-6) for cost in cost_per_m]
-        self.direct = [instance.route(*leg.pair) or leg.route for leg in legs]
+    def __init__(self, instance: Instance, links: list[DraftLink], cost_per_m: list[float]) -> None:
+        self.instance, self.links, self.cost_per_m = instance, links, [max(cost, 1e-6) for cost in cost_per_m]
+        self.direct = [instance.route(*link.pair) or link.route for link in links]
 
-    def uncrossed(self, budget: float) -> list[Leg] | None:
-        """The legs without crossings, if that can be done for less than `budget` above their direct routes."""
-        routes = [leg.route for leg in self.legs]
+    def uncrossed(self, budget: float) -> list[DraftLink] | None:
+        """The links without crossings, if that can be done for less than `budget` above their direct routes."""
+        routes = [link.route for link in self.links]
         crossings = find_crossings([route.points for route in routes])
         best = None if crossings else routes
         tried: list[list[int]] = []
@@ -40,9 +40,9 @@ class Detours:
                     order = list(dict.fromkeys([stuck, *order, *crossed]))
         return self._with(self._tightened(best)) if best else None
 
-    def where_cheaper_than_crossing(self) -> list[Leg]:
-        """The legs, each moved if its detour costs less than the crossings that it saves."""
-        routes = [leg.route for leg in self.legs]
+    def where_cheaper_than_crossing(self) -> list[DraftLink]:
+        """The links, each moved if its detour costs less than the crossings that it saves."""
+        routes = [link.route for link in self.links]
         crossings = find_crossings([route.points for route in routes])
         for at in sorted({at for crossing in crossings for at in crossing.routes}, key=lambda at: -routes[at].length_m):
             saving = self.instance.economics.crossing_cost * sum(at in crossing.routes for crossing in crossings)
@@ -53,29 +53,30 @@ class Detours:
                     crossings = find_crossings([route.points for route in routes])
         return self._with(routes)
 
-    def _with(self, routes: list[Route]) -> list[Leg]:
+    def _with(self, routes: list[Route]) -> list[DraftLink]:
         return [
-            leg if route is leg.route else leg.rerouted(route) for leg, route in zip(self.legs, routes, strict=True)
+            link if route is link.route else link.rerouted(route)
+            for link, route in zip(self.links, routes, strict=True)
         ]
 
     def _may_move(self, at: int) -> bool:
-        return self.legs[at].locked_option is None and (self.instance.rules.detours or not self.direct[at].unique)
+        return self.links[at].locked_option is None and (self.instance.rules.detours or not self.direct[at].unique)
 
     def _extra_of(self, at: int, route: Route) -> float:
         direct = self.direct[at]
-        return self.cost_per_m[at] * (route.length_m - direct.length_m) + route.toll - direct.toll
+        return self.cost_per_m[at] * (route.length_m - direct.length_m) + route.premium - direct.premium
 
     def extra(self, routes: list[Route]) -> float:
         return sum(self._extra_of(at, route) for at, route in enumerate(routes) if route is not self.direct[at])
 
     def _to_move(self, crossings: list[Crossing], feeders_first: bool) -> list[int]:
-        """A few legs that between them take part in every crossing, shortest first. Empty if there are none."""
+        """A few links that between them take part in every crossing, shortest first. Empty if there are none."""
         chosen: list[int] = []
         while crossings:
             counts = Counter(at for crossing in crossings for at in crossing.routes if self._may_move(at))
             if not counts:
                 return []
-            is_feeder = {at: self.legs[at].head >= self.instance.first_substation for at in counts}
+            is_feeder = {at: self.links[at].head >= self.instance.first_substation for at in counts}
             if feeders_first:
                 moved = max(counts, key=lambda at: (is_feeder[at], counts[at], self.direct[at].length_m))
             else:
@@ -85,7 +86,7 @@ class Detours:
         return sorted(chosen, key=lambda at: self.direct[at].length_m)
 
     def _relaid(self, routes: list[Route], order: list[int], budget: float) -> tuple[list[Route] | None, int | None]:
-        """The routes with some laid again in this order, or the leg that found no way within the budget."""
+        """The routes with some laid again in this order, or the link that found no way within the budget."""
         laid = {at: route for at, route in enumerate(routes) if at not in order}
         for at in order:
             route = self._around(at, list(laid.values()), budget)
@@ -100,10 +101,10 @@ class Detours:
         # Even without a budget, a detour many times the direct way is not worth looking for.
         allowance_m = min(allowance_m, 2 * direct.length_m + 20 * self.instance.spacing_m)
         return self.instance.router.route(
-            *self.legs[at].pair,
+            *self.links[at].pair,
             cost_per_m=per_m,
             avoiding=LaidCables([route.points for route in others]),
-            longest_m=direct.length_m + direct.toll / per_m + max(allowance_m, 0),
+            longest_m=direct.length_m + direct.premium / per_m + max(allowance_m, 0),
         )
 
     def _tightened(self, routes: list[Route]) -> list[Route]:

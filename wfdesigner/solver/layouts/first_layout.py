@@ -12,12 +12,12 @@ import numpy as np
 from wfdesigner.evaluation.rules.chosen_links import members
 from wfdesigner.evaluation.rules.feeders import bays_per_group
 from wfdesigner.geometry.planar import cross
-from wfdesigner.solver.drafts import Layout, Leg, pair_of
+from wfdesigner.solver.drafts import DraftLink, Layout, pair_of
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.layouts.finish import finish, with_locked
+from wfdesigner.solver.layouts.joining import join_group
 from wfdesigner.solver.layouts.sizing import size_cables
-from wfdesigner.solver.layouts.wiring import wire
-from wfdesigner.solver.substation_bounds import SiteBounds, Sites
+from wfdesigner.solver.substation_bounds import SubstationBounds, SubstationSet
 
 _MOST_ATTEMPTS = 12
 # Wiring a group takes the cube of its size, and no real cable carries so many turbines.
@@ -25,19 +25,19 @@ _LARGEST_GROUP = 100
 
 
 def first_layout(instance: Instance) -> Layout | None:
-    for attempt, legs in enumerate(sweeps(instance, SiteBounds(instance).likely_best())):
+    for attempt, links in enumerate(sweeps(instance, SubstationBounds(instance).likely_best())):
         # Looking for a long detour is slow, and another sweep may need none.
-        plain = size_cables(instance, with_locked(instance, legs))
-        if plain and (layout := finish(instance, legs, plain.cost + 2**attempt * instance.typical_cost)):
+        plain = size_cables(instance, with_locked(instance, links))
+        if plain and (layout := finish(instance, links, plain.cost + 2**attempt * instance.typical_cost)):
             return layout
     return None
 
 
-def sweeps(instance: Instance, sites: Sites) -> Iterator[list[Leg]]:
+def sweeps(instance: Instance, chosen: SubstationSet) -> Iterator[list[DraftLink]]:
     """Ways to join the turbines that are not locked. They may break rules that the sweep does not know of."""
-    if not sites:
+    if not chosen:
         return
-    substations = sorted(sites)
+    substations = sorted(chosen)
     turbines = _turbines_to_join(instance, substations)
     size = instance.most_turbines
     if not instance.rules.feeder_count and all(s.max_feeders is None for s in instance.project.substations):
@@ -48,11 +48,11 @@ def sweeps(instance: Instance, sites: Sites) -> Iterator[list[Leg]]:
     for attempt in range(_MOST_ATTEMPTS):
         instance.checkpoint()
         groups = _groups(instance, turbines, substations, size, turn=attempt)
-        wired = [wire(instance, substation, group) for substation, group in groups]
-        instance.find_routes(pair_of(tail, head) for links in wired for tail, head, _ in links)
-        legs = [instance.leg(tail, head, is_open=is_open) for links in wired for tail, head, is_open in links]
-        if all(legs):
-            yield [leg for leg in legs if leg]
+        joined = [join_group(instance, substation, group) for substation, group in groups]
+        instance.find_routes(pair_of(tail, head) for ends in joined for tail, head, _ in ends)
+        links = [instance.link(tail, head, is_open=is_open) for ends in joined for tail, head, is_open in ends]
+        if all(links):
+            yield [link for link in links if link]
         # Shorter feeders cure a voltage limit, and cross less.
         limited = instance.rules.max_feeder_voltage_change_percent or instance.rules.max_cable_voltage_change_percent
         if limited or attempt >= _MOST_ATTEMPTS // 2:
@@ -81,7 +81,7 @@ def _groups(
     limits = [instance.project.substations[node - instance.first_substation] for node in substations]
     room = np.array([math.inf if s.max_feeders is None else s.max_feeders // bays for s in limits], dtype=float)
     spare_mw = np.array([math.inf if s.capacity_mw is None else s.capacity_mw for s in limits], dtype=float)
-    locked_heads = [leg.head for leg in instance.locked_legs if leg.head >= instance.first_substation]
+    locked_heads = [link.head for link in instance.locked_links if link.head >= instance.first_substation]
     room -= [locked_heads.count(node) / bays for node in substations]
     wanted = (instance.rules.feeder_count or 0) // bays - len(locked_heads) // bays
 

@@ -7,8 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from wfdesigner.evaluation.cost_model import cable_length_m
+from wfdesigner.evaluation.ring_loads import fault_load
 from wfdesigner.evaluation.rules.voltage import feeder_limit_percent
-from wfdesigner.solver.drafts import Leg, feeders_of, loads_of, loops_of, nodes_round, opened_at
+from wfdesigner.solver.drafts import DraftLink, feeders_of, loads_of, nodes_round, opened_at, rings_of
 from wfdesigner.solver.instance import VOLTAGE_ROOM, Instance
 from wfdesigner.solver.layouts.voltage_sizing import cheapest_within_voltage
 
@@ -18,7 +19,7 @@ _MOST_TYPE_SETS = 5_000
 
 @dataclass(frozen=True)
 class Sizing:
-    legs: list[Leg]
+    links: list[DraftLink]
     options: list[int]
     load_mw: list[float]
     # The whole objective but for crossings.
@@ -29,17 +30,17 @@ class Sizing:
 
 @dataclass(frozen=True)
 class _Arrangement:
-    """Some legs with their loads fixed. Matrices are legs by options."""
+    """Some links with their loads fixed. Matrices are links by options."""
 
-    legs: list[Leg]
+    links: list[DraftLink]
     load_mw: np.ndarray
     cost: np.ndarray
     voltage: np.ndarray
 
 
-def size_cables(instance: Instance, legs: list[Leg]) -> Sizing | None:
+def size_cables(instance: Instance, links: list[DraftLink]) -> Sizing | None:
     """None if no choice of cables keeps the rules."""
-    groups = _ring_arrangements(instance, legs) if instance.is_ring else _tree_arrangements(instance, legs)
+    groups = _ring_arrangements(instance, links) if instance.is_ring else _tree_arrangements(instance, links)
     if not groups or not all(groups):
         return None
     best: tuple[float, list[tuple[_Arrangement, np.ndarray]]] = (math.inf, [])
@@ -60,9 +61,9 @@ def size_cables(instance: Instance, legs: list[Leg]) -> Sizing | None:
             best = total, chosen
     if not best[1]:
         return None
-    sized = [leg for arrangement, _ in best[1] for leg in arrangement.legs]
+    sized = [link for arrangement, _ in best[1] for link in arrangement.links]
     return Sizing(
-        legs=sized,
+        links=sized,
         options=np.concatenate([options for _, options in best[1]]).tolist(),
         load_mw=np.concatenate([arrangement.load_mw for arrangement, _ in best[1]]).tolist(),
         cost=best[0] + _other_costs(instance, sized),
@@ -75,54 +76,56 @@ def tries_every_type_set(instance: Instance) -> bool:
     return math.comb(count, min(instance.rules.max_cable_types or count, count)) <= _MOST_TYPE_SETS
 
 
-def _other_costs(instance: Instance, legs: list[Leg]) -> float:
-    route_m, toll = np.array([(leg.route.length_m, leg.route.toll) for leg in legs]).T
-    tail, head, is_open = np.array([(leg.tail, leg.head, leg.is_open) for leg in legs]).T
+def _other_costs(instance: Instance, links: list[DraftLink]) -> float:
+    route_m, premium = np.array([(link.route.length_m, link.route.premium) for link in links]).T
+    tail, head, is_open = np.array([(link.tail, link.head, link.is_open) for link in links]).T
     into_turbines = head[(is_open == 0) & (head < instance.turbine_count)]
     return float(
-        instance.laying_costs(route_m, toll, head).sum()
+        instance.laying_costs(route_m, premium, head).sum()
         + instance.node_cost[tail[is_open == 0]].sum()
         + instance.opening_cost[np.unique(head[head >= instance.first_substation]) - instance.first_substation].sum()
         + instance.economics.branch_cost * (len(into_turbines) - len(np.unique(into_turbines)))
     )
 
 
-def _arranged(instance: Instance, legs: list[Leg], load_mw: np.ndarray, design_mw: np.ndarray) -> _Arrangement:
-    route_m = np.array([leg.route.length_m for leg in legs])
+def _arranged(instance: Instance, links: list[DraftLink], load_mw: np.ndarray, design_mw: np.ndarray) -> _Arrangement:
+    route_m = np.array([link.route.length_m for link in links])
     cost = instance.cable_costs(route_m, load_mw, design_mw)
-    for row, leg in enumerate(legs):
-        if leg.locked_option is not None:
-            cost[row, np.arange(cost.shape[1]) != leg.locked_option] = np.inf
+    for row, link in enumerate(links):
+        if link.locked_option is not None:
+            cost[row, np.arange(cost.shape[1]) != link.locked_option] = np.inf
     return _Arrangement(
-        legs, load_mw, cost, instance.table.voltage_percent(cable_length_m(route_m, instance.rules), load_mw)
+        links, load_mw, cost, instance.table.voltage_percent(cable_length_m(route_m, instance.rules), load_mw)
     )
 
 
-def _tree_arrangements(instance: Instance, legs: list[Leg]) -> list[list[_Arrangement]]:
-    feeders = feeders_of(legs, instance.first_substation)
+def _tree_arrangements(instance: Instance, links: list[DraftLink]) -> list[list[_Arrangement]]:
+    feeders = feeders_of(links, instance.first_substation)
     if not feeders:
         return []
     load_mw = loads_of(feeders, instance.power_mw)
     # Only the voltage along a feeder ties its links together.
     parts = (
-        feeders if instance.rules.max_feeder_voltage_change_percent else [[leg for feeder in feeders for leg in feeder]]
+        feeders
+        if instance.rules.max_feeder_voltage_change_percent
+        else [[link for feeder in feeders for link in feeder]]
     )
-    loads = [load_mw[[leg.tail for leg in part]] for part in parts]
+    loads = [load_mw[[link.tail for link in part]] for part in parts]
     return [[_arranged(instance, part, load, load)] for part, load in zip(parts, loads, strict=True)]
 
 
-def _ring_arrangements(instance: Instance, legs: list[Leg]) -> list[list[_Arrangement]]:
+def _ring_arrangements(instance: Instance, links: list[DraftLink]) -> list[list[_Arrangement]]:
     groups = []
-    for loop in loops_of(legs, instance.first_substation):
-        before_mw = np.r_[0, np.cumsum(instance.power_mw[nodes_round(loop)[1:-1]])]
-        fault_mw = instance.rules.ring_fault_output * np.maximum(before_mw, before_mw[-1] - before_mw)
-        locked = loop[0].locked_option is not None
+    for ring in rings_of(links, instance.first_substation):
+        before_mw = np.r_[0, np.cumsum(instance.power_mw[nodes_round(ring)[1:-1]])]
+        fault_mw = fault_load(instance.rules, before_mw, before_mw[-1] - before_mw)
+        locked = ring[0].locked_option is not None
         group = []
-        for position in [at for at, leg in enumerate(loop) if leg.is_open or not locked]:
-            if instance.rules.max_branches == 0 and max(position, len(loop) - 1 - position) > 1:
+        for position in [at for at, link in enumerate(ring) if link.is_open or not locked]:
+            if instance.rules.max_branches == 0 and max(position, len(ring) - 1 - position) > 1:
                 continue
             load_mw = np.abs(before_mw - before_mw[position])
-            opened = loop if locked else opened_at(loop, position)
+            opened = ring if locked else opened_at(ring, position)
             group.append(_arranged(instance, opened, load_mw, np.maximum(load_mw, fault_mw)))
         groups.append(group)
     return groups
@@ -133,14 +136,14 @@ def _size_group(
 ) -> tuple[float, _Arrangement, np.ndarray, bool]:
     limit = feeder_limit_percent(instance.rules) * VOLTAGE_ROOM
     floors = [float((arrangement.cost + barred).min(axis=1).sum()) for arrangement in group]
-    best_cost, best, best_options, exact = math.inf, group[0], np.zeros(len(group[0].legs), dtype=int), True
+    best_cost, best, best_options, exact = math.inf, group[0], np.zeros(len(group[0].links), dtype=int), True
     for floor, arrangement in sorted(zip(floors, group, strict=True), key=lambda item: item[0]):
         if not floor < best_cost:
             break
         costs = arrangement.cost + barred
         options: np.ndarray | None = costs.argmin(axis=1)
         if limit < np.inf:
-            options, is_exact = cheapest_within_voltage(arrangement.legs, costs, arrangement.voltage, limit)
+            options, is_exact = cheapest_within_voltage(arrangement.links, costs, arrangement.voltage, limit)
             exact = exact and is_exact
         if options is not None and (cost := float(costs[np.arange(len(costs)), options].sum())) < best_cost:
             best_cost, best, best_options = cost, arrangement, options

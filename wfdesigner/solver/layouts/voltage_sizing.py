@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from wfdesigner.solver.drafts import Leg
+from wfdesigner.solver.drafts import DraftLink
 
 _LONGEST_FRONT = 1_500
 
@@ -17,7 +17,7 @@ class _Front:
 
     voltage: np.ndarray
     cost: np.ndarray
-    # By sizing and leg; zero for legs outside the subtree.
+    # By sizing and link; zero for links outside the subtree.
     options: np.ndarray
 
     def __getitem__(self, chosen: np.ndarray) -> "_Front":
@@ -25,31 +25,31 @@ class _Front:
 
 
 def cheapest_within_voltage(
-    legs: list[Leg], cost: np.ndarray, voltage: np.ndarray, limit: float
+    links: list[DraftLink], cost: np.ndarray, voltage: np.ndarray, limit: float
 ) -> tuple[np.ndarray | None, bool]:
-    """An option for each leg, or None; and whether that is surely the cheapest. Matrices are legs by options."""
+    """An option for each link, or None; and whether that is surely the cheapest. Matrices are links by options."""
     cheapest = cost.argmin(axis=1)
     rows_into = defaultdict(list)
-    for row, leg in enumerate(legs):
-        if not leg.is_open:
-            rows_into[leg.head].append(row)
-    tails = {leg.tail for leg in legs if not leg.is_open}
+    for row, link in enumerate(links):
+        if not link.is_open:
+            rows_into[link.head].append(row)
+    tails = {link.tail for link in links if not link.is_open}
     order = [row for head, rows in rows_into.items() if head not in tails for row in rows]
     gates = list(order)
-    # The voltage change from the substation to each leg's head: with the cheapest cables, and at the least.
-    plain, least = np.zeros(len(legs)), np.zeros(len(legs))
+    # The voltage change from the substation to each link's head: with the cheapest cables, and at the least.
+    plain, least = np.zeros(len(links)), np.zeros(len(links))
     for row in order:
-        beyond = rows_into[legs[row].tail]
+        beyond = rows_into[links[row].tail]
         plain[beyond] = plain[row] + voltage[row, cheapest[row]]
         least[beyond] = least[row] + voltage[row, np.isfinite(cost[row])].min()
         order += beyond
-    if (plain + voltage[np.arange(len(legs)), cheapest]).max() <= limit:
+    if (plain + voltage[np.arange(len(links)), cheapest]).max() <= limit:
         return cheapest, True
 
-    nothing = _Front(np.zeros(1), np.zeros(1), np.zeros((1, len(legs)), dtype=np.int16))
+    nothing = _Front(np.zeros(1), np.zeros(1), np.zeros((1, len(links)), dtype=np.int16))
     fronts, exact = dict[int, _Front](), True
     for row in reversed(order):
-        below = reduce(_side_by_side, (fronts[other] for other in rows_into[legs[row].tail]), nothing)
+        below = reduce(_side_by_side, (fronts[other] for other in rows_into[links[row].tail]), nothing)
         front = _extended(below, row, cost[row], voltage[row], limit - least[row])
         if not len(front.cost):
             return None, exact
@@ -57,7 +57,7 @@ def cheapest_within_voltage(
             front, exact = front[np.linspace(0, len(front.cost) - 1, _LONGEST_FRONT).astype(int)], False
         fronts[row] = front
     options = np.sum([fronts[row].options[-1] for row in gates], axis=0)
-    return np.where([leg.is_open for leg in legs], cheapest, options), exact
+    return np.where([link.is_open for link in links], cheapest, options), exact
 
 
 def _side_by_side(one: _Front, other: _Front) -> _Front:

@@ -18,9 +18,9 @@ def reach_m(site: Site) -> np.ndarray:
     turbines, substations = slice(site.turbine_count), slice(site.first_substation, None)
     distances_m = norm(site.xy[turbines, None] - site.xy[substations])
     distances_m[site.regions[turbines, None] != site.regions[substations]] = np.inf
-    for edge in Network(site, site.project.rules.locked_links).edges:
-        if edge.gate and edge.tail < site.turbine_count:
-            distances_m[edge.tail, np.arange(distances_m.shape[1]) != edge.gate.head - site.first_substation] = np.inf
+    for link in Network(site, site.project.rules.locked_links).links:
+        if link.gate and link.tail < site.turbine_count:
+            distances_m[link.tail, np.arange(distances_m.shape[1]) != link.gate.head - site.first_substation] = np.inf
     return distances_m
 
 

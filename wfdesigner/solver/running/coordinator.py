@@ -22,7 +22,7 @@ from wfdesigner.solver.running.outcome import (
 )
 from wfdesigner.solver.running.processes import Ended, Worker, usable_cores
 from wfdesigner.solver.running.worker import Bound, Exhausted, Hint, Role, work
-from wfdesigner.solver.substation_bounds import SiteBounds
+from wfdesigner.solver.substation_bounds import SubstationBounds
 
 _POLL_S = 0.05
 _HEARTBEAT_S = 0.25
@@ -108,7 +108,7 @@ class _Solve:
             offer_first_layout(instance, board)
         if board.best:
             self._record(board.best)
-        board.raise_bound(SiteBounds(instance).quick_bound())
+        board.raise_bound(SubstationBounds(instance).quick_bound())
 
     def _start_workers(self) -> None:
         self.board.checkpoint()
@@ -194,5 +194,5 @@ class _Solve:
         self.reported_at, board = self.seconds, self.board
         cost = board.cost if board.best else None
         self.on_progress(
-            Progress(self.reported_at, self.phase, cost, known_bound(board), layout.links if layout else None)
+            Progress(self.reported_at, self.phase, cost, known_bound(board), layout.records if layout else None)
         )

@@ -62,7 +62,7 @@ def result_of(project: Project, board: Board, seconds: float, history: list[Hist
         lower_bound=known_bound(board),
         seconds=seconds,
         history=history,
-        links=board.best.links if board.best else (),
+        links=board.best.records if board.best else (),
         message=message,
         inputs_digest=project.inputs_digest,
     )

@@ -1,11 +1,11 @@
-"""One run of the compiled annealing, from legs to legs."""
+"""One run of the compiled annealing, from links to links."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from wfdesigner.solver.drafts import Leg, Pair, feeders_of, loops_of, opened_at
+from wfdesigner.solver.drafts import DraftLink, Pair, feeders_of, opened_at, rings_of
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.search import arrays
 from wfdesigner.solver.search.annealing import VALID, anneal
@@ -13,7 +13,7 @@ from wfdesigner.solver.search.arrays import NONE, Terms
 from wfdesigner.solver.search.library import Library
 from wfdesigner.solver.search.pool import Pool
 from wfdesigner.solver.search.tables import LinkTables
-from wfdesigner.solver.substation_bounds import Sites
+from wfdesigner.solver.substation_bounds import SubstationSet
 
 _MOVES_BETWEEN_SAMPLES = 20_000
 _FEWEST_STAGES = 10
@@ -40,10 +40,10 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Annealed:
-    legs: list[Leg]
+    links: list[DraftLink]
     # What the run thinks it has saved on its start; infinite if that broke rules.
     saving: float
-    # False if no state kept the rules, so that the legs are only somewhere to go on from.
+    # False if no state kept the rules, so that the links are only somewhere to go on from.
     is_valid: bool
     key: bytes
 
@@ -56,20 +56,22 @@ class Annealer:
         self._tables: LinkTables | None = None
         self._scratch = arrays.new_scratch(instance.first_substation)
 
-    def run(self, start: list[Leg], sites: Sites, free_nodes: np.ndarray, terms: Terms, recipe: Recipe) -> Annealed:
+    def run(
+        self, start: list[DraftLink], substations: SubstationSet, free_nodes: np.ndarray, terms: Terms, recipe: Recipe
+    ) -> Annealed:
         instance, pool, unit = self.instance, self.pool, self.instance.typical_cost
-        start = [leg for leg in start if instance.may_link[leg.pair]]
+        start = [link for link in start if instance.may_link[link.pair]]
         if instance.is_ring:
-            groups = [opened_at(loop, len(loop) - 1) for loop in loops_of(start, instance.first_substation)]
+            groups = [opened_at(ring, len(ring) - 1) for ring in rings_of(start, instance.first_substation)]
         else:
             groups = feeders_of(start, instance.first_substation)
         # Whatever this leaves out is a broken rule like any other, which the run then mends.
-        start = [leg for group in groups for leg in group]
+        start = [link for group in groups for link in group]
         laid = np.full(instance.first_substation, NONE)
-        for leg, link in zip(start, pool.links_of(start), strict=True):
-            if not leg.is_open:
-                laid[leg.tail] = link
-        links = self.tables(sites).priced(recipe.detour_share, recipe.crossing_surcharge * unit)
+        for link, number in zip(start, pool.links_of(start), strict=True):
+            if not link.is_open:
+                laid[link.tail] = number
+        links = self.tables(substations).priced(recipe.detour_share, recipe.crossing_surcharge * unit)
         if recipe.pull:
             bonus = unit * np.array([recipe.pull.get(pair, 0) for pair in pool.pairs])
             links = links._replace(fixed=links.fixed - bonus, light=links.light - bonus)
@@ -114,24 +116,24 @@ class Annealer:
         if not is_valid:
             best = np.r_[state.via, np.where(state.gate == np.arange(len(laid)), state.closing, NONE)]
         saving = before - state.totals[arrays.BEST] if is_valid else -np.inf
-        return Annealed(self.legs(best), float(saving), is_valid, best.tobytes())
+        return Annealed(self.links(best), float(saving), is_valid, best.tobytes())
 
-    def tables(self, sites: Sites) -> LinkTables:
-        if self._tables is None or self._tables.sites != sites:
-            self.pool.add_feeders_to(sites)
-        if self._tables is None or (self._tables.size, self._tables.sites) != (len(self.pool), sites):
-            self._tables = LinkTables(self.pool, sites)
+    def tables(self, substations: SubstationSet) -> LinkTables:
+        if self._tables is None or self._tables.substations != substations:
+            self.pool.add_feeders_to(substations)
+        if self._tables is None or (self._tables.size, self._tables.substations) != (len(self.pool), substations):
+            self._tables = LinkTables(self.pool, substations)
         return self._tables
 
-    def legs(self, chosen: np.ndarray) -> list[Leg]:
+    def links(self, chosen: np.ndarray) -> list[DraftLink]:
         pool, (outgoing, closing) = self.pool, chosen.reshape(2, -1).tolist()
-        legs = [
-            Leg(node, sum(pool.pairs[link]) - node, pool.routes[link])
-            for node, link in enumerate(outgoing)
-            if link != NONE
+        links = [
+            DraftLink(node, sum(pool.pairs[number]) - node, pool.routes[number])
+            for node, number in enumerate(outgoing)
+            if number != NONE
         ]
-        return legs + [
-            Leg(pool.pairs[link][0], pool.pairs[link][1], pool.routes[link], is_open=True)
-            for link in closing
-            if link != NONE
+        return links + [
+            DraftLink(pool.pairs[number][0], pool.pairs[number][1], pool.routes[number], is_open=True)
+            for number in closing
+            if number != NONE
         ]

@@ -28,14 +28,14 @@ def _is_hopeless(links: Links, terms: Terms, state: State, scratch: Scratch, all
     for at in range(scratch.sizes[a.CHANGED]):
         node, old = scratch.changed[at], scratch.old_via[at]
         if old != NONE:
-            cost -= links.light[old] + terms.node_cost[node] + state.tolls[old] + weight * state.forbidden[old]
+            cost -= links.light[old] + terms.node_cost[node] + state.crossing_costs[old] + weight * state.forbidden[old]
         if state.via[node] != NONE:
             cost += links.light[state.via[node]] + terms.node_cost[node]
     for at in range(scratch.sizes[a.OLD_GATES]):
         gate = scratch.old_gates[at]
         cost -= _PLAUSIBLE_SAVING * state.feeder[gate, a.FEEDER_SURPLUS] + weight * state.feeder[gate, a.FEEDER_FAULT]
-        if state.bays[int(state.feeder[gate, a.FEEDER_SITE])] == 1:
-            cost -= terms.opening_cost[int(state.feeder[gate, a.FEEDER_SITE])]
+        if state.bays[int(state.feeder[gate, a.FEEDER_SUBSTATION])] == 1:
+            cost -= terms.opening_cost[int(state.feeder[gate, a.FEEDER_SUBSTATION])]
     return bool(cost > allowance)
 
 
@@ -54,7 +54,7 @@ def _try(links: Links, terms: Terms, state: State, scratch: Scratch, allowance: 
     scoring.list_links(terms, state, scratch, terms.is_ring)
     weight, relief = state.totals[a.WEIGHT], 0.0
     for at in range(scratch.sizes[a.LIFTED]):
-        relief += state.tolls[scratch.lifted[at]] + weight * state.forbidden[scratch.lifted[at]]
+        relief += state.crossing_costs[scratch.lifted[at]] + weight * state.forbidden[scratch.lifted[at]]
     cost += scoring.count_shared(links, terms, state, scratch, 1)
     shared = scoring.shared_fault(terms, state)
     fault += shared - state.totals[a.SHARED_FAULT]

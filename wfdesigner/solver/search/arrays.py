@@ -24,8 +24,8 @@ class Links(NamedTuple):
     # The nodes that each node may link to, nearest first, and then likewise the substations.
     near: np.ndarray
     near_count: np.ndarray
-    near_site: np.ndarray
-    near_site_count: np.ndarray
+    near_substation: np.ndarray
+    near_substation_count: np.ndarray
     # The links that each link crosses, in rising order, as slices of one array. A price below zero means forbidden.
     conflict_start: np.ndarray
     conflict: np.ndarray
@@ -83,10 +83,10 @@ class State(NamedTuple):
     closing: np.ndarray
     # By link: how many laid links it may not cross but does, and what it pays for the others.
     forbidden: np.ndarray
-    tolls: np.ndarray
+    crossing_costs: np.ndarray
     # By substation: bays and levels. By link limit: links.
     bays: np.ndarray
-    site_level: np.ndarray
+    substation_level: np.ndarray
     group_links: np.ndarray
     totals: np.ndarray
     is_free: np.ndarray
@@ -94,7 +94,7 @@ class State(NamedTuple):
     random: np.ndarray
 
 
-FEEDER_COST, FEEDER_FAULT, FEEDER_SURPLUS, FEEDER_LEVEL, FEEDER_SITE, FEEDER_COLUMNS = range(6)
+FEEDER_COST, FEEDER_FAULT, FEEDER_SURPLUS, FEEDER_LEVEL, FEEDER_SUBSTATION, FEEDER_COLUMNS = range(6)
 # `Fault` measures broken rules, in about turbines too many. The shared part is that of rules over several feeders.
 COST, FAULT, SHARED_FAULT, BUILT, FORCED, WEIGHT, BEST, TOTALS = range(8)
 
@@ -156,7 +156,7 @@ def new_scratch(nodes: int) -> Scratch:
 
 def new_state(links: Links, terms: Terms, free_nodes: np.ndarray, seed: int) -> State:
     """With nothing laid."""
-    nodes, sites = terms.first_substation, len(terms.most_bays)
+    nodes, substations = terms.first_substation, len(terms.most_bays)
     return State(
         parent=np.full(nodes, NONE, dtype=np.int64),
         via=np.full(nodes, NONE, dtype=np.int64),
@@ -165,9 +165,9 @@ def new_state(links: Links, terms: Terms, free_nodes: np.ndarray, seed: int) -> 
         feeder=np.zeros((nodes, FEEDER_COLUMNS)),
         closing=np.full(nodes, NONE, dtype=np.int64),
         forbidden=np.zeros(len(links.low), dtype=np.int64),
-        tolls=np.zeros(len(links.low)),
-        bays=np.zeros(sites, dtype=np.int64),
-        site_level=np.zeros(sites),
+        crossing_costs=np.zeros(len(links.low)),
+        bays=np.zeros(substations, dtype=np.int64),
+        substation_level=np.zeros(substations),
         group_links=np.zeros(len(terms.most_links), dtype=np.int64),
         totals=np.zeros(TOTALS),
         is_free=np.isin(np.arange(nodes), free_nodes),

@@ -25,7 +25,7 @@ def cheapest_link(links: Links, state: State, one: int, other: int) -> int:
         return best
     link, least = best, np.inf
     while link != NONE:
-        cost = links.light[link] + state.tolls[link] + state.forbidden[link] * state.totals[WEIGHT]
+        cost = links.light[link] + state.crossing_costs[link] + state.forbidden[link] * state.totals[WEIGHT]
         if cost < least:
             best, least = link, cost
         link = links.alternative[link]
@@ -63,8 +63,8 @@ def _hang(links: Links, state: State, scratch: Scratch, node: int, parent: int) 
 def _neighbour(links: Links, state: State, node: int, feeder_share: float) -> int:
     """Near ones are likelier."""
     draw = uniform(state)
-    if (draw < feeder_share or links.near_count[node] == 0) and links.near_site_count[node]:
-        return int(links.near_site[node, int(uniform(state) ** 2 * links.near_site_count[node])])
+    if (draw < feeder_share or links.near_count[node] == 0) and links.near_substation_count[node]:
+        return int(links.near_substation[node, int(uniform(state) ** 2 * links.near_substation_count[node])])
     draw = uniform(state)
     return int(links.near[node, int(draw * (0.3 + 0.7 * draw * draw) * links.near_count[node])])
 

@@ -7,7 +7,7 @@ import shapely
 
 from wfdesigner.geometry.planar import TOUCH_M, norm, outward_at_bends, segments_of, straddles, unit
 from wfdesigner.routing.router import Route
-from wfdesigner.solver.drafts import Leg, Pair, pair_of
+from wfdesigner.solver.drafts import DraftLink, Pair, pair_of
 from wfdesigner.solver.instance import Instance
 
 NEAREST_NODES = 14
@@ -30,7 +30,7 @@ class Pool:
         self._shadows: list[np.ndarray] = []
         self._cares = not instance.rules.allow_crossings or bool(instance.economics.crossing_cost)
         self._nodes = shapely.STRtree(shapely.points(instance.xy))
-        self.add_pairs([*_near_pairs(instance), *instance.forced, *(leg.pair for leg in instance.locked_legs)])
+        self.add_pairs([*_near_pairs(instance), *instance.forced, *(link.pair for link in instance.locked_links)])
 
     def __len__(self) -> int:
         return len(self.pairs)
@@ -41,8 +41,8 @@ class Pool:
         instance.find_routes(new)
         self._add([(pair, route) for pair in new if (route := instance.route(*pair))])
 
-    def add_feeders_to(self, sites: Iterable[int]) -> None:
-        instance, substations = self.instance, np.array(sorted(sites))
+    def add_feeders_to(self, substations: Iterable[int]) -> None:
+        instance, substations = self.instance, np.array(sorted(substations))
         block = np.ix_(np.arange(instance.first_substation), substations)
         distance_m = np.where(instance.may_link[block], instance.distance_m[block], np.inf)
         rank = distance_m.argsort(axis=1).argsort(axis=1)
@@ -52,20 +52,20 @@ class Pool:
         node, at = np.nonzero((rank < NEAREST_SUBSTATIONS) & (distance_m <= reach_m))
         self.add_pairs(zip(node.tolist(), substations[at].tolist(), strict=True))
 
-    def links_of(self, legs: Iterable[Leg]) -> list[int]:
-        """The pool's link for each leg, added if it is new. A detour that finds no room stands as the direct route."""
-        legs = list(legs)
-        self.add_pairs(leg.pair for leg in legs)
-        detours = {leg.pair: leg.route for leg in legs if self._find(leg) is None}
+    def links_of(self, links: Iterable[DraftLink]) -> list[int]:
+        """Each link's number, added if it is new. A detour that finds no room stands as the direct route."""
+        links = list(links)
+        self.add_pairs(link.pair for link in links)
+        detours = {link.pair: link.route for link in links if self._find(link) is None}
         self._add([item for item in detours.items() if self._cares and len(self.by_pair[item[0]]) < _MOST_ROUTES])
-        return [self.by_pair[leg.pair][0] if (link := self._find(leg)) is None else link for leg in legs]
+        return [self.by_pair[link.pair][0] if (number := self._find(link)) is None else number for link in links]
 
-    def _find(self, leg: Leg) -> int | None:
-        points = leg.route.points
-        for link in self.by_pair[leg.pair]:
-            known = self.routes[link].points
+    def _find(self, link: DraftLink) -> int | None:
+        points = link.route.points
+        for number in self.by_pair[link.pair]:
+            known = self.routes[number].points
             if known is points or (known.shape == points.shape and np.abs(known - points).max() < TOUCH_M):
-                return link
+                return number
         return None
 
     def _add(self, items: list[tuple[Pair, Route]]) -> None:

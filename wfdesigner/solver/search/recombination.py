@@ -121,17 +121,19 @@ class Recombination:
         )
         places = np.r_[used, closing[closing != NONE]], np.r_[owner, np.flatnonzero(closing != NONE)]
         uses = sparse.csr_array((np.ones(len(places[0])), places), shape=(len(links.low), count))
-        site = np.zeros(count, dtype=int)
-        at_site = links.high[used] >= instance.first_substation
-        site[owner[at_site]] = links.high[used[at_site]] - instance.first_substation
-        sites = sparse.csr_array((np.ones(count), (site, np.arange(count))), shape=(len(terms.most_bays), count))
+        substation = np.zeros(count, dtype=int)
+        at_substation = links.high[used] >= instance.first_substation
+        substation[owner[at_substation]] = links.high[used[at_substation]] - instance.first_substation
+        substations = sparse.csr_array(
+            (np.ones(count), (substation, np.arange(count))), shape=(len(terms.most_bays), count)
+        )
         bays = 2 if instance.is_ring else 1
         is_open = links.between[:, instance.first_substation :].max(axis=0) != NONE
 
         blocks: list[tuple[Any, Any, Any]] = [
             (members, np.where(instance.required, 1, -np.inf), 1),
-            (bays * sites, -np.inf, np.minimum(terms.most_bays, instance.first_substation * bays) * is_open),
-            (sites * (terms.level @ members), -np.inf, terms.most_levels.clip(max=terms.level.sum())),
+            (bays * substations, -np.inf, np.minimum(terms.most_bays, instance.first_substation * bays) * is_open),
+            (substations * (terms.level @ members), -np.inf, terms.most_levels.clip(max=terms.level.sum())),
             (links.leaves_group.T @ uses, -np.inf, terms.most_links),
         ]
         if terms.feeders_wanted:

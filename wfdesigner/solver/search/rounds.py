@@ -7,16 +7,16 @@ from itertools import islice
 import numpy as np
 
 from wfdesigner.solver.board import Board
-from wfdesigner.solver.drafts import Layout, Leg, feeders_of, loops_of
+from wfdesigner.solver.drafts import DraftLink, Layout, feeders_of, rings_of
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.layouts.finish import finish, with_locked
 from wfdesigner.solver.layouts.first_layout import sweeps
-from wfdesigner.solver.layouts.warm_start import mended_legs
+from wfdesigner.solver.layouts.warm_start import mended_links
 from wfdesigner.solver.search.annealer import Annealer, Recipe
 from wfdesigner.solver.search.arrays import Terms
 from wfdesigner.solver.search.recombination import Recombination
 from wfdesigner.solver.search.tables import make_terms
-from wfdesigner.solver.substation_bounds import SiteBounds, Sites
+from wfdesigner.solver.substation_bounds import SubstationBounds, SubstationSet
 
 # Moves for each node, and ranges from which each round draws its temperatures, in typical link costs.
 _FRESH_MOVES, _FRESH_HOTTEST, _FRESH_COLDEST = 3_000, (0.1, 0.4), 0.03
@@ -37,7 +37,7 @@ class Search:
         self.instance, self.board = instance, board
         self.random = np.random.default_rng([board.options.seed, seed])
         self.annealer = Annealer(instance, self.random)
-        self.site_bounds = SiteBounds(instance)
+        self.substation_bounds = SubstationBounds(instance)
         self._plain_terms = make_terms(instance)
         self._free = np.flatnonzero(
             instance.may_link[: instance.first_substation].any(axis=1)
@@ -51,7 +51,7 @@ class Search:
         # Nodes gone over since the current layout last improved.
         self._idle = 0
         # The last attempt, while no layout is valid yet.
-        self._attempt: list[Leg] = mended_legs(instance)
+        self._attempt: list[DraftLink] = mended_links(instance)
 
     def run(self, rounds: int | None = None) -> None:
         """Until the board ends it, or for so many rounds."""
@@ -77,19 +77,23 @@ class Search:
         if board.best is None or library.additions < self._next_recombination:
             return False
         self._next_recombination = _LIBRARY_GROWTH * library.additions + 10
-        sites = self._open_sites(list(board.best.legs))
-        links = self.annealer.tables(sites).priced(1, 0)
+        substations = self._open_substations(list(board.best.links))
+        links = self.annealer.tables(substations).priced(1, 0)
         seconds = math.inf if board.options.iterations else 0.1 * board.options.time_limit_s
-        cutoff = board.cutoff - self.site_bounds.opening(self._sites_of(list(board.best.legs)))
+        cutoff = board.cutoff - self.substation_bounds.opening(self._substations_of(list(board.best.links)))
         laid = Recombination(instance, library, links, self._plain_terms).best(cutoff, seconds)
-        better = None if laid is None else finish(instance, self.annealer.legs(laid), board.ceiling)
+        better = None if laid is None else finish(instance, self.annealer.links(laid), board.ceiling)
         if better:
             self._current, self._idle = better, 0
             self._offer(better)
         return better is not None
 
-    def _open_sites(self, legs: list[Leg]) -> Sites:
-        return self._sites_of(legs) if self.instance.chooses_sites else frozenset(self.instance.sites.tolist())
+    def _open_substations(self, links: list[DraftLink]) -> SubstationSet:
+        return (
+            self._substations_of(links)
+            if self.instance.chooses_substations
+            else frozenset(self.instance.substations.tolist())
+        )
 
     def _patience(self) -> float:
         assert self._current is not None
@@ -98,18 +102,18 @@ class Search:
 
     def _start_descent(self) -> None:
         instance, best = self.instance, self.board.best
-        sites = self._sites_to_try()
+        substations = self._substations_to_try()
         start = self._attempt if best is None and self._descents % 4 != 3 else []
-        if not start or not self._sites_of(start) <= sites:
-            start = next(islice(sweeps(instance, sites), self._descents % 2, None), []) or list(
-                best.legs if best else []
+        if not start or not self._substations_of(start) <= substations:
+            start = next(islice(sweeps(instance, substations), self._descents % 2, None), []) or list(
+                best.links if best else []
             )
         start = with_locked(instance, start)
         # Early descents are short, so that a good layout shows soon.
         effort = min(0.15 * 2**self._descents, 1)
         recipe = self._recipe(int(_FRESH_MOVES * effort), _FRESH_HOTTEST, _FRESH_COLDEST)
         self._descents += 1
-        sites, terms = sites | self._sites_of(start), self._terms()
+        substations, terms = substations | self._substations_of(start), self._terms()
         if (hint := self.board.hint) and self.random.random() < _HINTED_SHARE:
             # Drawn towards the links of the relaxation, then let go to settle at the true costs.
             self.annealer.pool.add_pairs(hint)
@@ -119,23 +123,23 @@ class Search:
                 hottest=recipe.hottest + 0.2 * strength,
                 pull={pair: strength * share for pair, share in hint.items()},
             )
-            start = self.annealer.run(start, sites, self._free, terms, pulled).legs
+            start = self.annealer.run(start, substations, self._free, terms, pulled).links
             recipe = replace(recipe, moves_per_node=recipe.moves_per_node // 4, hottest=0.06, laxity=0.05)
-        annealed = self.annealer.run(start, sites, self._free, terms, recipe)
-        self._attempt = annealed.legs
+        annealed = self.annealer.run(start, substations, self._free, terms, recipe)
+        self._attempt = annealed.links
         ceiling = self.board.cost + 0.05 * abs(self.board.cost)
-        self._current, self._idle = finish(instance, annealed.legs, ceiling) if annealed.is_valid else None, 0
+        self._current, self._idle = finish(instance, annealed.links, ceiling) if annealed.is_valid else None, 0
         self._offer(self._current)
         if self._current is None and self._descents % 2:
             self._current = self.board.best
 
     def _improve_region(self, layout: Layout) -> None:
-        instance, legs = self.instance, list(layout.legs)
-        region = self._region(legs)
+        instance, links = self.instance, list(layout.links)
+        region = self._region(links)
         self._idle += len(region)
-        sites = self._open_sites(legs)
+        substations = self._open_substations(links)
         recipe = self._recipe(_REGION_MOVES, _REGION_HOTTEST, _REGION_COLDEST)
-        annealed = self.annealer.run(legs, sites, region, self._terms(layout), recipe)
+        annealed = self.annealer.run(links, substations, region, self._terms(layout), recipe)
         trusts_estimate = not self._plain_terms.limits_voltage and not instance.is_ring
         if (
             annealed.is_valid
@@ -143,7 +147,7 @@ class Search:
             and (annealed.saving > 1e-6 * instance.typical_cost or not trusts_estimate)
         ):
             self._seen.add(annealed.key)
-            if better := finish(instance, annealed.legs, layout.cost - 1e-9 * abs(layout.cost)):
+            if better := finish(instance, annealed.links, layout.cost - 1e-9 * abs(layout.cost)):
                 self._current, self._idle = better, 0
                 self._offer(better)
 
@@ -151,12 +155,14 @@ class Search:
         if self.board.offer(layout):
             self._known_best = layout
 
-    def _region(self, legs: list[Leg]) -> np.ndarray:
+    def _region(self, links: list[DraftLink]) -> np.ndarray:
         """The nodes of a few feeders that lie side by side, and the unbuilt sites among them."""
         instance, random = self.instance, self.random
-        groups = (loops_of if instance.is_ring else feeders_of)(legs, instance.first_substation)
-        members = [np.unique([leg.tail for leg in group]) for group in groups if not instance.is_locked[group[0].tail]]
-        unbuilt = np.setdiff1d(self._free, [leg.tail for leg in legs])
+        groups = (rings_of if instance.is_ring else feeders_of)(links, instance.first_substation)
+        members = [
+            np.unique([link.tail for link in group]) for group in groups if not instance.is_locked[group[0].tail]
+        ]
+        unbuilt = np.setdiff1d(self._free, [link.tail for link in links])
         if not members:
             return self._free
         wanted = random.integers(*_REGION_FEEDERS, endpoint=True)
@@ -181,19 +187,19 @@ class Search:
     def _between(self, low: float, high: float) -> float:
         return math.exp(self.random.uniform(math.log(low), math.log(high)))
 
-    def _sites_of(self, legs: list[Leg]) -> Sites:
-        return frozenset(leg.head for leg in legs if leg.head >= self.instance.first_substation)
+    def _substations_of(self, links: list[DraftLink]) -> SubstationSet:
+        return frozenset(link.head for link in links if link.head >= self.instance.first_substation)
 
-    def _sites_to_try(self) -> Sites:
+    def _substations_to_try(self) -> SubstationSet:
         """The likeliest set first, then sets near the best so far, the likelier the more often."""
-        bounds, best = self.site_bounds, self.board.best
-        if not self.instance.chooses_sites or not self._descents:
+        bounds, best = self.substation_bounds, self.board.best
+        if not self.instance.chooses_substations or not self._descents:
             return bounds.likely_best()
-        sites = self._sites_of(list(best.legs)) if best else bounds.likely_best()
+        substations = self._substations_of(list(best.links)) if best else bounds.likely_best()
         for _ in range(self.random.integers(1, 3)):
-            ranked = sorted([sites, *bounds.neighbours(sites)], key=bounds.estimate)
-            sites = ranked[min(self.random.geometric(0.25) - 1, len(ranked) - 1)]
-        return sites
+            ranked = sorted([substations, *bounds.neighbours(substations)], key=bounds.estimate)
+            substations = ranked[min(self.random.geometric(0.25) - 1, len(ranked) - 1)]
+        return substations
 
     def _terms(self, layout: Layout | None = None) -> Terms:
         """The annealing takes the cable types and the lean towards larger cables as given, so rounds vary them."""
@@ -204,7 +210,7 @@ class Search:
                 option.cable.name: kind for option, kind in zip(instance.options, cable_type.tolist(), strict=True)
             }
             source = layout or self.board.best
-            used = sorted({by_name[link.cable] for link in source.links}) if source else []
+            used = sorted({by_name[link.cable] for link in source.records}) if source else []
             if not used or (layout is None and random.random() < 0.5):
                 wild = (
                     random.choice(cable_type)

@@ -203,7 +203,7 @@ def score_feeders(links: Links, terms: Terms, state: State, scratch: Scratch) ->
         count = scratch.turbines[gate]
         scratch.figures[gate, a.FEEDER_FAULT] += max(count - terms.most_turbines, terms.least_turbines - count, 0)
         scratch.figures[gate, a.FEEDER_LEVEL] = scratch.load[gate]
-        scratch.figures[gate, a.FEEDER_SITE] = state.parent[gate] - terms.first_substation
+        scratch.figures[gate, a.FEEDER_SUBSTATION] = state.parent[gate] - terms.first_substation
         cost += scratch.figures[gate, a.FEEDER_COST]
         fault += scratch.figures[gate, a.FEEDER_FAULT]
     for at in range(scratch.sizes[a.OLD_GATES]):
@@ -261,7 +261,7 @@ def score_crossings(links: Links, state: State, scratch: Scratch) -> tuple[float
     cost = fault = 0.0
     for at in range(count if len(links.conflict) else 0):
         link, sign = (scratch.lifted[at], -1) if at < lifted else (scratch.laid[at - lifted], 1)
-        cost += sign * state.tolls[link]
+        cost += sign * state.crossing_costs[link]
         fault += sign * state.forbidden[link]
         for before in range(at):
             other, other_sign = (scratch.lifted[before], -1) if before < lifted else (scratch.laid[before - lifted], 1)
@@ -283,11 +283,11 @@ def count_shared(links: Links, terms: Terms, state: State, scratch: Scratch, sig
             if at < old
             else (scratch.figures, scratch.new_gates[at - old], sign)
         )
-        site = int(figures[gate, a.FEEDER_SITE])
-        cost -= terms.opening_cost[site] * (state.bays[site] > 0)
-        state.bays[site] += step * (2 if terms.is_ring else 1)
-        state.site_level[site] += step * figures[gate, a.FEEDER_LEVEL]
-        cost += terms.opening_cost[site] * (state.bays[site] > 0)
+        substation = int(figures[gate, a.FEEDER_SUBSTATION])
+        cost -= terms.opening_cost[substation] * (state.bays[substation] > 0)
+        state.bays[substation] += step * (2 if terms.is_ring else 1)
+        state.substation_level[substation] += step * figures[gate, a.FEEDER_LEVEL]
+        cost += terms.opening_cost[substation] * (state.bays[substation] > 0)
     lifted = scratch.sizes[a.LIFTED]
     for at in range(lifted + scratch.sizes[a.LAID]):
         link, step = (scratch.lifted[at], -sign) if at < lifted else (scratch.laid[at - lifted], sign)
@@ -308,11 +308,13 @@ def shared_fault(terms: Terms, state: State) -> float:
         max(terms.forced_count - state.totals[a.FORCED], 0) + abs(terms.turbines_wanted - state.totals[a.BUILT])
     )
     bays = 0
-    for site in range(len(state.bays)):
-        bays += state.bays[site]
-        fault += 2 * max(state.bays[site] - terms.most_bays[site], 0)
-        if state.site_level[site] > terms.most_levels[site]:
-            fault += max((state.site_level[site] - terms.most_levels[site]) / terms.levels_per_turbine, 0.4)
+    for substation in range(len(state.bays)):
+        bays += state.bays[substation]
+        fault += 2 * max(state.bays[substation] - terms.most_bays[substation], 0)
+        if state.substation_level[substation] > terms.most_levels[substation]:
+            fault += max(
+                (state.substation_level[substation] - terms.most_levels[substation]) / terms.levels_per_turbine, 0.4
+            )
     for group in range(len(terms.most_links)):
         fault += 2 * max(state.group_links[group] - terms.most_links[group], 0)
     return float(fault + (2 * abs(bays - terms.feeders_wanted) if terms.feeders_wanted else 0))
@@ -338,4 +340,4 @@ def commit(links: Links, terms: Terms, state: State, scratch: Scratch) -> None:
             if links.conflict_price[entry] < 0:
                 state.forbidden[links.conflict[entry]] += step
             else:
-                state.tolls[links.conflict[entry]] += step * links.conflict_price[entry]
+                state.crossing_costs[links.conflict[entry]] += step * links.conflict_price[entry]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from wfdesigner.evaluation.cost_model import cable_length_m
+from wfdesigner.evaluation.ring_loads import fault_load
 from wfdesigner.evaluation.rules.branches import most_branches
 from wfdesigner.evaluation.rules.chosen_links import members
 from wfdesigner.evaluation.rules.voltage import cable_limit_percent, feeder_limit_percent
@@ -11,7 +12,7 @@ from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.loads import choose_unit_mw
 from wfdesigner.solver.search.arrays import NONE, Links, Terms
 from wfdesigner.solver.search.pool import Pool
-from wfdesigner.solver.substation_bounds import Sites
+from wfdesigner.solver.substation_bounds import SubstationSet
 
 _MOST_LEVELS = 400
 _UNLIMITED = 2**30
@@ -44,7 +45,7 @@ def make_terms(instance: Instance, cable_types: np.ndarray | None = None, voltag
         levels_per_turbine=float(level[: instance.turbine_count].mean()),
         per_m=np.take_along_axis(option_per_m, best, axis=1),
         per_link=table.terminations[best],
-        fault_level=np.ceil(np.arange(level.sum() + 1) * rules.ring_fault_output - 1e-9).astype(np.int64),
+        fault_level=np.ceil(fault_load(rules, np.arange(level.sum() + 1), 0) - 1e-9).astype(np.int64),
         limits_voltage=bool(cable_limit_percent(rules) < np.inf),
         option_per_m=option_per_m,
         option_per_link=table.terminations,
@@ -74,13 +75,13 @@ def make_terms(instance: Instance, cable_types: np.ndarray | None = None, voltag
 class LinkTables:
     """The pool as it stands, for one set of substations."""
 
-    def __init__(self, pool: Pool, sites: Sites) -> None:
+    def __init__(self, pool: Pool, substations: SubstationSet) -> None:
         self.instance = instance = pool.instance
-        self.size, self.sites = len(pool), sites
+        self.size, self.substations = len(pool), substations
         low, high = np.array(pool.pairs, dtype=np.int64).T.copy()
-        route_m, toll = np.array([(route.length_m, route.toll) for route in pool.routes]).T
+        route_m, premium = np.array([(route.length_m, route.premium) for route in pool.routes]).T
         light_mw = np.full(len(low), instance.power_mw[: instance.turbine_count].min())
-        cable_m, fixed = cable_length_m(route_m, instance.rules), instance.laying_costs(route_m, toll, high)
+        cable_m, fixed = cable_length_m(route_m, instance.rules), instance.laying_costs(route_m, premium, high)
         light = fixed + (
             cable_m[:, None] * instance.table.per_m(light_mw[:1], light_mw[:1]) + instance.table.terminations
         ).min(axis=1)
@@ -88,13 +89,15 @@ class LinkTables:
         between = np.full((instance.node_count, instance.node_count), NONE, dtype=np.int64)
         alternative = np.full(len(low), NONE, dtype=np.int64)
         for (one, other), links in pool.by_pair.items():
-            if other < instance.first_substation or other in sites:
+            if other < instance.first_substation or other in substations:
                 between[one, other] = between[other, one] = links[0]
                 if len(links) > 1:
                     alternative[links[:-1]] = links[1:]
         nearness = np.where(between == NONE, np.inf, light[between])[: instance.first_substation]
         near, near_count = _nearest_first(nearness[:, : instance.first_substation], 0)
-        near_site, near_site_count = _nearest_first(nearness[:, instance.first_substation :], instance.first_substation)
+        near_substation, near_substation_count = _nearest_first(
+            nearness[:, instance.first_substation :], instance.first_substation
+        )
 
         one, other = np.vstack([pool.conflicts, pool.conflicts[:, ::-1]]).T
         order = np.lexsort((other, one))
@@ -115,8 +118,8 @@ class LinkTables:
             alternative=alternative,
             near=near,
             near_count=near_count,
-            near_site=near_site,
-            near_site_count=near_site_count,
+            near_substation=near_substation,
+            near_substation_count=near_substation_count,
             conflict_start=np.searchsorted(one, np.arange(len(low) + 1)).astype(np.int64),
             conflict=np.ascontiguousarray(other, dtype=np.int64),
             conflict_price=np.zeros(len(one)),

@@ -9,10 +9,10 @@ from wfdesigner.evaluation.rules.branches import most_branches
 from wfdesigner.solver.instance import Instance
 
 # Tail, head, and whether the link is normally open.
-Wire = tuple[int, int, bool]
+LinkEnds = tuple[int, int, bool]
 
 
-def wire(instance: Instance, substation: int, turbines: list[int]) -> list[Wire]:
+def join_group(instance: Instance, substation: int, turbines: list[int]) -> list[LinkEnds]:
     nodes = np.array([substation, *turbines])
     length_m = _lengths_m(instance, nodes)
     branches = most_branches(instance.rules)
@@ -20,8 +20,8 @@ def wire(instance: Instance, substation: int, turbines: list[int]) -> list[Wire]
         links = _tree(length_m, branches or len(nodes), instance.checkpoint)
         return [(int(nodes[tail]), int(nodes[head]), False) for tail, head in links]
     path = nodes[_string(length_m, instance.is_ring, instance.checkpoint)].tolist()
-    wires = [(tail, head, False) for head, tail in pairwise(path)]
-    return [*wires, (path[-1], substation, True)] if instance.is_ring else wires
+    ends = [(tail, head, False) for head, tail in pairwise(path)]
+    return [*ends, (path[-1], substation, True)] if instance.is_ring else ends
 
 
 def _lengths_m(instance: Instance, nodes: np.ndarray) -> np.ndarray:
