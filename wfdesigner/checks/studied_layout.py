@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from wfdesigner.evaluation.coordinates import coordinate_problems
 from wfdesigner.evaluation.evaluator import evaluate_network
 from wfdesigner.evaluation.figures import Evaluation, LinkFigures, Problem
 from wfdesigner.evaluation.network import LoadedLink, Network
-from wfdesigner.evaluation.problems import coordinate_problems
 from wfdesigner.evaluation.standing import standing
 from wfdesigner.evaluation.wording import counted
 from wfdesigner.ground.site import Site

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
+from wfdesigner.evaluation.coordinates import coordinate_problems
 from wfdesigner.evaluation.cost_model import Rates
 from wfdesigner.evaluation.figures import (
     CableTypeFigures,
@@ -17,7 +18,6 @@ from wfdesigner.evaluation.figures import (
     sum_costs,
 )
 from wfdesigner.evaluation.network import LoadedLink, Network
-from wfdesigner.evaluation.problems import coordinate_problems
 from wfdesigner.evaluation.rules import RULES
 from wfdesigner.evaluation.rules.substations import export_cable_cost, export_cable_m
 from wfdesigner.ground.site import Site

@@ -3,7 +3,7 @@
 from statistics import mode as commonest
 
 from wfdesigner.edits.nodes import delete_nodes, with_cables_following
-from wfdesigner.evaluation.problems import coordinate_problems
+from wfdesigner.evaluation.coordinates import coordinate_problems
 from wfdesigner.evaluation.wording import counted
 from wfdesigner.io.bundled import new_project
 from wfdesigner.io.importing.areas import add_areas, settle_unknown_areas
