@@ -6,18 +6,14 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem, QTabWidget
 
-from wfdesigner.io.reading.interview import Setting
-from wfdesigner.io.tables.headers import FIELDS
-from wfdesigner.io.tables.sheet import cell_text, column_letter
-from wfdesigner.io.tables.table import Table
+from wfdesigner.io.reading.interview import Setting, ShownTable
+from wfdesigner.io.tables.cell_matrix import column_letter
 
 from ..plain_text import menu_text, tooltip
 from ..theme import current_theme
 from .editors import ChoiceBox
 
 _MOST_TABLES, _MOST_ROWS, _MOST_COLUMNS = 40, 300, 60
-# All that the attributes of GIS points can give, since their geometry gives the place.
-_ATTRIBUTES = ("", "id", "power", "capacity", "max_feeders", "fixed_cost")
 
 
 class TablePreview(QTabWidget):
@@ -29,7 +25,7 @@ class TablePreview(QTabWidget):
         # The order of columns in each table that the user has corrected, so that they do not jump about.
         self._corrected: dict[str, list[int]] = {}
 
-    def show_tables(self, tables: list[Table], asked_scope: str | None) -> None:
+    def show_tables(self, tables: list[ShownTable], asked_scope: str | None) -> None:
         """The table that is asked about comes to the front; otherwise the view stays where it was."""
         page = self.currentWidget()
         was_shown = page.property("scope") if page else None
@@ -51,8 +47,8 @@ class TablePreview(QTabWidget):
             page.horizontalScrollBar().setMaximum(max(scrolled, page.horizontalScrollBar().maximum()))
             page.horizontalScrollBar().setValue(scrolled)
 
-    def _grid(self, table: Table) -> QTableWidget:
-        rows = [row for row in table.rows if table.sheet.rows[row]][:_MOST_ROWS]
+    def _grid(self, table: ShownTable) -> QTableWidget:
+        rows = table.first_rows(_MOST_ROWS)
         meanings = {column: name for name, column in table.columns.items()}
         columns = [column for column in table.headers if column < _MOST_COLUMNS or column in meanings]
         if len(columns) > 6:
@@ -69,12 +65,10 @@ class TablePreview(QTabWidget):
         grid.setVerticalHeaderLabels(["Read as", *(str(row + 1) for row in rows)])
         grid.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         grid.setRowHeight(0, self.fontMetrics().height() + 14)
-        choices = {"": "Not read"} | {name: field.title for name, field in FIELDS.get(table.kind, {}).items()}
-        if table.sheet.row_word == "feature":
-            choices = {name: title for name, title in choices.items() if name in _ATTRIBUTES}
+        choices = {"": "Not read"} | dict(table.meaning_choices())
         for position, column in enumerate(columns):
             for line, row in enumerate(rows, 1):
-                item = QTableWidgetItem(cell_text(table.sheet.cell(row, column))[:60])
+                item = QTableWidgetItem(rows[row].get(column, "")[:60])
                 if column not in meanings:
                     item.setForeground(QColor(current_theme().faint_ink))
                 grid.setItem(line, position, item)
@@ -88,7 +82,7 @@ class TablePreview(QTabWidget):
             grid.setColumnWidth(position, max(min(grid.columnWidth(position), 240), needed))
         return grid
 
-    def _assign(self, table: Table, order: list[int], column: int, name: str) -> None:
+    def _assign(self, table: ShownTable, order: list[int], column: int, name: str) -> None:
         self._corrected[table.subject.scope] = order
         values = {old: "none" for old, held in table.columns.items() if held == column}
         values |= {name: column_letter(column)} if name else {}

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from PySide6.QtCore import QLocale
 
-from wfdesigner.io.tables.text import DecimalMark, decimal_marks, is_ambiguous, parse_number
+from wfdesigner.io.reading.numbers import DecimalMark, decimal_marks, is_ambiguous, parse_number
 from wfdesigner.model import InputError
 
 _YES, _NO = {"yes", "y", "true", "1", "x", "on"}, {"no", "n", "false", "0", "", "off"}

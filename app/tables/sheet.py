@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from wfdesigner.io.tables.text import DecimalMark
+from wfdesigner.io.reading.numbers import DecimalMark
 from wfdesigner.model import InputError, Project
 
 from ..selection import Item

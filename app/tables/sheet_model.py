@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 
-from wfdesigner.io.tables.text import DecimalMark
+from wfdesigner.io.reading.numbers import DecimalMark
 from wfdesigner.model import InputError
 
 from ..document import Document

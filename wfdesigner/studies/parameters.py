@@ -97,7 +97,7 @@ class Parameter:
 def number_from(given: Any, label: str) -> float:
     if isinstance(given, Real) and not isinstance(given, bool) and math.isfinite(given):
         return float(given)
-    from wfdesigner.io.tables.text import parse_number
+    from wfdesigner.io.reading.numbers import parse_number
 
     try:
         return parse_number(str(given))

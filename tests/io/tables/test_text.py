@@ -2,8 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from wfdesigner.io.reading.numbers import parse_number
 from wfdesigner.io.tables.angles import parse_angle
-from wfdesigner.io.tables.text import parse_clipboard, parse_number
+from wfdesigner.io.tables.text import parse_clipboard
 from wfdesigner.model import InputError
 
 

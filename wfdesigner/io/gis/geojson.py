@@ -11,8 +11,8 @@ from wfdesigner.io.atomic import write_text
 from wfdesigner.io.gis.features import FeatureSet
 from wfdesigner.io.gis.site_features import features_in_degrees
 from wfdesigner.io.reading import limits
+from wfdesigner.io.reading.numbers import parse_number
 from wfdesigner.io.reading.source import reading_as
-from wfdesigner.io.tables.text import parse_number
 from wfdesigner.model import InputError, Project
 
 

@@ -10,13 +10,13 @@ from wfdesigner.io.gis.features import Feature, paths_of, single_parts
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.findings import NODE_ROLES, Findings, Shape
 from wfdesigner.io.reading.interview import Subject
+from wfdesigner.io.reading.numbers import parse_number
 from wfdesigner.io.reading.words import plain_words
-from wfdesigner.io.tables.headers import LINK_FIELDS, field_named
+from wfdesigner.io.tables.cell_matrix import Cell, CellMatrix
+from wfdesigner.io.tables.headers import LINK_MEANINGS, meaning_of
 from wfdesigner.io.tables.ratings import node_fields
-from wfdesigner.io.tables.sheet import Cell, Sheet
 from wfdesigner.io.tables.sites import take_id_column, tell_of_statuses
-from wfdesigner.io.tables.table import Table
-from wfdesigner.io.tables.text import parse_number
+from wfdesigner.io.tables.source_table import SourceTable
 from wfdesigner.model import InputError
 
 
@@ -36,7 +36,7 @@ def add_shapes(found: Findings, features: list[Feature], role: str, group: str) 
         tell_of_statuses(table, table.rows if role == "turbine" else [])
         _take_currency(found, table.currency("fixed_cost", table.rows) if role == "substation" else None)
     elif role in ("cable", "line"):
-        for name in LINK_FIELDS:
+        for name in LINK_MEANINGS:
             table.take(name)
         for row in table.rows:
             fields[row] = {name: table.label(row, name) or None for name in ("from", "to", "cable")}
@@ -103,17 +103,19 @@ def _without_hatched_twins(features: list[Feature]) -> list[Feature]:
     return [f for f in features if not (f.properties.get("hatch") and tuple(np.round(f.geometry.bounds)) in outlines)]
 
 
-def _attribute_table(features: list[Feature], kind: str, group: str, subject: Subject) -> Table:
+def _attribute_table(features: list[Feature], kind: str, group: str, subject: Subject) -> SourceTable:
     items = (item for feature in features for item in feature.properties.items())
     keys = list(dict.fromkeys(key for key, value in items if _is_attribute(key, value)))
     if len(keys) * len(features) > limits.MAX_CELLS or len(keys) > limits.MAX_COLUMNS:
-        keys = [key for key in keys if field_named(kind, str(key))][:20]
+        keys = [key for key in keys if meaning_of(kind, str(key))][:20]
     part = subject.part(
         group, subject.title if group in ("points", "lines", "areas") else f'{subject.title}, "{group[-40:]}"'
     )
     rows = [[_cell(feature.properties.get(key)) for key in keys] for feature in features]
-    sheet = Sheet(part, group, rows, ",", row_word="feature")
-    table = Table(sheet, part, kind, {column: str(key) for column, key in enumerate(keys)}, list(range(len(rows))))
+    sheet = CellMatrix(part, group, rows, ",", row_word="feature")
+    table = SourceTable(
+        sheet, part, kind, {column: str(key) for column, key in enumerate(keys)}, list(range(len(rows)))
+    )
     table.take_given_columns()
     if "feature id" in keys and not table.candidates("id") and subject.answer("column:id") is None:
         table.columns.setdefault("id", keys.index("feature id"))

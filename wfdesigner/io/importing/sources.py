@@ -16,8 +16,8 @@ from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.plain_yaml import Branch, parse_yaml
 from wfdesigner.io.reading.source import open_archive, read_bytes, reading_as
+from wfdesigner.io.tables.cell_matrix import text_matrix
 from wfdesigner.io.tables.reader import read_tables
-from wfdesigner.io.tables.sheet import text_sheet
 from wfdesigner.io.windio.reader import is_windio, read_windio
 from wfdesigner.io.workbook import is_project_workbook, read_project_workbook
 from wfdesigner.model import Project
@@ -45,7 +45,7 @@ def without_sidecars(sources: list[Path | Pasted]) -> list[Path | Pasted]:
 
 def read_source(source: Path | Pasted, subject: Subject) -> list[Findings] | Project:
     if isinstance(source, Pasted):
-        return read_tables([text_sheet(source.text, subject)], subject)
+        return read_tables([text_matrix(source.text, subject)], subject)
     content = read_bytes(source)
     if content.startswith(_OLD_OFFICE_MAGIC):
         raise subject.error("it is an old .xls workbook, or has a password. Save it as .xlsx without one.")
@@ -74,7 +74,7 @@ def read_source(source: Path | Pasted, subject: Subject) -> list[Findings] | Pro
     )
     text = decode(content, subject)
     if not is_yaml:
-        return read_tables([text_sheet(text, subject)], subject)
+        return read_tables([text_matrix(text, subject)], subject)
     text = re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
     root = Branch(parse_yaml(text, source), subject)
     if is_windio(root):

@@ -6,13 +6,10 @@ one more answer each time that it raises a Question.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-from wfdesigner.io.tables.text import parse_number
+from wfdesigner.io.reading.numbers import parse_number
 from wfdesigner.model import InputError
-
-if TYPE_CHECKING:
-    from wfdesigner.io.tables.table import Table
 
 # Each value, with its words. With none, any text may be given.
 Choices = Mapping[str, str]
@@ -41,6 +38,22 @@ class Question(InputError):
         self.setting = setting
 
 
+class ShownTable(Protocol):
+    """A table that was found, as a preview needs it. Columns and rows are counted from 0."""
+
+    subject: "Subject"
+    kind: str
+    headers: dict[int, str]
+    rows: list[int]
+    columns: dict[str, int]
+
+    def first_rows(self, most: int) -> dict[int, dict[int, str]]:
+        """The text of each cell, by row and column."""
+
+    def meaning_choices(self) -> Choices:
+        """What a column can be read as."""
+
+
 @dataclass
 class Interview:
     """The answers given, and the record of one run, which is kept even if the run fails."""
@@ -48,7 +61,7 @@ class Interview:
     answers: Mapping[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     settings: dict[str, Setting] = field(default_factory=dict)
-    tables: list["Table"] = field(default_factory=list)
+    tables: list[ShownTable] = field(default_factory=list)
     consulted: set[str] = field(default_factory=set)
 
     def about(self, name: str = "") -> "Subject":

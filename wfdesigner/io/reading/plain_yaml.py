@@ -9,8 +9,8 @@ import yaml
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.decoding import decode
 from wfdesigner.io.reading.interview import Subject
+from wfdesigner.io.reading.numbers import parse_number
 from wfdesigner.io.reading.source import read_bytes, reading_as
-from wfdesigner.io.tables.text import parse_number
 from wfdesigner.model import InputError
 
 _MOST_INCLUDES = 100

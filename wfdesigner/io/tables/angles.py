@@ -2,7 +2,7 @@
 
 import re
 
-from wfdesigner.io.tables.text import tidy
+from wfdesigner.io.reading.numbers import tidy
 from wfdesigner.model import InputError
 
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"

@@ -6,12 +6,12 @@ import numpy as np
 
 from wfdesigner.evaluation.wording import listed
 from wfdesigner.io.reading.findings import Frame
+from wfdesigner.io.reading.numbers import decimal_marks, parse_number
 from wfdesigner.io.reading.units import LENGTH, LENGTHS_M
 from wfdesigner.io.reading.words import has_word, plain_words
 from wfdesigner.io.tables.angles import parse_angle, split_position
-from wfdesigner.io.tables.sheet import cell_text, column_letter, is_figure
-from wfdesigner.io.tables.table import Table
-from wfdesigner.io.tables.text import decimal_marks, parse_number
+from wfdesigner.io.tables.cell_matrix import cell_text, column_letter, is_figure
+from wfdesigner.io.tables.source_table import SourceTable
 from wfdesigner.model import InputError
 
 _PAIRS = (("longitude", "latitude"), ("x", "y"))
@@ -19,7 +19,7 @@ _PART_WORDS = {"min|mins|minutes?": 60, "sec|secs|seconds?": 3600}
 _HEMISPHERES = {"N", "S", "E", "W"}
 
 
-def take_coordinate_columns(table: Table) -> list[str]:
+def take_coordinate_columns(table: SourceTable) -> list[str]:
     """The fields that hold the coordinates: east and north, or "position" alone."""
     given = [list(names) for names in (*_PAIRS, ("position",)) if table.columns.keys() & set(names)]
     offered = [list(names) for names in (*_PAIRS, ("position",)) if all(map(table.candidates, names))]
@@ -32,7 +32,7 @@ def take_coordinate_columns(table: Table) -> list[str]:
         offered.sort(key=lambda names: names[0] != "x")
     offered.sort(
         key=lambda names: (
-            -sum(is_figure(table.sheet.cell(row, table.candidates(names[0])[0])) for row in table.rows)
+            -sum(is_figure(table.matrix.cell(row, table.candidates(names[0])[0])) for row in table.rows)
             * (names != ["position"])
         )
     )
@@ -52,7 +52,7 @@ def take_coordinate_columns(table: Table) -> list[str]:
     return names
 
 
-def _guess_columns(table: Table) -> None:
+def _guess_columns(table: SourceTable) -> None:
     figures = [column for column in table.figure_columns() if column not in table.columns.values()]
     if len(figures) > 2 and _counts_up(table, figures[0]):
         table.columns.setdefault("id", figures.pop(0))
@@ -64,21 +64,23 @@ def _guess_columns(table: Table) -> None:
     table.subject.note(f"no header names the coordinates, so they are read from {pair}.{unused}")
 
 
-def _counts_up(table: Table, column: int) -> bool:
-    texts = [cell_text(table.sheet.cell(row, column)) for row in table.rows if is_figure(table.sheet.cell(row, column))]
+def _counts_up(table: SourceTable, column: int) -> bool:
+    texts = [
+        cell_text(table.matrix.cell(row, column)) for row in table.rows if is_figure(table.matrix.cell(row, column))
+    ]
     if not all(re.fullmatch(r"\d{1,9}", text) for text in texts):
         return False
     steps = np.diff(sorted(map(int, texts)))
     return bool(len(steps) == 0 or (steps.min() > 0 and np.median(steps) <= 2))
 
 
-def _extra_parts(table: Table, name: str) -> dict[int, int]:
+def _extra_parts(table: SourceTable, name: str) -> dict[int, int]:
     """The columns after an angle's degrees that hold its minutes, seconds (by divisor) and hemisphere (0)."""
     parts: dict[int, int] = {}
     column = table.columns[name] + 1
     while name != "position" and column in table.headers and column not in table.columns.values():
         words = plain_words(table.headers[column])
-        cells = {cell_text(table.sheet.cell(row, column)).upper() for row in table.rows} - {""}
+        cells = {cell_text(table.matrix.cell(row, column)).upper() for row in table.rows} - {""}
         divisors = [
             d for pattern, d in _PART_WORDS.items() if has_word(pattern, words) and not has_word("deg|degrees?", words)
         ]
@@ -94,14 +96,14 @@ def _extra_parts(table: Table, name: str) -> dict[int, int]:
     return parts
 
 
-def _continues_angle(table: Table, name: str, column: int) -> bool:
+def _continues_angle(table: SourceTable, name: str, column: int) -> bool:
     """Whole degrees under one header that is merged over the next columns."""
     header = table.headers[table.columns[name]]
     whole = all(re.fullmatch(r"-?\d{0,3}°?", cell_text(table.cell(row, name))) for row in table.rows[:20])
     return whole and table.headers[column].rstrip("'\"′″ ") in ("", header.rstrip("° "))
 
 
-def read_points(table: Table, names: list[str], rows: list[int]) -> tuple[np.ndarray, Frame]:
+def read_points(table: SourceTable, names: list[str], rows: list[int]) -> tuple[np.ndarray, Frame]:
     """East and north of each row, as far as the table tells which is which."""
     words = " ".join(table.header_words(name) for name in names)
     named = any(table.headers[table.columns[name]] for name in names) or table.subject.answer("column:x") is not None
@@ -139,7 +141,7 @@ def read_points(table: Table, names: list[str], rows: list[int]) -> tuple[np.nda
     return points, Frame(crs, unit, in_degrees, named or lettered, zone, datum_text, says_x_y, mentions_feet)
 
 
-def _counts_backwards(table: Table, name: str) -> bool:
+def _counts_backwards(table: SourceTable, name: str) -> bool:
     """Under "Longitude (°W)" or "Latitude S", positive values lie west or south."""
     words, (backwards, forwards) = (
         table.header_words(name),
@@ -155,7 +157,7 @@ def _counts_backwards(table: Table, name: str) -> bool:
     return True
 
 
-def _stated_unit(table: Table, names: list[str], rows: list[int]) -> str | None:
+def _stated_unit(table: SourceTable, names: list[str], rows: list[int]) -> str | None:
     stated = [
         LENGTH.unit_in(re.sub(r"\b(d m s|dd mm( ss)?|dd?d? m)\b", "", table.header_words(name)))
         or next((unit for row in rows[:20] if (unit := LENGTH.unit_in(table.affix(row, name)))), None)
@@ -170,10 +172,10 @@ def _stated_unit(table: Table, names: list[str], rows: list[int]) -> str | None:
     return stated[0] or stated[-1] or from_caption
 
 
-def _coordinate(table: Table, row: int, name: str, parts: dict[int, int], unit: str | None) -> tuple[float, str]:
+def _coordinate(table: SourceTable, row: int, name: str, parts: dict[int, int], unit: str | None) -> tuple[float, str]:
     """The value, and its hemisphere letter, or "°" for an angle without one, or ""."""
     text = table.text(row, name)
-    extra = [(cell_text(table.sheet.cell(row, column)).strip("'\"′″"), part) for column, part in parts.items()]
+    extra = [(cell_text(table.matrix.cell(row, column)).strip("'\"′″"), part) for column, part in parts.items()]
     text = " ".join([text, *(value or ("0" if part else "") for value, part in extra)]).strip()
     if (parts or not decimal_marks(text)) and (angle := _angle(table, row, name, text)):
         return angle
@@ -190,7 +192,7 @@ def _coordinate(table: Table, row: int, name: str, parts: dict[int, int], unit: 
     return value / LENGTHS_M[unit] if own_unit and unit else value, ""
 
 
-def _angle(table: Table, row: int, name: str, text: str) -> tuple[float, str] | None:
+def _angle(table: SourceTable, row: int, name: str, text: str) -> tuple[float, str] | None:
     try:
         angle = parse_angle(text)
     except InputError as error:
@@ -198,14 +200,14 @@ def _angle(table: Table, row: int, name: str, text: str) -> tuple[float, str] | 
     return (angle[0], angle[1] or "°") if angle else None
 
 
-def _plain(table: Table, row: int, name: str, text: str) -> float:
+def _plain(table: SourceTable, row: int, name: str, text: str) -> float:
     try:
         return parse_number(text)
     except InputError:
         raise table.fault(row, name, "cannot be read as coordinates. Write them as plain numbers") from None
 
 
-def _position(table: Table, row: int) -> list[tuple[float, str]]:
+def _position(table: SourceTable, row: int) -> list[tuple[float, str]]:
     halves = split_position(table.text(row, "position"))
     if halves is None:
         raise table.fault(row, "position", "is not a pair of coordinates. Correct it")
@@ -216,16 +218,16 @@ def _position(table: Table, row: int) -> list[tuple[float, str]]:
 
 
 def _stated_crs(
-    table: Table, names: list[str], rows: list[int], points: np.ndarray
+    table: SourceTable, names: list[str], rows: list[int], points: np.ndarray
 ) -> tuple[str | None, str | None, str]:
     """A CRS code, a UTM zone, and the text that may name a datum."""
     column = table.columns[names[0]]
-    group = table.sheet.cell(min(table.rows, default=0) - 2, column) if table.headers[column] else ""
+    group = table.matrix.cell(min(table.rows, default=0) - 2, column) if table.headers[column] else ""
     texts = [
         " ".join(table.headers[table.columns[name]] for name in names),
         cell_text(group),
         table.caption,
-        table.sheet.name,
+        table.matrix.name,
     ]
     for name in ("crs", "utm_zone"):
         table.take(name)

@@ -7,9 +7,9 @@ from itertools import groupby, zip_longest
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.units import LENGTH
 from wfdesigner.io.reading.words import node_role_named, plain_words
-from wfdesigner.io.tables.headers import FIELDS, field_named, kind_of
-from wfdesigner.io.tables.sheet import Cell, Sheet, cell_text, is_figure
-from wfdesigner.io.tables.table import Table
+from wfdesigner.io.tables.cell_matrix import Cell, CellMatrix, cell_text, is_figure
+from wfdesigner.io.tables.headers import MEANINGS, kind_of, meaning_of
+from wfdesigner.io.tables.source_table import SourceTable
 
 TABLE_KINDS = {
     "site": "Turbines and substations",
@@ -22,7 +22,7 @@ _MOST_ROWS_TRIED = 300
 _MOST_HEADERS = 500
 
 
-def find_tables(sheet: Sheet) -> list[Table]:
+def find_tables(sheet: CellMatrix) -> list[SourceTable]:
     """Those whose headers are recognised."""
     starts: list[tuple[int, int, list[str]]] = []
     tried, row = 0, 0
@@ -36,7 +36,7 @@ def find_tables(sheet: Sheet) -> list[Table]:
             else:
                 tried += 1
         row += depth
-    tables: list[Table] = []
+    tables: list[SourceTable] = []
     ends = [start for start, _, _ in starts[1:]] + [len(sheet.rows)]
     for number, ((start, first, headers), end) in enumerate(zip(starts, ends, strict=False)):
         above = [cells for cells in sheet.rows[starts[number - 1][1] if number else 0 : start][-30:] if cells]
@@ -50,13 +50,13 @@ def find_tables(sheet: Sheet) -> list[Table]:
             shown = [cells if len(parts) == 1 else cells[min(columns) : max(columns) + 1] for cells in above]
             caption = "\n".join(" ".join(map(cell_text, cells)).strip() for cells in shown)
             kind = kind_of(list(columns.values())) or "ignore"
-            tables.append(Table(sheet, sheet.subject, kind, columns, list(range(first, end)), caption))
+            tables.append(SourceTable(sheet, sheet.subject, kind, columns, list(range(first, end)), caption))
     for number, table in enumerate(tables if len(tables) > 1 else [], 1):
         table.subject = sheet.subject.part(str(number), f"{sheet.subject.title}, table {number}")
     return tables
 
 
-def whole_sheet(sheet: Sheet) -> Table:
+def whole_sheet(sheet: CellMatrix) -> SourceTable:
     """A sheet without a recognised header as one table, from its first row of figures."""
     counts = [sum(map(is_figure, cells)) for cells in sheet.rows[:1000]]
     usual = Counter(count for count in counts if count).most_common(1)
@@ -67,14 +67,14 @@ def whole_sheet(sheet: Sheet) -> Table:
     headers = above.pop() if has_header else []
     columns = {column: headers[column] if column < len(headers) else "" for column in range(width)}
     caption = "\n".join(" ".join(cells) for cells in above)
-    return Table(sheet, sheet.subject, "ignore", columns, list(range(first, len(sheet.rows))), caption)
+    return SourceTable(sheet, sheet.subject, "ignore", columns, list(range(first, len(sheet.rows))), caption)
 
 
 def _is_wordy(cells: list[Cell]) -> bool:
     return any(cells) and not any(map(is_figure, cells))
 
 
-def _header_at(sheet: Sheet, row: int) -> tuple[list[str], int]:
+def _header_at(sheet: CellMatrix, row: int) -> tuple[list[str], int]:
     """The headers that start in a row, and how many rows they take: groups may be above them, and units below."""
     own = [cell_text(cell).lstrip("# ") or cell_text(cell) for cell in sheet.rows[row]]
     below = sheet.rows[row + 1] if row + 1 < len(sheet.rows) else []
@@ -122,8 +122,8 @@ def _merit(headers: list[str]) -> int:
         return 0
     merit = 0
     for header in headers:
-        if found := field_named(kind, header):
-            quantity = LENGTH if found[0] in ("x", "y") else FIELDS[kind][found[0]].quantity
+        if found := meaning_of(kind, header):
+            quantity = LENGTH if found[0] in ("x", "y") else MEANINGS[kind][found[0]].quantity
             merit += 2 + bool(quantity and quantity.unit_in(plain_words(header)))
     return merit
 
@@ -142,12 +142,12 @@ def _side_by_side(headers: list[str]) -> list[dict[int, str]]:
         run
         for run in tables
         if kind_of(list(run.values())) != "site"
-        or any((field_named("site", header) or ("",))[0] == "id" or node_role_named(header) for header in run.values())
+        or any((meaning_of("site", header) or ("",))[0] == "id" or node_role_named(header) for header in run.values())
     ]
     return tables if len(named) == len(tables) > 1 else [dict(enumerate(headers))]
 
 
-def _refuse_spilled_rows(sheet: Sheet, width: int, rows: range) -> None:
+def _refuse_spilled_rows(sheet: CellMatrix, width: int, rows: range) -> None:
     """An unquoted decimal comma, or a space in a name, shifts every later cell of its row."""
     if sheet.separator not in (",", " "):
         return

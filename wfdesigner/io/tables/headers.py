@@ -10,7 +10,7 @@ from wfdesigner.io.reading.words import has_word, plain_words
 
 
 @dataclass(frozen=True)
-class Field:
+class ColumnMeaning:
     title: str
     # Patterns for a header's plain words, the surest first. ^ and $ anchor one to the whole header.
     names: tuple[str, ...]
@@ -38,24 +38,24 @@ _FAULT = (
     r"|zwarci\w+|kortsl\w+|短路\w*"
 )
 
-SITE_FIELDS = {
-    "position": Field(
+SITE_MEANINGS = {
+    "position": ColumnMeaning(
         "Both coordinates",
         (
             r"lat(itude)? ?(per |and )?(lon|long|lng|longitude)|(lon|long|lng|longitude) ?(per |and )?lat(itude)?",
             r"^(wkt|geom|geometry|coordinates|coords|gps|x y|xy)( wgs ?84)?$",
         ),
     ),
-    "utm_zone": Field("UTM zone", (r"^((utm|mga|grid) ?)?(zone|zona|huso|fuso)( utm| no| number)?$",)),
-    "crs": Field("CRS", (r"^(epsg|crs|srid|srs|coordinate system)( code)?$",)),
-    "latitude": Field(
+    "utm_zone": ColumnMeaning("UTM zone", (r"^((utm|mga|grid) ?)?(zone|zona|huso|fuso)( utm| no| number)?$",)),
+    "crs": ColumnMeaning("CRS", (r"^(epsg|crs|srid|srs|coordinate system)( code)?$",)),
+    "latitude": ColumnMeaning(
         "Latitude",
         (
             r"lat(itud[ei]?n?e?)?\d*|y ?lat|breite(ngrad)?|breedtegraad|breddegrad|"
             r"szerokosc|纬度|緯度|широта",
         ),
     ),
-    "longitude": Field(
+    "longitude": ColumnMeaning(
         "Longitude",
         (
             r"(lon|long|lng|longitud[ei]?n?e?)\d*|x ?long|lae?nge(ngrad)?|lengtegraad|"
@@ -63,7 +63,7 @@ SITE_FIELDS = {
         ),
         r"name|term",
     ),
-    "x": Field(
+    "x": ColumnMeaning(
         "X (east)",
         (
             r"eastings?|east|rechtswert|ostwert|ost|este|utm ?[ex]",
@@ -72,7 +72,7 @@ SITE_FIELDS = {
         ),
         _NOT_A_PLACE,
     ),
-    "y": Field(
+    "y": ColumnMeaning(
         "Y (north)",
         (
             r"northings?|north|hochwert|nordwert|nord|norte|utm ?[ny]",
@@ -81,16 +81,16 @@ SITE_FIELDS = {
         ),
         _NOT_A_PLACE + r"|y (per )?n",
     ),
-    "max_feeders": Field(
+    "max_feeders": ColumnMeaning(
         "Most feeders",
         (
             r"(max|maximum|most|no of|number of) (feeders|bays)|feeder (limit|bays)|"
             r"^(feeders|bays)$|max feeder",
         ),
     ),
-    "status": Field("Status", (r"^((turbine|wtg) )?(status|statut|estado|stato)$",)),
-    "fixed_cost": Field("Fixed cost", (r"fixed cost|substation cost",)),
-    "power": Field(
+    "status": ColumnMeaning("Status", (r"^((turbine|wtg) )?(status|statut|estado|stato)$",)),
+    "fixed_cost": ColumnMeaning("Fixed cost", (r"fixed cost|substation cost",)),
+    "power": ColumnMeaning(
         "Rating",
         (
             r"(rated|nominal|nameplate|installed) (power|capacity|output)|"
@@ -102,20 +102,20 @@ SITE_FIELDS = {
         units.POWER,
         (0.01, 50),
     ),
-    "capacity": Field(
+    "capacity": ColumnMeaning(
         "Capacity", (r"capacity|capacidade?",), r"factor|[mkg]wh|total|cable|current|bearing", units.POWER
     ),
-    "substation_id": Field("Its substation", (r"^substation id$",)),
-    "string": Field("String", (r"^string( id| no| number)?$",)),
-    "order": Field("Place in string", (r"^(order|position in string)$",)),
-    "kind": Field(
+    "substation_id": ColumnMeaning("Its substation", (r"^substation id$",)),
+    "string": ColumnMeaning("String", (r"^string( id| no| number)?$",)),
+    "order": ColumnMeaning("Place in string", (r"^(order|position in string)$",)),
+    "kind": ColumnMeaning(
         "Kind",
         (
             r"^(kind|role|is (sub ?station|oss))$",
             r"^((node|object|asset|point|structure|feature|my) )?(type|typ|tipo|category|class|art|layer)$",
         ),
     ),
-    "id": Field(
+    "id": ColumnMeaning(
         "Id",
         (
             rf"^(id|({_NODE}) ?(id|name|label))$",
@@ -127,16 +127,16 @@ SITE_FIELDS = {
     ),
 }
 
-CABLE_FIELDS = {
-    "cables_per_circuit": Field("Cables a circuit", (r"cables per circuit",)),
-    "cores": Field("Cores a cable", (r"^((no|number) (of )?)?cores$|^(aderzahl|adern)$",)),
-    "short_circuit": Field(
+CABLE_MEANINGS = {
+    "cables_per_circuit": ColumnMeaning("Cables a circuit", (r"cables per circuit",)),
+    "cores": ColumnMeaning("Cores a cable", (r"^((no|number) (of )?)?cores$|^(aderzahl|adern)$",)),
+    "short_circuit": ColumnMeaning(
         "1 s fault rating",
         (_FAULT,),
         r"screen|sheath|\w*schirm\w*|ecran|pantalla|earth|temp\w*|([2-9]|0 \d+) ?(s|se[ck]\w*)",
         units.FAULT_CURRENT,
     ),
-    "price": Field(
+    "price": ColumnMeaning(
         "Price",
         (
             r"prices?|costs?|preis|kosten|precio|coste|preco|custo|prix|cout|prezzo|cena|pris|prijs|价格|цена",
@@ -146,7 +146,7 @@ CABLE_FIELDS = {
         units.PRICE,
         (2, 20_000),
     ),
-    "reactance": Field(
+    "reactance": ColumnMeaning(
         "Reactance",
         (
             r"reactance|reaktan[sz]|reac?tancia|reaktancja|reattanza|reactantie|blindwiderstand"
@@ -157,7 +157,7 @@ CABLE_FIELDS = {
         units.IMPEDANCE,
         (0.01, 2),
     ),
-    "resistance": Field(
+    "resistance": ColumnMeaning(
         "Resistance",
         (
             rf"^(?!.*\b({_DIRECT})\b)(?=.*\b({_IN_OPERATION})\b).*\b({_RESISTANCE})",
@@ -168,15 +168,17 @@ CABLE_FIELDS = {
         units.IMPEDANCE,
         (0.002, 20),
     ),
-    "inductance": Field(
+    "inductance": ColumnMeaning(
         "Inductance",
         (r"inductance|induktivitat|inductancia|indutancia|induttanza|induktans|indukcyjnosc", r"[mu]h per"),
         "",
         units.INDUCTANCE,
         (0.03, 6),
     ),
-    "capacitance": Field("Capacitance", (r"capacitance|capacitancia|pojemnosc", r"[nu]f per"), "", units.CAPACITANCE),
-    "ampacity": Field(
+    "capacitance": ColumnMeaning(
+        "Capacitance", (r"capacitance|capacitancia|pojemnosc", r"[nu]f per"), "", units.CAPACITANCE
+    ),
+    "ampacity": ColumnMeaning(
         "Ampacity",
         (
             r"ampacity|current|\w*belastbarkeit|\w*strom|intensidad|corriente|corrente|courant|intensite|obciazalnosc|载流量",
@@ -187,17 +189,17 @@ CABLE_FIELDS = {
         units.CURRENT,
         (10, 10_000),
     ),
-    "section": Field(
+    "section": ColumnMeaning(
         "Cross-section",
         (r"section|\w*querschnitt|seccion|seccao|sezione|przekroj|doorsnede|截面|сечение|csa|size|area|mm2|kcmil",),
         r"screen|sheath|drum",
         units.SECTION,
         (10, 5000),
     ),
-    "drum_length": Field("Drum length", (r"(drum|reel) length",), "", units.LENGTH),
-    "conductor": Field("Conductor", (r"^(conductor )?(material|metal)$|^conductor$",)),
-    "enabled": Field("Enabled", (r"^(enabled|in use|use|on)$",)),
-    "name": Field(
+    "drum_length": ColumnMeaning("Drum length", (r"(drum|reel) length",), "", units.LENGTH),
+    "conductor": ColumnMeaning("Conductor", (r"^(conductor )?(material|metal)$|^conductor$",)),
+    "enabled": ColumnMeaning("Enabled", (r"^(enabled|in use|use|on)$",)),
+    "name": ColumnMeaning(
         "Name",
         (
             r"^(cable )?(name|designation)$|^(cable|kabel|cabo)( ?(type|typ|id))?$",
@@ -207,28 +209,30 @@ CABLE_FIELDS = {
     ),
 }
 
-LINK_FIELDS = {
-    "from": Field(
+LINK_MEANINGS = {
+    "from": ColumnMeaning(
         "From", (r"^(from|start|source|von|desde)( (node|turbine|id|wtg))?$|^(node|end) ?[1a]$", r"^turbine$")
     ),
-    "to": Field("To", (r"^(to|end|target|nach|hasta|parent)( (node|turbine|id|wtg))?$|^(node|end) ?[2b]$|^towards",)),
-    "cable": Field(
+    "to": ColumnMeaning(
+        "To", (r"^(to|end|target|nach|hasta|parent)( (node|turbine|id|wtg))?$|^(node|end) ?[2b]$|^towards",)
+    ),
+    "cable": ColumnMeaning(
         "Cable", (r"^(cable|kabel)( ?(type|typ|name))?$", r"^(cable )?(type|size|section|cross section)( mm2)?$")
     ),
-    "circuits": Field("Circuits", (r"^((no|number) (of )?)?(parallel )?circuits$",)),
-    "normally_open": Field("Normally open", (r"normally( o\w*)?",)),
+    "circuits": ColumnMeaning("Circuits", (r"^((no|number) (of )?)?(parallel )?circuits$",)),
+    "normally_open": ColumnMeaning("Normally open", (r"normally( o\w*)?",)),
 }
 
-FIELDS = {"site": SITE_FIELDS, "cables": CABLE_FIELDS, "layout": LINK_FIELDS}
+MEANINGS = {"site": SITE_MEANINGS, "cables": CABLE_MEANINGS, "layout": LINK_MEANINGS}
 
 
 @lru_cache(maxsize=20_000)
-def field_named(kind: str, header: str) -> tuple[str, int] | None:
-    """The field of this kind of table that a header names, and how unsure that is, from 0."""
+def meaning_of(kind: str, header: str) -> tuple[str, int] | None:
+    """What a header names in this kind of table, and how unsure that is, from 0."""
     words = re.sub(r" \d$", "", plain_words(header)) if re.search(r"\.\d$", header) else plain_words(header)
-    for name, field in FIELDS[kind].items():
-        if not (field.unless and has_word(field.unless, words)):
-            for rank, pattern in enumerate(field.names):
+    for name, meaning in MEANINGS[kind].items():
+        if not (meaning.unless and has_word(meaning.unless, words)):
+            for rank, pattern in enumerate(meaning.names):
                 if has_word(pattern, words):
                     return name, rank
     return None
@@ -236,7 +240,7 @@ def field_named(kind: str, header: str) -> tuple[str, int] | None:
 
 def kind_of(headers: list[str]) -> str | None:
     """The kind of table that has these headers."""
-    site, cables, layout = ({found[0] for h in headers if h and (found := field_named(kind, h))} for kind in FIELDS)
+    site, cables, layout = ({found[0] for h in headers if h and (found := meaning_of(kind, h))} for kind in MEANINGS)
     if {"x", "y"} <= site or {"latitude", "longitude"} <= site or {"position", "id"} <= site:
         return "site"
     if {"from", "to"} <= layout:

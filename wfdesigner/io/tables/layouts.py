@@ -3,12 +3,12 @@
 from collections import defaultdict
 
 from wfdesigner.io.reading.findings import Connection, Findings, Shape
-from wfdesigner.io.tables.headers import LINK_FIELDS
-from wfdesigner.io.tables.table import Table
+from wfdesigner.io.tables.headers import LINK_MEANINGS
+from wfdesigner.io.tables.source_table import SourceTable
 
 
-def read_layout(table: Table) -> Findings:
-    for name in LINK_FIELDS:
+def read_layout(table: SourceTable) -> Findings:
+    for name in LINK_MEANINGS:
         table.take(name)
     table.require("from")
     table.require("to")
@@ -26,7 +26,7 @@ def read_layout(table: Table) -> Findings:
     return Findings(table.subject, connections=connections)
 
 
-def read_strings(table: Table, shapes: dict[int, Shape]) -> list[Connection]:
+def read_strings(table: SourceTable, shapes: dict[int, Shape]) -> list[Connection]:
     """ORBIT's array table: each turbine has a substation, a string, and a place in it counted from the substation."""
     for name in ("string", "order"):
         table.take(name)

@@ -4,14 +4,14 @@ from statistics import median
 from typing import Any
 
 from wfdesigner.io.reading import units
-from wfdesigner.io.tables.headers import SITE_FIELDS
-from wfdesigner.io.tables.table import Table
+from wfdesigner.io.tables.headers import SITE_MEANINGS
+from wfdesigner.io.tables.source_table import SourceTable
 
-_RATINGS_MW = SITE_FIELDS["power"].plausible
+_RATINGS_MW = SITE_MEANINGS["power"].plausible
 _LEAST_FIXED_COST = 10_000
 
 
-def node_fields(table: Table, roles: dict[int, str]) -> dict[int, dict[str, Any]]:
+def node_fields(table: SourceTable, roles: dict[int, str]) -> dict[int, dict[str, Any]]:
     """The ratings and limits of each row, named as in the model."""
     table.take("power", ask_if_tied=True)
     for optional in ("capacity", "max_feeders", "fixed_cost"):
@@ -46,7 +46,7 @@ def node_fields(table: Table, roles: dict[int, str]) -> dict[int, dict[str, Any]
     return fields
 
 
-def _money(table: Table, row: int) -> float | None:
+def _money(table: SourceTable, row: int) -> float | None:
     value = table.number(row, "fixed_cost")
     cost = value and value * units.money_factor(table.money_scale(row, "fixed_cost"))
     if cost and 0 < cost < _LEAST_FIXED_COST:
@@ -55,7 +55,7 @@ def _money(table: Table, row: int) -> float | None:
     return cost
 
 
-def _power_unit(table: Table, name: str, turbines: list[int]) -> str:
+def _power_unit(table: SourceTable, name: str, turbines: list[int]) -> str:
     guess = None
     if not table.stated_unit(name) and (values := [value for row in turbines if (value := table.number(row, name))]):
         size = median(values)
@@ -69,10 +69,10 @@ def _power_unit(table: Table, name: str, turbines: list[int]) -> str:
     return unit
 
 
-def _doubt_rating(table: Table, row: int, name: str, value: float) -> None:
+def _doubt_rating(table: SourceTable, row: int, name: str, value: float) -> None:
     if value <= 0:
         raise table.fault(row, name, "is not a rating above zero. Correct it")
     if table.subject.answer(f"unit:{name}") is None:
         column = table.column_title(table.columns[name])
-        text = f"{table.sheet.row_word} {row + 1}, {column} rates a turbine at {value:g} MW. Which unit is it in?"
+        text = f"{table.matrix.row_word} {row + 1}, {column} rates a turbine at {value:g} MW. Which unit is it in?"
         raise table.subject.question(f"unit:{name}", "Rating unit", text, {unit: unit for unit in units.POWER.units})

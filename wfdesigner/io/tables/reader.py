@@ -3,18 +3,18 @@
 from wfdesigner.evaluation.wording import listed
 from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
+from wfdesigner.io.reading.numbers import decimal_marks, parse_number
 from wfdesigner.io.reading.words import node_role_named
-from wfdesigner.io.tables.catalogues import read_catalogue
+from wfdesigner.io.tables.catalogue_reader import read_catalogue
+from wfdesigner.io.tables.cell_matrix import CellMatrix, cell_text
 from wfdesigner.io.tables.finder import TABLE_KINDS, find_tables, whole_sheet
 from wfdesigner.io.tables.headers import kind_of
 from wfdesigner.io.tables.layouts import read_layout
-from wfdesigner.io.tables.sheet import Sheet, cell_text
 from wfdesigner.io.tables.sites import read_site
-from wfdesigner.io.tables.table import Table
-from wfdesigner.io.tables.text import decimal_marks, parse_number
+from wfdesigner.io.tables.source_table import SourceTable
 
 
-def read_tables(sheets: list[Sheet], subject: Subject) -> list[Findings]:
+def read_tables(sheets: list[CellMatrix], subject: Subject) -> list[Findings]:
     sheets = [sheet for sheet in sheets if any(sheet.rows)]
     if not sheets:
         raise subject.error("it is empty.")
@@ -26,29 +26,29 @@ def read_tables(sheets: list[Sheet], subject: Subject) -> list[Findings]:
     _settle_kinds(tables)
     findings = []
     for table in tables:
-        if table.kind != "ignore" and not any(table.sheet.rows[row] for row in table.rows):
+        if table.kind != "ignore" and not any(table.matrix.rows[row] for row in table.rows):
             table.subject.note("it has headers, but no rows under them.")
         elif table.kind != "ignore":
             table.take_given_columns()
             findings.append({"site": read_site, "cables": read_catalogue, "layout": read_layout}[table.kind](table))
-    if unread := [f'"{table.sheet.name}"' for table in tables if table.kind == "ignore" and table.sheet.name]:
+    if unread := [f'"{table.matrix.name}"' for table in tables if table.kind == "ignore" and table.matrix.name]:
         subject.note(f"nothing is read from sheet {listed(unread)}.")
-    _refuse_rival_sheets(findings, {table.subject.path: table.sheet.name for table in tables})
+    _refuse_rival_sheets(findings, {table.subject.path: table.matrix.name for table in tables})
     return findings
 
 
-def _settle_kinds(tables: list[Table]) -> None:
-    if any(table.kind != "ignore" and not table.sheet.hidden for table in tables):
+def _settle_kinds(tables: list[SourceTable]) -> None:
+    if any(table.kind != "ignore" and not table.matrix.hidden for table in tables):
         for table in tables:
-            table.kind = "ignore" if table.sheet.hidden else table.kind
+            table.kind = "ignore" if table.matrix.hidden else table.kind
     recognised = any(table.kind != "ignore" for table in tables)
-    unknown = [table for table in tables if table.kind == "ignore" and not table.sheet.hidden]
+    unknown = [table for table in tables if table.kind == "ignore" and not table.matrix.hidden]
     likeliest = max(unknown, key=lambda table: len(table.figure_columns()) * len(table.rows), default=None)
     for table in tables:
         default = table.kind
         is_wanted = table is likeliest and not recognised
-        if is_wanted or (table in unknown and node_role_named(table.sheet.name) and not any(table.headers.values())):
-            down = [cell_text(cells[0]) for cells in table.sheet.rows[:30] if cells]
+        if is_wanted or (table in unknown and node_role_named(table.matrix.name) and not any(table.headers.values())):
+            down = [cell_text(cells[0]) for cells in table.matrix.rows[:30] if cells]
             if kind_of(down) and table.subject.answer("table") is None:
                 raise table.subject.error(
                     "its headers run down the first column. Transpose it, so that they run across."
@@ -63,13 +63,13 @@ def _settle_kinds(tables: list[Table]) -> None:
         table.kind = table.subject.choose("table", "Table holds", default, TABLE_KINDS)
 
 
-def _holds_bare_points(table: Table) -> bool:
+def _holds_bare_points(table: SourceTable) -> bool:
     """Two to four columns of figures under no header. Those that all rise may be a catalogue, or a power curve."""
     columns = table.figure_columns()
     if any(table.headers[column] for column in columns) or not 2 <= len(columns) <= 4:
         return False
     for column in columns:
-        texts = [cell_text(table.sheet.cell(row, column)) for row in table.rows]
+        texts = [cell_text(table.matrix.cell(row, column)) for row in table.rows]
         values = [parse_number(text, ".") for text in texts if decimal_marks(text) and "e" not in text.lower()]
         if (
             len(values) < 2

@@ -7,18 +7,18 @@ from wfdesigner.evaluation.wording import listed
 from wfdesigner.io.reading.findings import Findings, Shape
 from wfdesigner.io.reading.limits import MAX_POINT_ROWS, refuse_over
 from wfdesigner.io.reading.words import node_role_named, roles_named
+from wfdesigner.io.tables.cell_matrix import cell_text
 from wfdesigner.io.tables.coordinates import read_points, take_coordinate_columns
 from wfdesigner.io.tables.layouts import read_strings
 from wfdesigner.io.tables.ratings import node_fields
-from wfdesigner.io.tables.sheet import cell_text
-from wfdesigner.io.tables.table import Table
+from wfdesigner.io.tables.source_table import SourceTable
 
 POINT_ROLES = {"turbine": "Turbines", "substation": "Substations", "junction": "Junctions", "ignore": "Leave out"}
 _INITIALS = {"t": "turbine", "s": "substation", "j": "junction"}
 _SUBSTATION_ID = re.compile(r"s[-_ ]?\d{0,2}", re.IGNORECASE)
 
 
-def read_site(table: Table) -> Findings:
+def read_site(table: SourceTable) -> Findings:
     names = take_coordinate_columns(table)
     refuse_over(
         sum(table.cell(row, names[0]) != "" for row in table.rows), MAX_POINT_ROWS, "points", table.subject.title
@@ -46,12 +46,12 @@ def read_site(table: Table) -> Findings:
     return Findings(table.subject, frame, list(shapes.values()), read_strings(table, shapes), currency=currency)
 
 
-def take_id_column(table: Table, rows: list[int]) -> None:
+def take_id_column(table: SourceTable, rows: list[int]) -> None:
     """Of the columns that could be ids, the first that names each row differently."""
     if "id" in table.columns or table.subject.answer("column:id") is not None:
         return
     found = [column for column in table.candidates("id") if column not in table.columns.values()]
-    if not found and table.sheet.row_word == "row":
+    if not found and table.matrix.row_word == "row":
         taken = {
             *table.figure_columns(),
             *table.columns.values(),
@@ -62,21 +62,21 @@ def take_id_column(table: Table, rows: list[int]) -> None:
             column
             for column in table.headers
             if column not in taken
-            and _variety(table, column, rows) > 0.7 * sum(bool(table.sheet.rows[row]) for row in rows)
+            and _variety(table, column, rows) > 0.7 * sum(bool(table.matrix.rows[row]) for row in rows)
         ]
     if found:
         table.columns["id"] = chosen = max(found, key=lambda column: _variety(table, column, rows))
-        if len(found) > 1 and table.sheet.row_word == "row":
+        if len(found) > 1 and table.matrix.row_word == "row":
             others = listed(table.column_title(column) for column in found if column != chosen)
             table.subject.note(f"ids are read from {table.column_title(chosen)}, not from {others}.")
 
 
-def _variety(table: Table, column: int, rows: list[int]) -> int:
+def _variety(table: SourceTable, column: int, rows: list[int]) -> int:
     return len(
         {
-            table.sheet.cell(row, column)
+            table.matrix.cell(row, column)
             for row in rows
-            if sum(cell != "" for cell in table.sheet.rows[row]) > 1 or table.sheet.row_word != "row"
+            if sum(cell != "" for cell in table.matrix.rows[row]) > 1 or table.matrix.row_word != "row"
         }
         - {""}
     )
@@ -88,13 +88,13 @@ def _role_of(text: str) -> str | None:
     )
 
 
-def _take_kind_column(table: Table, rows: list[int]) -> None:
+def _take_kind_column(table: SourceTable, rows: list[int]) -> None:
     """By its header or, under any other, by what it holds. A "type" may also be the turbines' model."""
     if "kind" in table.columns or table.subject.answer("column:kind") is not None:
         return
     named = table.candidates("kind")
     for column in [*named, *(column for column in table.headers if column not in table.columns.values())]:
-        values = {cell_text(table.sheet.cell(row, column)) for row in rows} - {""}
+        values = {cell_text(table.matrix.cell(row, column)) for row in rows} - {""}
         roles = {_role_of(value) for value in values if column in named or len(value) > 1}
         is_flag = column in named and node_role_named(table.headers[column]) == "substation"
         if is_flag or (column in named and roles - {None}) or (len(values) <= 6 and {"turbine", "substation"} <= roles):
@@ -102,13 +102,13 @@ def _take_kind_column(table: Table, rows: list[int]) -> None:
             return
 
 
-def _roles(table: Table, rows: list[int]) -> dict[int, str]:
+def _roles(table: SourceTable, rows: list[int]) -> dict[int, str]:
     _take_kind_column(table, rows)
     table.take("substation_id")
     titles = [
         table.headers.get(table.columns.get("id", -1), ""),
         table.caption.rpartition("\n")[2],
-        table.sheet.name,
+        table.matrix.name,
         table.subject.path[0].rpartition(".")[0],
     ]
     titled = next(filter(None, map(node_role_named, titles)), None)
@@ -133,7 +133,7 @@ def _roles(table: Table, rows: list[int]) -> dict[int, str]:
     forced = table.subject.answer("rows") is not None
     for row in table.rows:
         if row not in records:
-            cells = {cell_text(table.sheet.cell(row, column)) for column in table.headers} - {""}
+            cells = {cell_text(table.matrix.cell(row, column)) for column in table.headers} - {""}
             if len(cells) == 1 and not forced and len((title := cells.pop()).split()) <= 3:
                 section = node_role_named(title) or section
             continue
@@ -166,14 +166,14 @@ def _role_by_name(name: str) -> str | None:
     return "ignore" if re.search(r"(?i)met[ _-]?mast|lidar", name) else node_role_named(name)
 
 
-def tell_of_statuses(table: Table, turbines: list[int]) -> None:
+def tell_of_statuses(table: SourceTable, turbines: list[int]) -> None:
     """Spare, cancelled and dismantled turbines often stay in a list."""
     table.take("status")
     if len(statuses := dict.fromkeys(f'"{cell_text(table.cell(row, "status"))[:30]}"' for row in turbines)) > 1:
         table.subject.note(f"turbines of every status are read: {listed(statuses)}. Delete any not wanted.")
 
 
-def _tell_of_odd_names(table: Table, turbines: list[int]) -> None:
+def _tell_of_odd_names(table: SourceTable, turbines: list[int]) -> None:
     """A mast, a building or a substation may stand among WTG1, WTG2 and so on, with only its name to tell."""
     stems = {name: re.sub(r"[\W_]*\d.*", "", name).casefold() for name in (table.label(row, "id") for row in turbines)}
     for usual, count in Counter(stems.values()).most_common(1):

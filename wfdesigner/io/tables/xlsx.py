@@ -18,7 +18,7 @@ from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.source import reading_as
 from wfdesigner.io.reading.units import currency_in
-from wfdesigner.io.tables.sheet import Cell, Sheet, Unusable
+from wfdesigner.io.tables.cell_matrix import Cell, CellMatrix, Unusable
 
 _NO_STORED_VALUE = "is a formula without a stored value. Open the workbook in Excel, save it, and import it again"
 
@@ -56,14 +56,14 @@ def refuse_oversized_workbook(archive: zipfile.ZipFile, name: str) -> None:
             limits.refuse_over(max(row.count(b"<c") for row in xml.split(b"<row")), 2**15, "cells in a row", name)
 
 
-def read_sheets(content: bytes, subject: Subject) -> list[Sheet]:
+def read_sheets(content: bytes, subject: Subject) -> list[CellMatrix]:
     # The warnings are about features, such as data validation, that would be lost on saving.
     with reading_as("an Excel workbook", subject.title), warnings.catch_warnings(action="ignore"):
         book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
         sheets, cells = [], 0
         for worksheet in book.worksheets:
             part = subject.part(worksheet.title, f'{subject.title}, sheet "{worksheet.title}"')
-            sheet = Sheet(part, worksheet.title, [], hidden=worksheet.sheet_state != "visible")
+            sheet = CellMatrix(part, worksheet.title, [], hidden=worksheet.sheet_state != "visible")
             for size in _fill(sheet, book, worksheet):
                 cells += size
                 limits.refuse_over(cells, limits.MAX_CELLS, "cells", subject.title)
@@ -71,7 +71,7 @@ def read_sheets(content: bytes, subject: Subject) -> list[Sheet]:
     return sheets
 
 
-def _fill(sheet: Sheet, book: Any, worksheet: Any) -> Iterator[int]:
+def _fill(sheet: CellMatrix, book: Any, worksheet: Any) -> Iterator[int]:
     """Yields the number of cells that each step adds."""
 
     def put(row: int, column: int, value: Cell) -> int:

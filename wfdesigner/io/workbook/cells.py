@@ -15,8 +15,8 @@ import openpyxl
 from openpyxl.utils import get_column_letter
 
 from wfdesigner.io.reading import limits
+from wfdesigner.io.reading.numbers import is_ambiguous, parse_number
 from wfdesigner.io.reading.source import open_archive, read_bytes, reading_as
-from wfdesigner.io.tables.text import is_ambiguous, parse_number
 from wfdesigner.io.tables.xlsx import refuse_oversized_workbook
 from wfdesigner.io.workbook.schema import Slot
 from wfdesigner.model import InputError

@@ -7,8 +7,8 @@ from wfdesigner.io.reading import units
 from wfdesigner.io.reading.findings import CableEntry, Findings
 from wfdesigner.io.reading.limits import refuse_over
 from wfdesigner.io.reading.words import has_word, plain_words
-from wfdesigner.io.tables.headers import CABLE_FIELDS, LOW_RESISTANCE
-from wfdesigner.io.tables.table import Table
+from wfdesigner.io.tables.headers import CABLE_MEANINGS, LOW_RESISTANCE
+from wfdesigner.io.tables.source_table import SourceTable
 from wfdesigner.model.limits import MAX_CABLES
 
 _MODEL_NAMES = {
@@ -28,15 +28,15 @@ _SINGLE_CORE = r"(?i)(?<![\dx×])1 ?[x×] ?\d|single.core|\b1[ -]?core|\b1/?c\b|
 _GAUGE = r"(?i)#?([1-4])/0( AWG)?"
 
 
-def read_catalogue(table: Table) -> Findings:
-    for name in CABLE_FIELDS:
+def read_catalogue(table: SourceTable) -> Findings:
+    for name in CABLE_MEANINGS:
         table.take(name, ask_if_tied=name in ("ampacity", "price", "resistance", "reactance", "inductance"))
     table.require("ampacity")
     if "reactance" in table.columns:
         table.columns.pop("inductance", None)
     if "name" not in table.columns and table.subject.answer("column:name") is None:
         worded = [c for c in table.headers if c not in {*table.figure_columns(), *table.columns.values()}]
-        if worded and any(table.sheet.cell(row, worded[0]) for row in table.rows):
+        if worded and any(table.matrix.cell(row, worded[0]) for row in table.rows):
             table.columns["name"] = worded[0]
     if "price" not in table.columns and table.subject.answer("column:price") is None:
         text = "no column was recognised as the price. Which one is it? With none, illustrative prices are used."
@@ -62,7 +62,7 @@ def read_catalogue(table: Table) -> Findings:
     return found
 
 
-def _check_electrical_columns(table: Table) -> None:
+def _check_electrical_columns(table: SourceTable) -> None:
     if has_word("[mk]va|[mk]w", table.header_words("ampacity")) and not table.stated_unit("ampacity"):
         raise table.subject.error(
             f"{table.column_title(table.columns['ampacity'])} is a power, and a cable is rated by its current. "
@@ -81,19 +81,19 @@ def _check_electrical_columns(table: Table) -> None:
             raise table.column_question("resistance", text, optional=True)
 
 
-def _figures(table: Table, name: str, rows: list[int]) -> list[float | None]:
+def _figures(table: SourceTable, name: str, rows: list[int]) -> list[float | None]:
     if all(table.is_blank(row, name) for row in rows):
         return [None] * len(rows)
     # A legacy code page turns Ω into "?".
     lost_ohm = re.search(r"(m?)[?Ù] ?/ ?(km|kft|m|ft)\b", table.headers[table.columns[name]])
-    is_impedance = CABLE_FIELDS[name].quantity is units.IMPEDANCE
+    is_impedance = CABLE_MEANINGS[name].quantity is units.IMPEDANCE
     unit = table.unit(name, f"{lost_ohm[1]}ohm/{lost_ohm[2]}" if lost_ohm and is_impedance else None)
     factors = _price_factors(table, rows) if name == "price" else [1.0] * len(rows)
     values = [
         None if (value := table.number(row, name, unit)) is None else float(f"{value * factor:.15g}")
         for row, factor in zip(rows, factors, strict=True)
     ]
-    low, high = CABLE_FIELDS[name].plausible
+    low, high = CABLE_MEANINGS[name].plausible
     for row, value in zip(rows, values, strict=True):
         if value is None and name in ("resistance", "reactance", "inductance"):
             column = table.column_title(table.columns[name])
@@ -108,7 +108,7 @@ def _figures(table: Table, name: str, rows: list[int]) -> list[float | None]:
             value < low
             or (value > high and (name != "price" or table.currency("price", rows) in ("EUR", "USD", "GBP")))
         ):
-            column, quantity = table.column_title(table.columns[name]), CABLE_FIELDS[name].quantity
+            column, quantity = table.column_title(table.columns[name]), CABLE_MEANINGS[name].quantity
             text = f'"{table.text(row, name)}" in row {row + 1}, {column} is implausible in {unit}. Which unit is it?'
             table.subject.ask(
                 f"unit:{name}",
@@ -119,7 +119,7 @@ def _figures(table: Table, name: str, rows: list[int]) -> list[float | None]:
     return values
 
 
-def _price_factors(table: Table, rows: list[int]) -> list[float]:
+def _price_factors(table: SourceTable, rows: list[int]) -> list[float]:
     basis = None
     for words in (table.header_words("price"), plain_words(table.caption)):
         if has_word(_PER_CORE, words) or (
@@ -144,7 +144,7 @@ def _price_factors(table: Table, rows: list[int]) -> list[float]:
     return [(3 if basis == "core" else 1) * units.money_factor(scale) for scale in scales]
 
 
-def _section_unit(table: Table, rows: list[int]) -> str:
+def _section_unit(table: SourceTable, rows: list[int]) -> str:
     """American tables often give sizes without a unit: gauges such as 4/0, then kcmil."""
     in_feet = any(has_word("[km]?ft|1000ft|feet|foot", plain_words(header)) for header in table.headers.values())
     has_gauges = any(re.fullmatch(_GAUGE, table.text(row, "section")) for row in rows)
@@ -155,7 +155,7 @@ def _section_unit(table: Table, rows: list[int]) -> str:
     return unit
 
 
-def _section_mm2(table: Table, row: int, unit: str) -> float | None:
+def _section_mm2(table: SourceTable, row: int, unit: str) -> float | None:
     """Also from 3x240, 1x95/35, 240 RM/25 and wire gauges."""
     if table.is_blank(row, "section"):
         return None
@@ -170,7 +170,7 @@ def _section_mm2(table: Table, row: int, unit: str) -> float | None:
     return table.number(row, "section", unit) or None
 
 
-def _name_by_size(table: Table, row: int, unit: str) -> str:
+def _name_by_size(table: SourceTable, row: int, unit: str) -> str:
     if table.is_blank(row, "section"):
         return f"{table.text(row, 'ampacity')} A"
     size = table.text(row, "section")
@@ -179,7 +179,7 @@ def _name_by_size(table: Table, row: int, unit: str) -> str:
     return f"{size} {'mm²' if unit == 'mm2' else 'AWG' if len(size) <= 2 else unit}"
 
 
-def _conductor(table: Table, row: int) -> str | None:
+def _conductor(table: SourceTable, row: int) -> str | None:
     for name in ("conductor", "name"):
         words = re.sub(r"\d+", " ", plain_words(table.text(row, name)))
         if has_word("al|alu|alumin\\w+", words):
@@ -189,7 +189,7 @@ def _conductor(table: Table, row: int) -> str | None:
     return None
 
 
-def _cables_per_circuit(table: Table, row: int) -> int | None:
+def _cables_per_circuit(table: SourceTable, row: int) -> int | None:
     text = f"{table.text(row, 'name')} {table.text(row, 'section')}"
     is_three_core = re.search(r"(?i)(?<!\d)3 ?c? ?[x×] ?\d\d|(three|3).core", text) or table.text(row, "cores") == "3"
     return 1 if is_three_core else None

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from wfdesigner.io.reading.interview import Subject
-from wfdesigner.io.tables.text import SEPARATORS, find_separator, split_rows, tidy
+from wfdesigner.io.reading.numbers import tidy
+from wfdesigner.io.tables.text import SEPARATORS, find_separator, split_rows
 
 # An empty cell is "".
 Cell = str | float
@@ -24,7 +25,7 @@ class Unusable(str):
 
 
 @dataclass
-class Sheet:
+class CellMatrix:
     subject: Subject
     name: str
     rows: list[list[Cell]]
@@ -55,7 +56,7 @@ def column_letter(column: int) -> str:
     return (column_letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
-def text_sheet(text: str, subject: Subject) -> Sheet:
+def text_matrix(text: str, subject: Subject) -> CellMatrix:
     names = {separator: name for name, separator in SEPARATORS.items()}
     separator = find_separator(text)
     if separator in names:
@@ -65,7 +66,7 @@ def text_sheet(text: str, subject: Subject) -> Sheet:
         # "Easting (m)" is one header, and 52° 24' 2" N one value.
         text = re.sub(r"(?<=\S) +(?=[(\[])|(?<=[°º'′]) (?=\d[\d.,]*['′\"″])|(?<=[°º'′\"″]) (?=[NSEW]\b)", "\xa0", text)
     rows: list[list[Cell]] = [list(map(_unwrapped, row)) for row in split_rows(text, separator, subject.title)]
-    return Sheet(subject, "", rows, separator)
+    return CellMatrix(subject, "", rows, separator)
 
 
 def _unwrapped(cell: str) -> Cell:

@@ -5,14 +5,15 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 
 from wfdesigner.evaluation.wording import listed
 from wfdesigner.io.reading.interview import Subject
+from wfdesigner.io.reading.numbers import DecimalMark, decimal_marks, is_ambiguous, parse_number
 from wfdesigner.io.reading.units import Quantity, currency_in, money_scale_in
 from wfdesigner.io.reading.words import plain_words
-from wfdesigner.io.tables.headers import FIELDS, field_named
-from wfdesigner.io.tables.sheet import Cell, Sheet, Unusable, cell_text, column_letter, is_figure
-from wfdesigner.io.tables.text import DecimalMark, decimal_marks, is_ambiguous, parse_number
+from wfdesigner.io.tables.cell_matrix import Cell, CellMatrix, Unusable, cell_text, column_letter, is_figure
+from wfdesigner.io.tables.headers import MEANINGS, meaning_of
 from wfdesigner.model import InputError
 
 _NO_VALUE = {"", "-", "--", "n/a", "n.a.", "na", "nan", "null", "none", "tbd", "tbc", "?", "\\n"}
@@ -21,13 +22,15 @@ _TOTALS = re.compile(
 )
 _AFFIXED = re.compile(r"([^\d.,+(-]{0,4}?) ?([-+(]?[\d.,](?:[\d.,' ]*\d)?(?:[eE][-+]?\d+)?\)?) ?(\D.{0,20})?")
 _PRICES_IN = re.compile(r"\b(?:prices?|costs?|amounts|values|preise|kosten|prix|precios) (?:are )?(?:in|en) (.{1,20})")
+# All that the attributes of GIS points can give, since their geometry gives the place.
+_ATTRIBUTES = ("id", "power", "capacity", "max_feeders", "fixed_cost")
 _DECIMALS = {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"}
 _YES, _NO = {"yes", "y", "true", "1", "x", "ja", "wahr", "open"}, {"no", "n", "false", "0", "nein", "falsch", "closed"}
 
 
 @dataclass(eq=False)
-class Table:
-    sheet: Sheet
+class SourceTable:
+    matrix: CellMatrix
     subject: Subject
     # "site", "cables", "layout" or "ignore".
     kind: str
@@ -39,20 +42,28 @@ class Table:
     # The column that each field was read from.
     columns: dict[str, int] = field(default_factory=dict)
 
+    def first_rows(self, most: int) -> dict[int, dict[int, str]]:
+        rows = islice((row for row in self.rows if self.matrix.rows[row]), most)
+        return {row: {column: cell_text(self.matrix.cell(row, column)) for column in self.headers} for row in rows}
+
+    def meaning_choices(self) -> dict[str, str]:
+        titles = {name: meaning.title for name, meaning in MEANINGS.get(self.kind, {}).items()}
+        return {name: title for name, title in titles.items() if self.matrix.row_word == "row" or name in _ATTRIBUTES}
+
     def candidates(self, name: str) -> list[int]:
         """The columns whose headers name a field and that hold something, the surest first."""
         ranks = {
             column: found[1]
             for column, header in self.headers.items()
-            if (found := field_named(self.kind, header)) and found[0] == name and column not in self._given.values()
+            if (found := meaning_of(self.kind, header)) and found[0] == name and column not in self._given.values()
         }
-        filled = [column for column in ranks if any(self.sheet.cell(row, column) != "" for row in self.rows)]
+        filled = [column for column in ranks if any(self.matrix.cell(row, column) != "" for row in self.rows)]
         return [] if name in self._given else sorted(filled, key=lambda column: ranks[column])
 
     @cached_property
     def _given(self) -> dict[str, int | None]:
         given: dict[str, int | None] = {}
-        for name in FIELDS[self.kind]:
+        for name in MEANINGS[self.kind]:
             if (answer := self.subject.answer(f"column:{name}")) is None:
                 continue
             named = [c for c, header in self.headers.items() if plain_words(header) == plain_words(answer)]
@@ -71,11 +82,9 @@ class Table:
         if name in self.columns or not found:
             return
         tied = [
-            c
-            for c in found
-            if field_named(self.kind, self.headers[c]) == field_named(self.kind, self.headers[found[0]])
+            c for c in found if meaning_of(self.kind, self.headers[c]) == meaning_of(self.kind, self.headers[found[0]])
         ]
-        differ = any(len({self.sheet.cell(row, column) for column in tied}) > 1 for row in self.rows)
+        differ = any(len({self.matrix.cell(row, column) for column in tied}) > 1 for row in self.rows)
         if ask_if_tied and differ:
             text = f"{listed(map(self.column_title, tied))} could each give the {self.title_of(name)}. Which one does?"
             raise self.column_question(name, text, tied)
@@ -86,14 +95,14 @@ class Table:
     ) -> InputError:
         choices = {column_letter(column): self.column_title(column) for column in columns or self.headers}
         choices |= {"none": "none"} if optional else {}
-        return self.subject.question(f"column:{name}", FIELDS[self.kind][name].title, text, choices)
+        return self.subject.question(f"column:{name}", MEANINGS[self.kind][name].title, text, choices)
 
     def require(self, name: str) -> None:
         if name not in self.columns:
             raise self.column_question(name, f"no column was recognised as the {self.title_of(name)}. Which one is it?")
 
     def title_of(self, name: str) -> str:
-        title = FIELDS[self.kind][name].title
+        title = MEANINGS[self.kind][name].title
         return title.lower() if title[1:2].islower() else title
 
     def column_title(self, column: int) -> str:
@@ -104,7 +113,7 @@ class Table:
         return plain_words(self.headers[self.columns[name]]) if name in self.columns else ""
 
     def place(self, row: int) -> str:
-        return f"{self.sheet.subject.title}, {self.sheet.row_word} {row + 1}"
+        return f"{self.matrix.subject.title}, {self.matrix.row_word} {row + 1}"
 
     def fault(self, row: int, name: str, text: str) -> InputError:
         shown = cell_text(self.cell(row, name))[:40]
@@ -112,7 +121,7 @@ class Table:
         return InputError(f"{self.place(row)}, {self.column_title(self.columns[name])}: {subject} {text}.")
 
     def cell(self, row: int, name: str) -> Cell:
-        return self.sheet.cell(row, self.columns[name]) if name in self.columns else ""
+        return self.matrix.cell(row, self.columns[name]) if name in self.columns else ""
 
     def is_blank(self, row: int, name: str) -> bool:
         return cell_text(self.cell(row, name)).casefold() in _NO_VALUE
@@ -141,7 +150,7 @@ class Table:
     def unit(self, name: str, default: str | None = None) -> str:
         """From an answer, the header, the cells or the default; else it is asked."""
         quantity = self._quantity(name)
-        label, choices = f"{FIELDS[self.kind][name].title} unit", {unit: unit for unit in quantity.units}
+        label, choices = f"{MEANINGS[self.kind][name].title} unit", {unit: unit for unit in quantity.units}
         if unit := self.stated_unit(name) or default or quantity.usual:
             return self.subject.choose(f"unit:{name}", label, unit, choices)
         text = f"{self.column_title(self.columns[name])} names no unit. Which is it in?"
@@ -153,7 +162,7 @@ class Table:
         return quantity.unit_in(self.header_words(name)) or next(filter(None, in_cells), None)
 
     def _quantity(self, name: str) -> Quantity:
-        quantity = FIELDS[self.kind][name].quantity
+        quantity = MEANINGS[self.kind][name].quantity
         assert quantity is not None
         return quantity
 
@@ -182,7 +191,7 @@ class Table:
         if stated := named.pop() if named else currency_in(self.caption):
             return stated
         # A format is the weakest sign, since Excel's currency button gives the sign of the computer's region.
-        shown = {self.sheet.currencies.get((row, self.columns[name])) for row in rows} - {None}
+        shown = {self.matrix.currencies.get((row, self.columns[name])) for row in rows} - {None}
         if len(shown) > 1:
             raise self.subject.error(
                 f"its prices are formatted as {listed(sorted(map(str, shown)))}. Convert them to one currency."
@@ -191,7 +200,7 @@ class Table:
 
     def number(self, row: int, name: str, unit: str | None = None, quantity: Quantity | None = None) -> float | None:
         """In the model's unit, if the field has one. A unit typed in the cell goes before the column's."""
-        quantity = quantity or FIELDS[self.kind][name].quantity
+        quantity = quantity or MEANINGS[self.kind][name].quantity
         self.text(row, name)
         cell = self.cell(row, name)
         if self.is_blank(row, name):
@@ -228,7 +237,7 @@ class Table:
         seen: dict[int, set[DecimalMark]] = {column: set() for column in self.headers}
         for column in seen.keys() - {self.columns.get("id"), self.columns.get("name")}:
             for row in self.rows:
-                if len(marks := decimal_marks(_split(self.sheet.cell(row, column))[0])) == 1:
+                if len(marks := decimal_marks(_split(self.matrix.cell(row, column))[0])) == 1:
                     seen[column].add(marks[0])
         return seen
 
@@ -237,10 +246,10 @@ class Table:
         own = self._marks_seen[self.columns[name]]
         seen = own or set().union(*self._marks_seen.values())
         written: DecimalMark = "," if "," in digits else "."
-        if not seen and written == "." and self.sheet.separator != ";" and not self._may_be_thousands(name):
+        if not seen and written == "." and self.matrix.separator != ";" and not self._may_be_thousands(name):
             seen = {"."}
         if not seen and factor:
-            low, high = FIELDS[self.kind][name].plausible
+            low, high = MEANINGS[self.kind][name].plausible
             high = math.inf if name == "price" else high  # 6,800 a metre is ordinary in yen
             marks: tuple[DecimalMark, ...] = (".", ",")
             texts = [digits, *filter(is_ambiguous, (_split(self.cell(other, name))[0] for other in self.rows[:100]))]
@@ -252,7 +261,7 @@ class Table:
             answer = subject.choose("decimal", "Numbers", "point" if seen == {"."} else "comma", _DECIMALS)
         else:
             readings = f"{digits.replace(',', '.')} or {re.sub('[.,]', '', digits)}"
-            text = f'"{digits}" in {self.sheet.row_word} {row + 1}, {column} may be {readings}. Which is it?'
+            text = f'"{digits}" in {self.matrix.row_word} {row + 1}, {column} may be {readings}. Which is it?'
             answer = subject.ask("decimal", "Numbers", text, _DECIMALS)
         mark: DecimalMark = "." if answer == "point" else ","
         if mark != written:
@@ -261,7 +270,7 @@ class Table:
 
     def _may_be_thousands(self, name: str) -> bool:
         """Whether 1.250 stands among whole numbers below 1000, or for a price, in a file that commas do not cut."""
-        if self.sheet.separator == ",":
+        if self.matrix.separator == ",":
             return False
         return name == "price" or any(re.fullmatch(r"[1-9]\d\d", self.text(row, name)) for row in self.rows[:200])
 
@@ -269,7 +278,7 @@ class Table:
         """The rows that have every essential field. Totals and remarks are skipped; half a record is asked about."""
         records, passed = [], []
         for row in self.rows:
-            cells = [text for column in self.headers if (text := cell_text(self.sheet.cell(row, column)))]
+            cells = [text for column in self.headers if (text := cell_text(self.matrix.cell(row, column)))]
             missing = [name for name in essential if self.is_blank(row, name)]
             words = plain_words(cells[0]) if cells else ""
             is_total = _TOTALS.match(words) and (missing or _TOTALS.fullmatch(words) or not re.search(r"\d", words))
@@ -289,9 +298,9 @@ class Table:
                 passed.append(row)
             elif missing:
                 column = self.column_title(self.columns[missing[0]])
-                text = f"{self.sheet.row_word} {row + 1}, {column} has no value. Fill it in, or leave such rows out."
+                text = f"{self.matrix.row_word} {row + 1}, {column} has no value. Fill it in, or leave such rows out."
                 self.subject.ask("incomplete-rows", "Incomplete rows", text, {"skip": "Leave them out"})
-                self.subject.note(f"{self.sheet.row_word} {row + 1} is incomplete, and is left out.")
+                self.subject.note(f"{self.matrix.row_word} {row + 1} is incomplete, and is left out.")
             else:
                 records.append(row)
         self._tell_of(records, passed)
@@ -300,14 +309,14 @@ class Table:
     def _tell_of(self, records: list[int], passed: list[int]) -> None:
         if passed:
             self.subject.note(f"skipped as totals or remarks: row {listed(str(row + 1) for row in passed)}.")
-        if hidden := [str(row + 1) for row in records if row in self.sheet.hidden_rows]:
+        if hidden := [str(row + 1) for row in records if row in self.matrix.hidden_rows]:
             self.subject.note(f"hidden or filtered rows are read too: row {listed(hidden)}.")
-        if struck := [str(row + 1) for row in records if row in self.sheet.struck_rows]:
+        if struck := [str(row + 1) for row in records if row in self.matrix.struck_rows]:
             self.subject.note(f"rows with struck-out cells are read too: row {listed(struck)}. Delete any not wanted.")
 
     def figure_columns(self) -> list[int]:
-        rows = [row for row in self.rows[:200] if self.sheet.rows[row]]
-        return [c for c in self.headers if sum(is_figure(self.sheet.cell(row, c)) for row in rows) > len(rows) / 2]
+        rows = [row for row in self.rows[:200] if self.matrix.rows[row]]
+        return [c for c in self.headers if sum(is_figure(self.matrix.cell(row, c)) for row in rows) > len(rows) / 2]
 
     def tell_of_unread_figures(self) -> None:
         if unread := [self.column_title(c) for c in self.figure_columns() if c not in self.columns.values()]:
