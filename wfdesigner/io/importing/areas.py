@@ -59,7 +59,7 @@ def add_areas(project: Project, findings: list[Findings], whole: Subject) -> Pro
     if len(shapes) > limits.MAX_ZONES + 1 or vertices > limits.MAX_VERTICES:
         raise whole.error(
             f"there are {counted(len(shapes), 'area')} with {vertices:,} vertices, and a project holds at most "
-            f"{limits.MAX_ZONES} with {limits.MAX_VERTICES:,}. Clip them to the site, or simplify them."
+            f"{limits.MAX_ZONES:,} with {limits.MAX_VERTICES:,}. Clip them to the site, or simplify them."
         )
     boundary, gaps = _boundary([shape for shape in shapes if shape.role == "boundary"], project, whole)
     if boundary and project.boundary:
