@@ -5,6 +5,7 @@ from functools import cached_property
 
 from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
+from wfdesigner.edits.items import LinkKey, link_key
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.evaluation.figures import Evaluation, LinkFigures, Problem
 from wfdesigner.evaluation.problems import find_problems
@@ -12,7 +13,6 @@ from wfdesigner.evaluation.standing import Standing, standing
 from wfdesigner.model import InputError, Project
 
 from .document import Document
-from .selection import LinkKey, link_key
 
 _EDIT_DELAY_MS, _SOLVING_DELAY_MS = 10, 50
 

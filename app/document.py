@@ -8,10 +8,11 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from wfdesigner.checks.report import StudyReport
 from wfdesigner.checks.scenarios import SCENARIOS_TITLE
+from wfdesigner.edits.items import all_items
 from wfdesigner.io.bundled import new_project
 from wfdesigner.model import InputError, Project, Result
 
-from .selection import Selection, all_items
+from .selection import Selection
 
 UNDO_STEPS = 500
 

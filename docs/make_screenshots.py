@@ -9,11 +9,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
+from wfdesigner.edits.items import Item, link_key
 from wfdesigner.io.bundled import new_project
 from wfdesigner.model import Project, Substation, Turbine, Zone
 from wfdesigner_app.canvas.colouring import ColourBy
 from wfdesigner_app.main import MainWindow, favour_the_window, start_application
-from wfdesigner_app.selection import Item, link_key
 from wfdesigner_app.user_folders import FOLDER_VARIABLE
 
 

@@ -9,10 +9,11 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
+from wfdesigner.edits.items import Item
+
 from ..assessment import Assessor
 from ..document import Document
 from ..plain_text import tooltip
-from ..selection import Item
 from .describing import describe
 from .drawing import Sketch, pen
 from .map_view import MapView

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtGui import QColor
 
+from wfdesigner.edits.items import LinkKey, link_key
 from wfdesigner.evaluation.figures import LinkFigures
 from wfdesigner.io.cable_styles import PALETTE, cable_styles
 from wfdesigner.model import Link, Project
 
-from ..selection import LinkKey, link_key
 from .overlay import LinkValues
 
 GREY = "#8A939E"

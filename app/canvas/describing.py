@@ -1,10 +1,10 @@
 """What hovering over a thing on the map says of it."""
 
+from wfdesigner.edits.items import Item
 from wfdesigner.model import Project, Substation, Turbine
 
 from ..assessment import Assessment
 from ..figures_text import link_facts
-from ..selection import Item
 
 
 def describe(item: Item, project: Project, assessment: Assessment) -> str:

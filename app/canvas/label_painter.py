@@ -71,5 +71,5 @@ class LabelPainter:
 
 
 def _anchors(scene: Scene) -> np.ndarray:
-    edges = (ring for outline, ring in scene.rings.items() if outline.item.kind == "zone" and not outline.ring)
+    edges = (ring for outline, ring in scene.rings.items() if outline.item.kind == "zone" and not outline.number)
     return np.vstack([scene.xy, *(ring.mean(axis=0) for ring in edges)])

@@ -8,12 +8,12 @@ from PySide6.QtCore import QRectF, Signal
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QWidget
 
+from wfdesigner.edits.items import Item
 from wfdesigner.geometry.projection import Plane
 from wfdesigner.model import InputError, Point, Project, ReferenceLayer
 
 from ..assessment import Assessor
 from ..document import Document, same_design
-from ..selection import Item
 from ..theme import current_theme
 from . import furniture
 from .colouring import ColourBy, colour_links, fade_links

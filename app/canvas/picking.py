@@ -5,7 +5,8 @@ from collections.abc import Collection
 import numpy as np
 import shapely
 
-from ..selection import Item, link_key
+from wfdesigner.edits.items import Item, link_key
+
 from .layers import SYMBOL_LAYERS, Layer
 from .scene import Scene, nearest_point, nearest_segment
 
@@ -61,7 +62,7 @@ class Picker:
 
         scene = self.scene
         items = {scene.markers[index] for index in self.shown_markers[inside(scene.xy[self.shown_markers])]}
-        items |= {outline.item for outline, ring in self.rings.items() if not outline.ring and inside(ring).all()}
+        items |= {outline.item for outline, ring in self.rings.items() if not outline.number and inside(ring).all()}
         if items or not cables or not scene.links or Layer.CABLES in self.hidden:
             return items
         segments, links = scene.segments()

@@ -8,12 +8,11 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from wfdesigner.edits.chains import Chain, chains_of, vertices
+from wfdesigner.edits.items import BOUNDARY, CONNECTION, Item, link_key
 from wfdesigner.geometry.planar import norm
 from wfdesigner.geometry.projection import Plane, is_geographic
 from wfdesigner.model import Link, Point, Project
-
-from ..edits.outlines import Outline, outlines_of, vertices
-from ..selection import BOUNDARY, CONNECTION, Item, link_key
 
 # Where a coordinate makes no sense in its CRS, the thing is drawn this far out.
 _FAR_M = 1e7
@@ -43,7 +42,7 @@ class Scene:
     # All routes end to end, and the link that each point belongs to.
     route_xy: np.ndarray
     route_link: np.ndarray
-    rings: dict[Outline, np.ndarray]
+    rings: dict[Chain, np.ndarray]
 
     @classmethod
     def of(cls, project: Project, plane: Plane) -> "Scene":
@@ -68,9 +67,9 @@ class Scene:
             route_xy=in_metres(plane, [point for route in routes for point in route]),
             route_link=np.repeat(np.arange(len(links)), [len(route) for route in routes]),
             rings={
-                outline: in_metres(plane, vertices(project, outline))
+                chain: in_metres(plane, vertices(project, chain))
                 for area in areas
-                for outline in outlines_of(project, area)
+                for chain in chains_of(project, area)
             },
         )
 
@@ -100,19 +99,19 @@ class Scene:
         start, end = np.searchsorted(self.route_link, [link, link + 1])
         return self.route_xy[start:end]
 
-    def path(self, outline: Outline) -> np.ndarray:
+    def path(self, chain: Chain) -> np.ndarray:
         """The points along an outline: a closed ring, or a route with its ends."""
-        if outline.is_closed:
-            return np.vstack([self.rings[outline], self.rings[outline][:1]])
-        return self.route(self.link_index[outline.item])
+        if chain.is_closed:
+            return np.vstack([self.rings[chain], self.rings[chain][:1]])
+        return self.route(self.link_index[chain.item])
 
-    def corners(self, outline: Outline) -> np.ndarray:
-        """The vertices that may be edited, numbered as in `outlines.vertices`."""
-        return self.rings[outline] if outline.is_closed else self.path(outline)[1:-1]
+    def corners(self, chain: Chain) -> np.ndarray:
+        """The vertices that may be edited, numbered as in `chains.vertices`."""
+        return self.rings[chain] if chain.is_closed else self.path(chain)[1:-1]
 
     def points_of(self, items: Collection[Item]) -> np.ndarray:
         links = [self.link_index[item] for item in items if item in self.link_index]
-        rings = [ring for outline, ring in self.rings.items() if outline.item in items]
+        rings = [ring for chain, ring in self.rings.items() if chain.item in items]
         return np.vstack([self.xy[self.marker_mask(items)], self.route_xy[np.isin(self.route_link, links)], *rings])
 
     def extent(self) -> np.ndarray:
@@ -125,26 +124,26 @@ class Scene:
         return mask
 
     def moved(self, items: Collection[Item], offset: np.ndarray) -> "Scene":
-        """As `edits.items.move_items` would leave it."""
+        """As `edits.arranging.move_items` would leave it."""
         moving = self.marker_mask(items)
         xy = self.xy + moving[:, None] * offset
         route_xy = self.route_xy + moving[self.ends].all(axis=1)[self.route_link, None] * offset
         bounds = np.searchsorted(self.route_link, np.arange(len(self.links) + 1))
         route_xy[bounds[:-1]], route_xy[bounds[1:] - 1] = xy[self.ends[:, 0]], xy[self.ends[:, 1]]
-        rings = {outline: ring + offset if outline.item in items else ring for outline, ring in self.rings.items()}
+        rings = {chain: ring + offset if chain.item in items else ring for chain, ring in self.rings.items()}
         return replace(self, xy=xy, route_xy=route_xy, rings=rings)
 
-    def with_corners(self, outline: Outline, corners: np.ndarray) -> "Scene":
-        if outline.is_closed:
-            return replace(self, rings=self.rings | {outline: corners})
-        link = self.link_index[outline.item]
+    def with_corners(self, chain: Chain, corners: np.ndarray) -> "Scene":
+        if chain.is_closed:
+            return replace(self, rings=self.rings | {chain: corners})
+        link = self.link_index[chain.item]
         start, end = np.searchsorted(self.route_link, [link, link + 1])
         route_xy = np.vstack([self.route_xy[: start + 1], corners, self.route_xy[end - 1 :]])
         owners = [self.route_link[: start + 1], np.full(len(corners), link), self.route_link[end - 1 :]]
         return replace(self, route_xy=route_xy, route_link=np.concatenate(owners))
 
     def shape(self, item: Item) -> shapely.Polygon:
-        edge, *holes = (self.rings[outline] for outline in outlines_of(self.project, item))
+        edge, *holes = (self.rings[chain] for chain in chains_of(self.project, item))
         return shapely.Polygon(edge, holes)
 
 

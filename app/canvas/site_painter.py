@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 from PySide6.QtGui import QColor
 
+from wfdesigner.edits.chains import chains_of
+from wfdesigner.edits.items import BOUNDARY, Item, link_key
 from wfdesigner.evaluation.figures import Problem
 from wfdesigner.geometry.planar import norm
 from wfdesigner.model import Link, Project
 
-from ..edits.outlines import outlines_of
-from ..selection import BOUNDARY, Item, link_key
 from ..theme import translucent
 from .colouring import Colouring, Stroke
 from .drawing import Sketch, pen
@@ -58,7 +58,7 @@ class SitePainter:
             sketch.circles(np.vstack([scene.xy[markers], places]), 9, pen(theme.error, 1.5))
 
     def _rings(self, scene: Scene, item: Item) -> list[np.ndarray]:
-        return [scene.rings[outline] for outline in outlines_of(scene.project, item)]
+        return [scene.rings[chain] for chain in chains_of(scene.project, item)]
 
     def _paint_zones(self, sketch: Sketch, scene: Scene, selected: Collection[Item]) -> None:
         for index, zone in enumerate(scene.project.zones):

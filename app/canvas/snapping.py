@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..selection import Item
+from wfdesigner.edits.items import Item
+
 from .furniture import grid_step
 from .map_view import MapView
 from .picking import Picker

@@ -2,18 +2,18 @@
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QVBoxLayout, QWidget
 
+from wfdesigner.edits.chains import Chain, chains_of, set_vertices
+from wfdesigner.edits.items import Item
 from wfdesigner.model import SolveOptions
 
 from ..document import Document
-from ..edits.outlines import Outline, outlines_of, set_vertices
 from ..notice import FaultLabel
 from ..plain_text import plain_label
 from ..results.charts import Chart
-from ..selection import Item
-from ..tables.field import Field
-from ..tables.rule_sheets import PowerCurveSheet
-from ..tables.sheet_panel import SheetPanel, text_button
-from ..tables.site_sheets import VertexSheet
+from ..tables.attribute import Attribute
+from ..tables.record_panel import RecordPanel, text_button
+from ..tables.rule_lists import PowerCurveList
+from ..tables.site_lists import VertexList
 from ..theme import current_theme
 from .form import Form
 
@@ -71,19 +71,19 @@ class VerticesDialog(DraftDialog):
         self.resize(380, 460)
 
     def _fill(self) -> None:
-        for outline in outlines_of(self.draft.project, self._item):
-            panel = SheetPanel(self.draft, VertexSheet(outline))
+        for chain in chains_of(self.draft.project, self._item):
+            panel = RecordPanel(self.draft, VertexList(chain))
             panel.view.horizontalHeader().setSectionResizeMode(panel.view.horizontalHeader().ResizeMode.Stretch)
-            if outline.ring:
+            if chain.number:
                 remove = text_button("Remove this hole")
-                remove.clicked.connect(lambda _=False, hole=outline: self._remove(hole))
+                remove.clicked.connect(lambda _=False, hole=chain: self._remove(hole))
                 panel.buttons.addWidget(remove)
-            self.tabs.addTab(panel, f"Hole {outline.ring}" if outline.ring else "Edge")
+            self.tabs.addTab(panel, f"Hole {chain.number}" if chain.number else "Edge")
 
-    def _remove(self, hole: Outline) -> None:
+    def _remove(self, hole: Chain) -> None:
         while (panel := self.tabs.widget(0)) is not None:
-            assert isinstance(panel, SheetPanel)
-            self.draft.changed.disconnect(panel.view.sheet_model.refresh)
+            assert isinstance(panel, RecordPanel)
+            self.draft.changed.disconnect(panel.view.record_model.refresh)
             self.tabs.removeTab(0)
             panel.deleteLater()
         self.draft.edit("Remove hole", lambda project: set_vertices(project, hole, ()))
@@ -93,7 +93,7 @@ class VerticesDialog(DraftDialog):
 class PowerCurveDialog(DraftDialog):
     def __init__(self, document: Document, parent: QWidget | None) -> None:
         super().__init__(document, "Power curve", parent)
-        self.table = SheetPanel(self.draft, PowerCurveSheet())
+        self.table = RecordPanel(self.draft, PowerCurveList())
         self.table.view.horizontalHeader().setSectionResizeMode(self.table.view.horizontalHeader().ResizeMode.Stretch)
         self.chart = Chart("Wind speed (m/s)", "Output (%)")
         self.chart.setFixedHeight(170)
@@ -105,7 +105,7 @@ class PowerCurveDialog(DraftDialog):
         self.resize(420, 580)
 
     def _plot(self) -> None:
-        points = self.table.view.sheet.rows(self.draft.project)
+        points = self.table.view.record_list.rows(self.draft.project)
         self.chart.clear()
         self.chart.line([p.speed_m_s for p in points], [100 * p.output for p in points], current_theme().accent)
 
@@ -120,13 +120,17 @@ class SolveOptionsDialog(OkCancelDialog):
         methods = (("integrated", "Integrated (recommended)"), *((name, m.title) for name, m in METHODS.items()))
         self.form = Form(
             (
-                Field("method", "Method", "", "The others are the papers' methods, for comparison.", "choice", methods),
-                Field("time_limit_s", "Time limit", "s", "The best layout so far is kept when it runs out."),
-                Field("gap", "Gap", "%", "Stop once the cost is proven this near the optimum.", scale=100),
-                Field("seed", "Seed", "", "Another seed searches in another order.", "count", blank="0"),
-                Field("threads", "Processes", "", "How many cores to use.", "count", blank="all cores"),
-                Field("iterations", "Search rounds", "", "With a limit, a seed repeats.", "count", blank="no limit"),
-                Field("warm_start", "Start from the current layout", kind="flag"),
+                Attribute(
+                    "method", "Method", "", "The others are the papers' methods, for comparison.", "choice", methods
+                ),
+                Attribute("time_limit_s", "Time limit", "s", "The best layout so far is kept when it runs out."),
+                Attribute("gap", "Gap", "%", "Stop once the cost is proven this near the optimum.", scale=100),
+                Attribute("seed", "Seed", "", "Another seed searches in another order.", "count", blank="0"),
+                Attribute("threads", "Processes", "", "How many cores to use.", "count", blank="all cores"),
+                Attribute(
+                    "iterations", "Search rounds", "", "With a limit, a seed repeats.", "count", blank="no limit"
+                ),
+                Attribute("warm_start", "Start from the current layout", kind="flag"),
             ),
             self._commit,
         )
@@ -142,8 +146,8 @@ class SolveOptionsDialog(OkCancelDialog):
         if self._fault_seen in ("", seen):
             super().accept()
 
-    def _commit(self, field: Field, text: str) -> None:
-        self.options = field.with_text(self.options, text)
+    def _commit(self, attribute: Attribute, text: str) -> None:
+        self.options = attribute.with_text(self.options, text)
         self._show()
 
     def _show(self) -> None:

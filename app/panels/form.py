@@ -11,7 +11,7 @@ from wfdesigner.model import InputError
 
 from ..notice import FaultLabel
 from ..plain_text import plain_label, tooltip
-from ..tables.field import Field
+from ..tables.attribute import Attribute
 from ..theme import current_theme
 
 _VARIOUS = "various"
@@ -56,14 +56,18 @@ class TextBox(QLineEdit):
 
 
 class Form(QWidget):
-    def __init__(self, fields: Sequence[Field], commit: Callable[[Field, str], None]) -> None:
+    def __init__(self, attributes: Sequence[Attribute], commit: Callable[[Attribute, str], None]) -> None:
         """`commit` stores a field's new text, or raises InputError with the reason."""
         super().__init__()
-        self.fields, self._commit = fields, commit
+        self.attributes, self._commit = attributes, commit
         self.editors: dict[str, TextBox | ChoiceBox | QCheckBox] = {}
         self.fault = FaultLabel()
-        self._titles = {field.name: plain_label(field.title, wrap=True) for field in fields if field.kind != "flag"}
-        self._units = {field.name: plain_label() for field in fields if field.is_numeric}
+        self._titles = {
+            attribute.name: plain_label(attribute.title, wrap=True)
+            for attribute in attributes
+            if attribute.kind != "flag"
+        }
+        self._units = {attribute.name: plain_label() for attribute in attributes if attribute.is_numeric}
         self._shown: tuple[Sequence[Any], str] = ((), "")
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
@@ -73,18 +77,18 @@ class Form(QWidget):
         self._grid.setColumnMinimumWidth(0, 15 * em)
         self._grid.setColumnMinimumWidth(2, 7 * em)
         self._grid.setColumnStretch(1, 1)
-        for number, field in enumerate(fields):
-            self._add_row(2 * number, field)
-        self._grid.addWidget(self.fault, 2 * len(fields), 0, 1, 3)
+        for number, attribute in enumerate(attributes):
+            self._add_row(2 * number, attribute)
+        self._grid.addWidget(self.fault, 2 * len(attributes), 0, 1, 3)
 
     def show_records(self, records: Sequence[Any], currency: str) -> None:
         self._shown = (records, currency)
         self.fault.show_fault("")
-        for field in self.fields:
-            editor = self.editors[field.name]
-            values = {field.value_of(record) for record in records}
-            text = field.text_of(records[0]) if len(values) == 1 else ""
-            editor.setEnabled(field.is_editable and not (field.unique and len(records) > 1))
+        for attribute in self.attributes:
+            editor = self.editors[attribute.name]
+            values = {attribute.value_of(record) for record in records}
+            text = attribute.text_of(records[0]) if len(values) == 1 else ""
+            editor.setEnabled(attribute.is_editable and not (attribute.unique and len(records) > 1))
             if isinstance(editor, QCheckBox):
                 editor.setTristate(len(values) > 1)
                 state = Qt.CheckState.Checked if text == "yes" else Qt.CheckState.Unchecked
@@ -92,61 +96,61 @@ class Form(QWidget):
             elif isinstance(editor, ChoiceBox):
                 editor.setCurrentIndex(editor.findText(text))
             elif not (editor.hasFocus() and editor.isModified()):  # a solve may end while the user types
-                editor.setPlaceholderText(_VARIOUS if len(values) > 1 else field.blank)
+                editor.setPlaceholderText(_VARIOUS if len(values) > 1 else attribute.blank)
                 editor.show_stored(text)
-            if field.is_numeric:
-                self._units[field.name].setText(field.unit_in(currency))
+            if attribute.is_numeric:
+                self._units[attribute.name].setText(attribute.unit_in(currency))
 
     def set_available(self, name: str, available: bool) -> None:
         for widget in (self.editors[name], self._titles.get(name), self._units.get(name)):
             if widget is not None:
                 widget.setEnabled(available)
 
-    def _add_row(self, row: int, field: Field) -> None:
-        editor = self.editors[field.name] = self._editor(field)
-        editor.setToolTip(tooltip(field.tip))
-        editor.setAccessibleName(field.title)
-        if field.kind == "flag":
+    def _add_row(self, row: int, attribute: Attribute) -> None:
+        editor = self.editors[attribute.name] = self._editor(attribute)
+        editor.setToolTip(tooltip(attribute.tip))
+        editor.setAccessibleName(attribute.title)
+        if attribute.kind == "flag":
             self._grid.addWidget(editor, row, 0, 1, 3)
             return
-        self._titles[field.name].setToolTip(tooltip(field.tip))
-        self._grid.addWidget(self._titles[field.name], row, 0)
-        self._grid.addWidget(editor, row, 1, 1, 1 if field.is_numeric else 2)
-        if field.is_numeric:
-            self._grid.addWidget(self._units[field.name], row, 2)
+        self._titles[attribute.name].setToolTip(tooltip(attribute.tip))
+        self._grid.addWidget(self._titles[attribute.name], row, 0)
+        self._grid.addWidget(editor, row, 1, 1, 1 if attribute.is_numeric else 2)
+        if attribute.is_numeric:
+            self._grid.addWidget(self._units[attribute.name], row, 2)
 
-    def _editor(self, field: Field) -> TextBox | ChoiceBox | QCheckBox:
-        if field.kind == "flag":
-            check = QCheckBox(field.title)
-            check.clicked.connect(lambda ticked: self._store(field, "yes" if ticked else "no"))
+    def _editor(self, attribute: Attribute) -> TextBox | ChoiceBox | QCheckBox:
+        if attribute.kind == "flag":
+            check = QCheckBox(attribute.title)
+            check.clicked.connect(lambda ticked: self._store(attribute, "yes" if ticked else "no"))
             return check
-        if field.kind == "choice":
+        if attribute.kind == "choice":
             choice = ChoiceBox()
-            choice.addItems([label for _, label in field.choices])
+            choice.addItems([label for _, label in attribute.choices])
             choice.setPlaceholderText(_VARIOUS)
-            choice.textActivated.connect(lambda text: self._store(field, text))
+            choice.textActivated.connect(lambda text: self._store(attribute, text))
             return choice
         box = TextBox()
         box.setMinimumWidth(50)
-        box.setAlignment(Qt.AlignmentFlag.AlignRight if field.is_numeric else Qt.AlignmentFlag.AlignLeft)
-        box.editingFinished.connect(lambda: self._store_typed(field, box))
+        box.setAlignment(Qt.AlignmentFlag.AlignRight if attribute.is_numeric else Qt.AlignmentFlag.AlignLeft)
+        box.editingFinished.connect(lambda: self._store_typed(attribute, box))
         return box
 
-    def _store_typed(self, field: Field, box: TextBox) -> None:
+    def _store_typed(self, attribute: Attribute, box: TextBox) -> None:
         box.setModified(False)
         if box.text() != box.stored:
-            self._store(field, box.text())
+            self._store(attribute, box.text())
 
-    def _store(self, field: Field, text: str) -> None:
+    def _store(self, attribute: Attribute, text: str) -> None:
         try:
-            self._commit(field, text)
+            self._commit(attribute, text)
         except InputError as error:
             # The field goes back to the stored value, so that the form never shows what the project lacks.
             self.show_records(*self._shown)
-            self._grid.addWidget(self.fault, 2 * self.fields.index(field) + 1, 0, 1, 3)
+            self._grid.addWidget(self.fault, 2 * self.attributes.index(attribute) + 1, 0, 1, 3)
             reason = str(error)
-            self.fault.show_fault(reason if reason.startswith(field.title) else f"{field.title}: {reason}")
-            if isinstance(editor := self.editors[field.name], TextBox):
+            self.fault.show_fault(reason if reason.startswith(attribute.title) else f"{attribute.title}: {reason}")
+            if isinstance(editor := self.editors[attribute.name], TextBox):
                 editor.setStyleSheet(f"QLineEdit {{ background: {current_theme().error_paper}; }}")
         else:
             self.show_records(*self._shown)

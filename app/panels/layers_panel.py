@@ -20,7 +20,7 @@ from ..canvas.layers import Layer
 from ..canvas.world_file import IMAGE_SUFFIXES
 from ..file_dialogs import choose_file_to_open
 from ..plain_text import plain_label, tooltip, warn
-from ..tables.sheet_panel import text_button
+from ..tables.record_panel import text_button
 from ..theme import current_theme
 
 _VECTORS = "*.dxf *.geojson *.json *.kml *.kmz *.shp *.gpkg *.zip"

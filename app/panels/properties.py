@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
+from wfdesigner.edits.items import CONNECTION, Item, keys_of
 from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.model import Junction, Project, Substation, Turbine
 
@@ -14,18 +15,17 @@ from ..canvas.describing import title_and_facts
 from ..document import Document
 from ..figures_text import length, money
 from ..plain_text import menu_text, plain_label
-from ..selection import CONNECTION, Item, keys_of
-from ..tables.field import Field
-from ..tables.sheet import Sheet, with_cells
-from ..tables.site_sheets import LinkSheet, NodeSheet, ZoneSheet, coordinate_fields
+from ..tables.attribute import Attribute
+from ..tables.record_list import RecordList, with_cells
+from ..tables.site_lists import LinkList, NodeList, ZoneList, coordinate_attributes
 from . import sections
 from .form import Form, heading
 
 
-class _ProjectSheet(Sheet):
+class _ProjectList(RecordList):
     noun = "project"
 
-    def fields(self, project: Project) -> Sequence[Field]:
+    def attributes(self, project: Project) -> Sequence[Attribute]:
         return sections.ABOUT
 
     def rows(self, project: Project) -> Sequence[Project]:
@@ -35,11 +35,11 @@ class _ProjectSheet(Sheet):
         return rows[0]
 
 
-class _ConnectionSheet(Sheet):
+class _ConnectionList(RecordList):
     noun = "grid connection"
 
-    def fields(self, project: Project) -> Sequence[Field]:
-        return (*coordinate_fields(project), sections.CONNECTION_PRICE)
+    def attributes(self, project: Project) -> Sequence[Attribute]:
+        return (*coordinate_attributes(project), sections.CONNECTION_PRICE)
 
     def rows(self, project: Project) -> Sequence[Any]:
         return [project.grid.connection] if project.grid.connection else []
@@ -53,8 +53,8 @@ class _ConnectionSheet(Sheet):
 
 # A longer one does not fit its field, and is repeated in full below it.
 _SHORT_DESCRIPTION = 24
-_PROJECT = _ProjectSheet()
-_SHEETS = (NodeSheet(Turbine), NodeSheet(Substation), NodeSheet(Junction), ZoneSheet(), LinkSheet(), _ConnectionSheet())
+_PROJECT = _ProjectList()
+_LISTS = (NodeList(Turbine), NodeList(Substation), NodeList(Junction), ZoneList(), LinkList(), _ConnectionList())
 
 
 class PropertiesPanel(QWidget):
@@ -71,7 +71,7 @@ class PropertiesPanel(QWidget):
         self.crs_button.setToolTip("The coordinate system of every position in the project")
         self.crs_button.clicked.connect(self.crs_wanted)
         self.vertices_button.clicked.connect(self.vertices_wanted)
-        self._sheet: Sheet = _PROJECT
+        self._record_list: RecordList = _PROJECT
         self._positions: list[int] = []
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(8, 6, 8, 6)
@@ -87,25 +87,27 @@ class PropertiesPanel(QWidget):
     def _refresh(self) -> None:
         project, items = self.document.project, self.document.selection.items
         found = {
-            sheet: positions
-            for sheet in (_SHEETS if items else ())
-            if (positions := [n for n, row in enumerate(sheet.rows(project)) if sheet.item(n, row) in items])
+            record_list: positions
+            for record_list in (_LISTS if items else ())
+            if (
+                positions := [n for n, row in enumerate(record_list.rows(project)) if record_list.item(n, row) in items]
+            )
         }
         # Of a mixed selection, the form edits the first kind, and the title says so.
-        self._sheet, self._positions = next(iter(found.items()), (_PROJECT, [] if items else [0]))
-        fields = self._sheet.fields(project) if self._positions else ()
-        fields = tuple(field for field in fields if field.is_editable)
-        if fields != self.form.fields:
-            old, self.form = self.form, Form(fields, self._commit)
+        self._record_list, self._positions = next(iter(found.items()), (_PROJECT, [] if items else [0]))
+        attributes = self._record_list.attributes(project) if self._positions else ()
+        attributes = tuple(attribute for attribute in attributes if attribute.is_editable)
+        if attributes != self.form.attributes:
+            old, self.form = self.form, Form(attributes, self._commit)
             self._column.replaceWidget(old, self.form)
             old.hide()
             old.deleteLater()
-        rows = self._sheet.rows(project)
+        rows = self._record_list.rows(project)
         self.form.show_records([rows[position] for position in self._positions], project.economics.currency)
-        if isinstance(self._sheet, ZoneSheet):
+        if isinstance(self._record_list, ZoneList):
             for name in ("cost_multiplier", "crossing_cost"):
                 self.form.set_available(name, any(project.zones[n].kind == "costly" for n in self._positions))
-        counts = [counted(len(positions), sheet.noun) for sheet, positions in found.items()]
+        counts = [counted(len(positions), record_list.noun) for record_list, positions in found.items()]
         if len(items) == 1 and self._positions:
             self.title.setText(title_and_facts(next(iter(items)), project, self.assessor.latest)[0])
         elif len(counts) > 1:
@@ -125,7 +127,7 @@ class PropertiesPanel(QWidget):
             facts = [("Site", f"{counted(len(project.turbines), 'turbine')}, {rated_mw:,.6g} MW")]
             facts += [("About", project.description[:400])] * (len(project.description) > _SHORT_DESCRIPTION)
         elif len(items) == 1 and self._positions:
-            shown = {field.title for field in self.form.fields} | {"Cable"}
+            shown = {attribute.title for attribute in self.form.attributes} | {"Cable"}
             facts = [fact for fact in title_and_facts(next(iter(items)), project, latest)[1] if fact[0] not in shown]
         elif latest.project is project and (keys := keys_of(items, "link") & latest.figures.keys()):
             links = [latest.figures[key] for key in keys]
@@ -134,16 +136,16 @@ class PropertiesPanel(QWidget):
         self.facts.setText("\n".join(f"{name}: {value}" for name, value in facts))
         self.facts.setVisible(bool(facts))
 
-    def _commit(self, field: Field, text: str) -> None:
+    def _commit(self, attribute: Attribute, text: str) -> None:
         project = self.document.project
-        names = [other.name for other in self._sheet.fields(project)]
-        if not self._positions or field not in self.form.fields:
+        names = [other.name for other in self._record_list.attributes(project)]
+        if not self._positions or attribute not in self.form.attributes:
             return  # the selection changed under the edit
-        sheet, positions = self._sheet, self._positions
-        cells = {(position, names.index(field.name)): text for position in positions}
-        edited = with_cells(sheet, project, cells)
-        self.document.apply(f"Set {field.title.lower()}", edited)
+        record_list, positions = self._record_list, self._positions
+        cells = {(position, names.index(attribute.name)): text for position in positions}
+        edited = with_cells(record_list, project, cells)
+        self.document.apply(f"Set {attribute.title.lower()}", edited)
         # A new id, or an opened link, is another item.
-        rows = sheet.rows(edited)
-        items = {item for position in positions if (item := sheet.item(position, rows[position]))}
+        rows = record_list.rows(edited)
+        items = {item for position in positions if (item := record_list.item(position, rows[position]))}
         self.document.selection.select(self.document.selection.items | items)

@@ -6,7 +6,7 @@ from typing import Any
 
 from wfdesigner.model import Project, Reliability, Wind
 
-from ..tables.field import Field
+from ..tables.attribute import Attribute
 
 # A generic offshore turbine, to be replaced by the maker's curve.
 _POWER_CURVE = ((3, 0), (4, 0.04), (5, 0.09), (6, 0.17), (7, 0.28), (8, 0.42), (9, 0.6), (10, 0.8), (11, 1), (25, 1))
@@ -17,7 +17,7 @@ class Section:
     title: str
     # The attributes that lead from the project to the record.
     path: tuple[str, ...]
-    fields: tuple[Field, ...]
+    attributes: tuple[Attribute, ...]
     # For a record that may be absent: what ticking its box starts with.
     start: Callable[[], Any] | None = None
     # The fields that matter only in some projects, and when.
@@ -32,16 +32,16 @@ def with_record_at(record: Any, path: tuple[str, ...], new: Any) -> Any:
     return record.changed(**{path[0]: with_record_at(getattr(record, path[0]), path[1:], new)}) if path else new
 
 
-def _limit(name: str, title: str, tip: str) -> Field:
-    return Field(name, title, "", tip, "count", blank="any")
+def _limit(name: str, title: str, tip: str) -> Attribute:
+    return Attribute(name, title, "", tip, "count", blank="any")
 
 
-def _price(name: str, title: str, tip: str, per: str = "") -> Field:
-    return Field(name, title, "{money}" + per, tip, blank="0")
+def _price(name: str, title: str, tip: str, per: str = "") -> Attribute:
+    return Attribute(name, title, "{money}" + per, tip, blank="0")
 
 
-def _percent(name: str, title: str, tip: str) -> Field:
-    return Field(name, title, "%", tip, scale=100)
+def _percent(name: str, title: str, tip: str) -> Attribute:
+    return Attribute(name, title, "%", tip, scale=100)
 
 
 CONNECTION_PRICE = _price("price_per_m", "Export cable", "Each substation in use pays for a straight one.", "/m")
@@ -51,17 +51,21 @@ GRID = (
         "Collector grid",
         ("grid",),
         (
-            Field("voltage_kv", "Voltage", "kV", "Line to line."),
-            Field("power_factor", "Power factor", "", "cos φ at the turbines. Below 1, currents are higher."),
-            Field("frequency_hz", "Frequency", "Hz", "Turns inductance into reactance, and drives charging current."),
+            Attribute("voltage_kv", "Voltage", "kV", "Line to line."),
+            Attribute("power_factor", "Power factor", "", "cos φ at the turbines. Below 1, currents are higher."),
+            Attribute(
+                "frequency_hz", "Frequency", "Hz", "Turns inductance into reactance, and drives charging current."
+            ),
         ),
     ),
     Section(
         "Short circuit",
         ("grid",),
         (
-            Field("fault_current_ka", "Fault current", "kA", "Three-phase, at the substation busbars.", blank="none"),
-            Field("fault_clearing_s", "Clearing time", "s", "How long protection takes to clear a fault."),
+            Attribute(
+                "fault_current_ka", "Fault current", "kA", "Three-phase, at the substation busbars.", blank="none"
+            ),
+            Attribute("fault_clearing_s", "Clearing time", "s", "How long protection takes to clear a fault."),
         ),
     ),
 )
@@ -71,7 +75,7 @@ ECONOMICS = (
         "Investment",
         ("economics",),
         (
-            Field("currency", "Currency", "", "Only a label: changing it converts no price.", "text"),
+            Attribute("currency", "Currency", "", "Only a label: changing it converts no price.", "text"),
             _price("trench_cost_per_m", "Trench", "Digging and laying, for a metre of route.", "/m"),
             _price("termination_cost", "Termination", "Each end of each circuit."),
             _price("feeder_bay_cost", "Feeder bay", "Each cable that ends at a substation."),
@@ -85,7 +89,7 @@ ECONOMICS = (
         "Losses",
         ("economics",),
         (
-            Field("lifetime_years", "Lifetime", "years", "The years over which losses are counted."),
+            Attribute("lifetime_years", "Lifetime", "years", "The years over which losses are counted."),
             _percent("discount_rate", "Discount rate", "A year. Brings later losses to their present value."),
             _percent(
                 "load_factor",
@@ -102,8 +106,8 @@ ECONOMICS = (
         "Losses from a wind distribution",
         ("economics", "wind"),
         (
-            Field("weibull_scale_m_s", "Weibull scale A", "m/s", "At hub height."),
-            Field("weibull_shape", "Weibull shape k", "", "About 2 at most sites."),
+            Attribute("weibull_scale_m_s", "Weibull scale A", "m/s", "At hub height."),
+            Attribute("weibull_shape", "Weibull shape k", "", "About 2 at most sites."),
         ),
         start=lambda: Wind(power_curve=_POWER_CURVE),
     ),
@@ -111,9 +115,9 @@ ECONOMICS = (
         "Cable failures",
         ("economics", "reliability"),
         (
-            Field("failures_per_km_year", "Failure rate", "/km/year", "For each kilometre of circuit."),
-            Field("repair_hours", "Repair time", "h", "How long a failed cable is out."),
-            Field("in_objective", "Count lost energy in the cost", "", "At the price of energy.", "flag"),
+            Attribute("failures_per_km_year", "Failure rate", "/km/year", "For each kilometre of circuit."),
+            Attribute("repair_hours", "Repair time", "h", "How long a failed cable is out."),
+            Attribute("in_objective", "Count lost energy in the cost", "", "At the price of energy.", "flag"),
         ),
         start=lambda: Reliability(failures_per_km_year=0.005, repair_hours=1440),
     ),
@@ -127,8 +131,8 @@ RULES = (
         "Network",
         ("rules",),
         (
-            Field("objective", "Minimise", "", "Whether lifetime losses count in the cost.", "choice", _OBJECTIVES),
-            Field(
+            Attribute("objective", "Minimise", "", "Whether lifetime losses count in the cost.", "choice", _OBJECTIVES),
+            Attribute(
                 "topology",
                 "Strings",
                 "",
@@ -150,11 +154,15 @@ RULES = (
         "Routes",
         ("rules",),
         (
-            Field("allow_crossings", "Cables may cross", "", "Each crossing costs its price under Economics.", "flag"),
-            Field("detours", "Cables may bend around others", "", "Otherwise each takes its shortest route.", "flag"),
-            Field("clearance_m", "Clearance", "m", "From a cable to a turbine that it does not end at.", blank="0"),
-            Field("slack_percent", "Slack", "%", "Cable beyond the length of the route.", blank="0"),
-            Field(
+            Attribute(
+                "allow_crossings", "Cables may cross", "", "Each crossing costs its price under Economics.", "flag"
+            ),
+            Attribute(
+                "detours", "Cables may bend around others", "", "Otherwise each takes its shortest route.", "flag"
+            ),
+            Attribute("clearance_m", "Clearance", "m", "From a cable to a turbine that it does not end at.", blank="0"),
+            Attribute("slack_percent", "Slack", "%", "Cable beyond the length of the route.", blank="0"),
+            Attribute(
                 "end_allowance_m", "End allowance", "m", "Cable at each end, for risers and terminations.", blank="0"
             ),
         ),
@@ -167,7 +175,7 @@ RULES = (
             _limit("min_turbines_per_feeder", "Fewest on a feeder", "Turbines; for rings, on the whole ring."),
             _limit("max_turbines_per_feeder", "Most on a feeder", "Turbines; for rings, on the whole ring."),
             _limit("max_substations", "Most substations", "The solver chooses this many, or fewer, of the sites."),
-            Field(
+            Attribute(
                 "turbine_count", "Turbines to build", "", "The solver chooses among the sites.", "count", blank="all"
             ),
         ),
@@ -177,17 +185,19 @@ RULES = (
         ("rules",),
         (
             _limit("max_cable_types", "Most cable types", "The solver chooses which."),
-            Field("max_parallel_circuits", "Parallel circuits", "", "The most in one trench.", "count", blank="1"),
+            Attribute("max_parallel_circuits", "Parallel circuits", "", "The most in one trench.", "count", blank="1"),
             _percent("parallel_derating", "Parallel ampacity", "What each circuit keeps when it shares a trench."),
-            Field("max_cable_voltage_change_percent", "ΔV on a cable", "%", "The most, at full output.", blank="any"),
-            Field(
+            Attribute(
+                "max_cable_voltage_change_percent", "ΔV on a cable", "%", "The most, at full output.", blank="any"
+            ),
+            Attribute(
                 "max_feeder_voltage_change_percent",
                 "ΔV on a feeder",
                 "%",
                 "The most from the substation to the farthest turbine, at full output.",
                 blank="any",
             ),
-            Field(
+            Attribute(
                 "short_circuit_withstand",
                 "Cables must withstand a fault",
                 tip="Use only cables that bear the fault current given under Grid.",
@@ -198,4 +208,4 @@ RULES = (
     ),
 )
 
-ABOUT = (Field("name", "Name", kind="text"), Field("description", "Description", kind="text", blank="none"))
+ABOUT = (Attribute("name", "Name", kind="text"), Attribute("description", "Description", kind="text", blank="none"))

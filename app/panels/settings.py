@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
+from wfdesigner.edits.items import Item
+
 from ..document import Document
-from ..selection import Item
-from ..tables.field import Field
-from ..tables.rule_sheets import ChosenLinkSheet, LinkLimitSheet, LockedFeederSheet
-from ..tables.sheet_panel import SheetPanel
+from ..tables.attribute import Attribute
+from ..tables.record_panel import RecordPanel
+from ..tables.rule_lists import ChosenLinkList, LinkLimitList, LockedFeederList
 from . import sections
 from .dialogs import PowerCurveDialog, run_dialog
 from .form import Form, heading, scrolling
@@ -22,7 +23,7 @@ class SectionForm(QWidget):
     def __init__(self, document: Document, section: Section) -> None:
         super().__init__()
         self.document, self.section = document, section
-        self.form = Form(section.fields, self._commit)
+        self.form = Form(section.attributes, self._commit)
         self.switch = QCheckBox(section.title)
         self.switch.setFont(heading().font())
         self.switch.clicked.connect(self._switch)
@@ -42,11 +43,11 @@ class SectionForm(QWidget):
             for name, is_needed in self.section.needs.items():
                 self.form.set_available(name, is_needed(project))
 
-    def _commit(self, field: Field, text: str) -> None:
+    def _commit(self, attribute: Attribute, text: str) -> None:
         project, path = self.document.project, self.section.path
         if (record := record_at(project, path)) is not None:
             self.document.apply(
-                f"Set {field.title.lower()}", with_record_at(project, path, field.with_text(record, text))
+                f"Set {attribute.title.lower()}", with_record_at(project, path, attribute.with_text(record, text))
             )
         self.refresh()
 
@@ -74,9 +75,9 @@ class SettingsPanel(QTabWidget):
         self.curve_button = QPushButton("Power curve…")
         self.curve_button.clicked.connect(lambda: run_dialog(PowerCurveDialog(document, self)))
         next(f for f in self.forms.values() if f.section.path[-1] == "wind").body_layout.addWidget(self.curve_button)
-        self.limits = SheetPanel(document, LinkLimitSheet())
-        self.chosen = SheetPanel(document, ChosenLinkSheet())
-        self.locked = SheetPanel(document, LockedFeederSheet())
+        self.limits = RecordPanel(document, LinkLimitList())
+        self.chosen = RecordPanel(document, ChosenLinkList())
+        self.locked = RecordPanel(document, LockedFeederList())
         self.locked.delete_button.setText("Unlock")
         links: list[QWidget] = []
         for title, panel in (
@@ -102,8 +103,8 @@ class SettingsPanel(QTabWidget):
         exists = self.document.project.grid.connection is not None
         self.connection_button.setText("Show the grid connection" if exists else "Place a grid connection")
 
-    def _show_on_map(self, panel: SheetPanel) -> None:
-        model, names = panel.view.sheet_model, set[str]()
+    def _show_on_map(self, panel: RecordPanel) -> None:
+        model, names = panel.view.record_model, set[str]()
         for row in (model.records[model.position(row)] for row in panel.view.selected_rows()):
             if panel is self.locked:
                 names.update(link.from_id for link in row.links)

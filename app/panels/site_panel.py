@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QTabWidget
 from wfdesigner.model import Junction, Substation, Turbine
 
 from ..document import Document
-from ..tables.sheet_panel import SheetPanel
-from ..tables.site_sheets import NodeSheet, ZoneSheet
+from ..tables.record_panel import RecordPanel
+from ..tables.site_lists import NodeList, ZoneList
 
 
 class SitePanel(QTabWidget):
@@ -17,10 +17,10 @@ class SitePanel(QTabWidget):
         super().__init__()
         self.setDocumentMode(True)
         self.tables = {
-            "Turbines": SheetPanel(document, NodeSheet(Turbine)),
-            "Substations": SheetPanel(document, NodeSheet(Substation)),
-            "Zones": SheetPanel(document, ZoneSheet()),
-            "Junctions": SheetPanel(document, NodeSheet(Junction)),
+            "Turbines": RecordPanel(document, NodeList(Turbine)),
+            "Substations": RecordPanel(document, NodeList(Substation)),
+            "Zones": RecordPanel(document, ZoneList()),
+            "Junctions": RecordPanel(document, NodeList(Junction)),
         }
         for title, panel in self.tables.items():
             self.addTab(panel, title)

@@ -4,11 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from wfdesigner.edits.items import Item, link_key
 from wfdesigner.evaluation.figures import Evaluation, LinkFigures
 from wfdesigner.evaluation.quantities import bill_of_materials
 from wfdesigner.model import Project
-
-from ..selection import Item, link_key
 
 
 class Column(NamedTuple):

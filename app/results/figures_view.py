@@ -7,9 +7,10 @@ from PySide6.QtCore import QAbstractTableModel, QItemSelection, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QFont
 from PySide6.QtWidgets import QMenu
 
+from wfdesigner.edits.items import Item, all_items
+
 from ..document import Document
-from ..selection import Item, all_items
-from ..tables.sheet_model import ALIGN, DISPLAY, FONT, RIGHT, ROOT, Index, sort_key
+from ..tables.record_model import ALIGN, DISPLAY, FONT, RIGHT, ROOT, Index, sort_key
 from ..tables.table_view import TableView
 from .figure_tables import Figures
 

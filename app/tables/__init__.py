@@ -1,1 +1,1 @@
-"""Editable tables, and the description of every field that they and the forms share."""
+"""Editable tables, and the description of every attribute that they and the forms share."""

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView, QWidget
 
 from ..theme import current_theme
-from .field import system_decimal_mark
+from .attribute import system_decimal_mark
 
 Key = QKeySequence.StandardKey
 _WIDEST_COLUMN_PX = 380

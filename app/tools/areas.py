@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import shapely
 
+from wfdesigner.edits.items import BOUNDARY, Item
 from wfdesigner.geometry.planar import norm, path_length_m
 from wfdesigner.model import Point, Project
 
@@ -12,7 +13,6 @@ from ..canvas.canvas import Canvas
 from ..canvas.drawing import Sketch, pen
 from ..canvas.scene import Scene
 from ..figures_text import length
-from ..selection import BOUNDARY, Item
 from ..theme import translucent
 from .tool import Modifiers, PointTool, length_and_bearing
 

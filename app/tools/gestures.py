@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wfdesigner.edits.arranging import move_items
+from wfdesigner.edits.chains import Chain, set_vertices, vertices
+from wfdesigner.edits.items import Item
+
 from ..canvas.drawing import Sketch, pen
 from ..canvas.scene import Scene
-from ..edits.items import move_items
-from ..edits.outlines import Outline, set_vertices, vertices
-from ..selection import Item
 from ..theme import translucent
 from .tool import Modifiers, Tool, length_and_bearing
 
@@ -18,7 +19,7 @@ from .tool import Modifiers, Tool, length_and_bearing
 class Vertex:
     """A vertex of an outline; or, if `is_new`, the place in its list where one would be inserted."""
 
-    outline: Outline
+    chain: Chain
     index: int
     is_new: bool = False
 
@@ -89,21 +90,21 @@ class VertexDrag(Drag):
         self._vertex = vertex
 
     def move(self, xy: np.ndarray, modifiers: Modifiers) -> None:
-        outline = self._vertex.outline
-        snapped = self.canvas.snap(xy, nodes=outline.is_closed, ignore=[outline.item])
+        chain = self._vertex.chain
+        snapped = self.canvas.snap(xy, nodes=chain.is_closed, ignore=[chain.item])
         self.end = self.canvas.rounded(xy) if snapped is None else snapped
 
     def commit(self) -> None:
         vertex = self._vertex
-        points = list(vertices(self.document.project, vertex.outline))
+        points = list(vertices(self.document.project, vertex.chain))
         points[vertex.index : vertex.index + (not vertex.is_new)] = self.canvas.site.to_project(self.end)
-        label = f"{'Add' if vertex.is_new else 'Move'} {'corner' if vertex.outline.is_closed else 'bend'}"
-        self.document.edit(label, lambda project: set_vertices(project, vertex.outline, points))
+        label = f"{'Add' if vertex.is_new else 'Move'} {'corner' if vertex.chain.is_closed else 'bend'}"
+        self.document.edit(label, lambda project: set_vertices(project, vertex.chain, points))
 
     def preview(self, scene: Scene) -> Scene:
         vertex = self._vertex
-        if scene.project is not self.document.project and not vertex.outline.is_closed:
+        if scene.project is not self.document.project and not vertex.chain.is_closed:
             return scene  # a solve's layout has taken this link's place
-        corners = scene.corners(vertex.outline)
+        corners = scene.corners(vertex.chain)
         after = corners[vertex.index + (not vertex.is_new) :]
-        return scene.with_corners(vertex.outline, np.vstack([corners[: vertex.index], self.end, after]))
+        return scene.with_corners(vertex.chain, np.vstack([corners[: vertex.index], self.end, after]))

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from wfdesigner.edits.items import Item
 from wfdesigner.model import Project
 
 from ..canvas.canvas import Canvas
 from ..canvas.drawing import Sketch, pen
 from ..canvas.scene import Scene
-from ..selection import Item
 from .tool import Modifiers, Tool
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wfdesigner.edits.items import CONNECTION, Item
 from wfdesigner.edits.nodes import add_nodes, new_nodes
 from wfdesigner.evaluation.wording import counted
 from wfdesigner.geometry.planar import norm
@@ -11,7 +12,6 @@ from wfdesigner.model.limits import MAX_TURBINES
 from ..canvas.canvas import Canvas
 from ..canvas.drawing import Sketch, pen
 from ..canvas.scene import Scene, Symbol
-from ..selection import CONNECTION, Item
 from .tool import PointTool, Setting, length_and_bearing
 
 

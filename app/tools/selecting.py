@@ -4,14 +4,14 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
+from wfdesigner.edits.arranging import move_items
+from wfdesigner.edits.chains import Chain, chains_of, set_vertices, vertices
+from wfdesigner.edits.items import Item
 from wfdesigner.geometry.planar import norm
 
 from ..canvas.canvas import ARROWS, Canvas
 from ..canvas.drawing import Sketch, pen
 from ..canvas.scene import Scene, nearest_point, nearest_segment
-from ..edits.items import move_items
-from ..edits.outlines import Outline, outlines_of, set_vertices, vertices
-from ..selection import Item
 from .gestures import Drag, MoveDrag, RubberBand, Vertex, VertexDrag
 from .tool import Modifiers, PointTool, Tool, length_and_bearing
 
@@ -105,7 +105,7 @@ class SelectTool(Tool):
         coarse, fine = modifiers & Modifiers.ShiftModifier, modifiers & Modifiers.ControlModifier
         offset = np.array(ARROWS[key]) * (COARSE_NUDGE_M if coarse else FINE_NUDGE_M if fine else NUDGE_M)
         if vertex:
-            VertexDrag(self, self.canvas.site.corners(vertex.outline)[vertex.index] + offset, vertex).commit()
+            VertexDrag(self, self.canvas.site.corners(vertex.chain)[vertex.index] + offset, vertex).commit()
             self.vertex = vertex
         else:
             self.document.edit("Nudge", lambda project: move_items(project, items, self.shift_by(offset)))
@@ -125,22 +125,22 @@ class SelectTool(Tool):
 
     def delete_vertex(self) -> None:
         if vertex := self.vertex:
-            points = list(vertices(self.document.project, vertex.outline))
+            points = list(vertices(self.document.project, vertex.chain))
             del points[vertex.index]
-            label = "Delete corner" if vertex.outline.is_closed else "Delete bend"
-            self.document.edit(label, lambda project: set_vertices(project, vertex.outline, points))
+            label = "Delete corner" if vertex.chain.is_closed else "Delete bend"
+            self.document.edit(label, lambda project: set_vertices(project, vertex.chain, points))
 
     def preview(self, scene: Scene) -> Scene:
         return self._drag.preview(scene) if self._drag and self._dragging else scene
 
     def paint(self, sketch: Sketch, scene: Scene) -> None:
         edge, paper = pen(sketch.theme.accent, 1.5), QColor(sketch.theme.paper)
-        for outline in self._editable_outlines():
-            corners = scene.corners(outline)
+        for chain in self._editable_chains():
+            corners = scene.corners(chain)
             if sketch.camera.sees(sketch.camera.to_screen(corners)).sum() <= _MOST_HANDLES:
-                sketch.circles(self._middles(scene, outline)[0], 3, edge, paper)
+                sketch.circles(self._middles(scene, chain)[0], 3, edge, paper)
                 sketch.squares(corners, 8, edge, paper)
-            if self.vertex and self.vertex.outline == outline:
+            if self.vertex and self.vertex.chain == chain:
                 sketch.squares(corners[self.vertex.index], 9, edge, QColor(sketch.theme.accent))
         if self._drag and self._dragging:
             self._drag.paint(sketch)
@@ -151,36 +151,36 @@ class SelectTool(Tool):
         item = picker.item_at(xy)
         return picker.zone_at(xy) if item and item.kind == "link" and self.document.is_previewing else item
 
-    def _editable_outlines(self) -> list[Outline]:
+    def _editable_chains(self) -> list[Chain]:
         items, scene = self.document.selection.items, self.canvas.site
         if len(items) != 1:
             return []
         [item] = items
         if item.kind == "link":
-            return [Outline(item)] if item in scene.link_index and not self.document.is_previewing else []
-        return outlines_of(scene.project, item) if Outline(item) in scene.rings else []
+            return [Chain(item)] if item in scene.link_index and not self.document.is_previewing else []
+        return chains_of(scene.project, item) if Chain(item) in scene.rings else []
 
-    def _middles(self, scene: Scene, outline: Outline) -> tuple[np.ndarray, np.ndarray]:
+    def _middles(self, scene: Scene, chain: Chain) -> tuple[np.ndarray, np.ndarray]:
         """The middles of the longer edges, and the number of each edge."""
-        path = scene.path(outline)
+        path = scene.path(chain)
         edges = np.flatnonzero(norm(np.diff(path, axis=0)) * self.canvas.camera.px_per_m > _SHORTEST_SPLIT_PX)
         return (path[edges] + path[edges + 1]) / 2, edges
 
     def _handle_at(self, xy: np.ndarray) -> Vertex | None:
         scene, reach_m = self.canvas.site, 7 / self.canvas.camera.px_per_m
-        for outline in self._editable_outlines():
-            if (corner := nearest_point(scene.corners(outline), xy, reach_m)) is not None:
-                return Vertex(outline, corner)
-            middles, edges = self._middles(scene, outline)
+        for chain in self._editable_chains():
+            if (corner := nearest_point(scene.corners(chain), xy, reach_m)) is not None:
+                return Vertex(chain, corner)
+            middles, edges = self._middles(scene, chain)
             if (middle := nearest_point(middles, xy, reach_m)) is not None:
-                return Vertex(outline, int(edges[middle]) + outline.is_closed, is_new=True)
+                return Vertex(chain, int(edges[middle]) + chain.is_closed, is_new=True)
         return None
 
     def _insertion_at(self, xy: np.ndarray) -> VertexDrag | None:
-        for outline in self._editable_outlines():
-            path = self.canvas.site.path(outline)
+        for chain in self._editable_chains():
+            path = self.canvas.site.path(chain)
             if (edge := nearest_segment(path[:-1], path[1:], xy, self.canvas.picker.line_reach_m)) is not None:
-                return VertexDrag(self, self.canvas.rounded(xy), Vertex(outline, edge + outline.is_closed, is_new=True))
+                return VertexDrag(self, self.canvas.rounded(xy), Vertex(chain, edge + chain.is_closed, is_new=True))
         return None
 
     def _end_drag(self) -> bool:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtCore import Qt
 
+from wfdesigner.edits.arranging import Shift
+
 from ..canvas.canvas import Canvas
 from ..canvas.drawing import Sketch
 from ..canvas.scene import Scene, in_metres
-from ..edits.items import Shift
 from ..figures_text import length
 
 Modifiers = Qt.KeyboardModifier

@@ -7,16 +7,15 @@ from PySide6.QtCore import QByteArray, QMimeData, QObject, Signal
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
-from wfdesigner.edits import link_rules
+from wfdesigner.edits import hand_layout, link_rules
+from wfdesigner.edits.arranging import copy_items, delete_items, paste_items
+from wfdesigner.edits.items import Item, all_items, link_key
 from wfdesigner.edits.link_rules import LinkRule, Pair
 from wfdesigner.model import InputError, Project, Turbine
 
 from ..canvas.scene import in_metres
-from ..edits import layout
-from ..edits.items import copy_items, delete_items, paste_items
 from ..panels.dialogs import VerticesDialog, run_dialog
-from ..selection import Item, all_items, link_key
-from ..tables.sheet_view import SheetView
+from ..tables.record_view import RecordView
 from ..tables.table_view import TableView, as_block, for_excel
 from .toolbox import Toolbox
 
@@ -113,7 +112,7 @@ class SelectionCommands(QObject):
 
     def paste(self) -> None:
         data = QApplication.clipboard().mimeData()
-        if isinstance(table := QApplication.focusWidget(), SheetView):
+        if isinstance(table := QApplication.focusWidget(), RecordView):
             table.paste()
         elif data and data.hasFormat(CLIPBOARD_FORMAT):
             before, content = all_items(self._document.project), bytes(data.data(CLIPBOARD_FORMAT).data())
@@ -129,13 +128,13 @@ class SelectionCommands(QObject):
             run_dialog(VerticesDialog(self._document, item, self._window))
 
     def set_cable(self, name: str) -> None:
-        self._document.edit("Change cable type", lambda project: layout.set_cable(project, self.links, name))
+        self._document.edit("Change cable type", lambda project: hand_layout.set_cable(project, self.links, name))
 
     def size_cables(self) -> None:
-        self._document.edit("Size cables", lambda project: layout.size_cables(project, self.links))
+        self._document.edit("Size cables", lambda project: hand_layout.size_cables(project, self.links))
 
     def reroute(self) -> None:
-        self._document.edit("Take shortest route", lambda project: layout.reroute(project, self.links))
+        self._document.edit("Take shortest route", lambda project: hand_layout.reroute(project, self.links))
 
     def set_link_rule(self, rule: LinkRule | None) -> None:
         label = {"forced": "Force link", "banned": "Ban link", None: "Free link"}[rule]

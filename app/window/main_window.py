@@ -7,6 +7,7 @@ from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QMainWindow, QStackedWidget
 
+from wfdesigner.edits.items import CONNECTION, Item, all_items
 from wfdesigner.io.project_file import PROJECT_SUFFIX
 from wfdesigner.model import Point
 
@@ -14,7 +15,7 @@ from ..assessment import Assessor
 from ..canvas.canvas import Canvas
 from ..canvas.world_file import IMAGE_SUFFIXES
 from ..document import Document
-from ..panels.catalogue import CataloguePanel
+from ..panels.cables_panel import CablesPanel
 from ..panels.dialogs import SolveOptionsDialog, run_dialog
 from ..panels.form import scrolling
 from ..panels.layers_panel import LayersPanel
@@ -22,7 +23,6 @@ from ..panels.properties import PropertiesPanel
 from ..panels.settings import SettingsPanel
 from ..panels.site_panel import SitePanel
 from ..results.results_panel import ResultsPanel
-from ..selection import CONNECTION, Item, all_items
 from ..solving import SolveController
 from ..studies.menu import Studies
 from ..theme import apply_theme
@@ -54,7 +54,7 @@ class MainWindow(QMainWindow):
         self.map_area = MapArea(self.canvas, self.solver)
         self.toolbox = self.map_area.toolbox
         self.site = SitePanel(document)
-        self.catalogue = CataloguePanel(document)
+        self.catalogue = CablesPanel(document)
         self.properties = PropertiesPanel(document, self.assessor)
         self.layers = LayersPanel(self.canvas)
         self.design = SettingsPanel(document)

@@ -10,7 +10,7 @@ from ..canvas.canvas import Canvas
 from ..figures_text import money, percent
 from ..plain_text import plain_label
 from ..solving import SolveController
-from ..tables.site_sheets import in_degrees
+from ..tables.site_lists import in_degrees
 from ..theme import current_theme
 
 

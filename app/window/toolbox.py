@@ -8,15 +8,15 @@ from PySide6.QtCore import QLocale, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QLabel, QLineEdit, QSizePolicy, QWidget
 
+from wfdesigner.edits.chains import add_hole, add_zone
+from wfdesigner.edits.hand_layout import connect
 from wfdesigner.edits.link_rules import set_link_rule
 from wfdesigner.model import InputError, Junction, Point, Substation, Turbine
 
 from ..canvas.canvas import Canvas
-from ..edits.layout import connect
-from ..edits.outlines import add_hole, add_zone
 from ..plain_text import plain_label
-from ..tables.field import read_number
-from ..tables.site_sheets import Corner, coordinate_fields, in_degrees
+from ..tables.attribute import read_number
+from ..tables.site_lists import Corner, coordinate_attributes, in_degrees
 from ..tools.areas import AreaTool, MeasureTool
 from ..tools.linking import PairTool
 from ..tools.placing import AddNodeTool, ConnectionTool, GridTool, RowTool
@@ -127,7 +127,7 @@ class Toolbox(QWidget):
 
     def _follow_project(self) -> None:
         self.canvas.tool.project_changed()
-        x, y = (field.title.lower() for field in coordinate_fields(self.document.project))
+        x, y = (attribute.title.lower() for attribute in coordinate_attributes(self.document.project))
         self.entry.setPlaceholderText(f"{x}, {y}")
         self.entry.setToolTip(f"Type {x}, {y} and press Enter; or @east, north in metres from the last point")
 

@@ -6,9 +6,10 @@ from itertools import combinations, islice
 from wfdesigner.evaluation.cost_model import CableOption, best_option, cable_options
 from wfdesigner.evaluation.network import LoadedLink, Network
 from wfdesigner.ground.site import Site
-from wfdesigner.model import InputError, Link, Project
+from wfdesigner.model import InputError, Link, Point, Project
 from wfdesigner.routing.router import Router
 
+# More sets of cable types find a cheaper choice in a long catalogue, but each is priced on the whole layout.
 _MOST_CABLE_SETS = 5000
 
 
@@ -24,19 +25,31 @@ def option_for(options: list[CableOption], load_mw: float, design_mw: float = 0)
     return best_option(fitting, load_mw) or max(options, key=lambda option: option.capacity_mw)
 
 
-def routed_link(router: Router, from_id: str, to_id: str, option: CableOption) -> Link:
-    """By the shortest allowed route. Without one it runs straight, and the evaluator says what it breaks."""
+def with_cheapest_cable(link: LoadedLink, options: list[CableOption]) -> Link:
+    option = option_for(options, link.load_mw, link.design_mw)
+    return link.record.changed(cable=option.cable.name, circuits=option.circuits)
+
+
+def allowed_route(router: Router, from_id: str, to_id: str) -> tuple[Point, ...] | None:
+    """The cheapest route that the ground allows, in project coordinates, with both its ends."""
     site = router.site
-    start, end = site.index[from_id], site.index[to_id]
-    route, nodes = router.route(start, end), site.project.nodes
-    bends = [site.location(point) for point in route.points[1:-1]] if route else []
-    return Link(
-        from_id=from_id,
-        to_id=to_id,
-        cable=option.cable.name,
-        circuits=option.circuits,
-        route=((nodes[start].x, nodes[start].y), *bends, (nodes[end].x, nodes[end].y)),
-    )
+    route = router.route(site.index[from_id], site.index[to_id])
+    if route is None:
+        return None
+    first, last = _straight_route(site, from_id, to_id)
+    return (first, *(site.location(point) for point in route.points[1:-1]), last)
+
+
+def routed_link(router: Router, from_id: str, to_id: str, option: CableOption) -> Link:
+    """Without an allowed route it runs straight, and the evaluator says what it breaks."""
+    route = allowed_route(router, from_id, to_id) or _straight_route(router.site, from_id, to_id)
+    return Link(from_id=from_id, to_id=to_id, cable=option.cable.name, circuits=option.circuits, route=route)
+
+
+def _straight_route(site: Site, from_id: str, to_id: str) -> tuple[Point, Point]:
+    nodes = site.project.nodes
+    first, last = nodes[site.index[from_id]], nodes[site.index[to_id]]
+    return (first.x, first.y), (last.x, last.y)
 
 
 def with_best_cables(site: Site, records: Iterable[Link]) -> tuple[Link, ...]:
@@ -45,13 +58,8 @@ def with_best_cables(site: Site, records: Iterable[Link]) -> tuple[Link, ...]:
     locked = {(record.from_id, record.to_id): record for record in project.rules.locked_links}
     free = [link for link in links if (link.record.from_id, link.record.to_id) not in locked]
     options = _best_cable_set(project, free, {record.cable for record in locked.values()})
-    chosen = {link: option_for(options, link.load_mw, link.design_mw) for link in free}
-    return tuple(
-        link.record.changed(cable=chosen[link].cable.name, circuits=chosen[link].circuits)
-        if link in chosen
-        else link.record
-        for link in links
-    )
+    sized = {link: with_cheapest_cable(link, options) for link in free}
+    return tuple(sized.get(link, link.record) for link in links)
 
 
 def _best_cable_set(project: Project, links: list[LoadedLink], required: Collection[str]) -> list[CableOption]:

@@ -7,11 +7,11 @@ from wfdesigner import model
 from wfdesigner.evaluation.cost_model import cable_options
 from wfdesigner.io.bundled import load_catalogue
 from wfdesigner_app.panels import sections
-from wfdesigner_app.panels.catalogue import winning_loads
+from wfdesigner_app.panels.cables_panel import winning_loads
 from wfdesigner_app.panels.dialogs import SolveOptionsDialog
-from wfdesigner_app.tables.cable_sheet import CableSheet
-from wfdesigner_app.tables.rule_sheets import LinkLimitSheet
-from wfdesigner_app.tables.site_sheets import LinkSheet, NodeSheet, ZoneSheet
+from wfdesigner_app.tables.cable_list import CableList
+from wfdesigner_app.tables.rule_lists import LinkLimitList
+from wfdesigner_app.tables.site_lists import LinkList, NodeList, ZoneList
 
 
 def test_every_field_of_the_model_has_a_place_in_the_window(qtbot):
@@ -19,10 +19,10 @@ def test_every_field_of_the_model_has_a_place_in_the_window(qtbot):
 
     def in_forms(*path):
         chosen = (s for s in (*sections.GRID, *sections.ECONOMICS, *sections.RULES) if s.path == path)
-        return {field.name for section in chosen for field in section.fields}
+        return {attribute.name for section in chosen for attribute in section.attributes}
 
-    def in_table(sheet):
-        return {field.name for field in sheet.fields(project)}
+    def in_table(record_list):
+        return {attribute.name for attribute in record_list.attributes(project)}
 
     link_tables = {"link_limits", "forced_links", "banned_links", "locked_links"}
     for record, shown in {
@@ -31,13 +31,13 @@ def test_every_field_of_the_model_has_a_place_in_the_window(qtbot):
         model.Wind: in_forms("economics", "wind") | {"power_curve"},
         model.Reliability: in_forms("economics", "reliability"),
         model.Rules: in_forms("rules") | link_tables,
-        model.Turbine: in_table(NodeSheet(model.Turbine)),
-        model.Substation: in_table(NodeSheet(model.Substation)),
-        model.Junction: in_table(NodeSheet(model.Junction)),
-        model.Zone: in_table(ZoneSheet()) | {"polygon"},
-        model.Cable: in_table(CableSheet()),
-        model.LinkLimit: in_table(LinkLimitSheet()),
-        model.Link: in_table(LinkSheet()) | {"from_id", "to_id", "route"},
+        model.Turbine: in_table(NodeList(model.Turbine)),
+        model.Substation: in_table(NodeList(model.Substation)),
+        model.Junction: in_table(NodeList(model.Junction)),
+        model.Zone: in_table(ZoneList()) | {"polygon"},
+        model.Cable: in_table(CableList()),
+        model.LinkLimit: in_table(LinkLimitList()),
+        model.Link: in_table(LinkList()) | {"from_id", "to_id", "route"},
         model.SolveOptions: set(SolveOptionsDialog(model.SolveOptions(), None).form.editors),
     }.items():
         assert set(record.model_fields) <= shown, record

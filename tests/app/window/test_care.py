@@ -11,12 +11,12 @@ from PySide6.QtWidgets import QFileDialog, QToolButton
 
 from support.window_user import LEFT, NONE, cabled_farm
 from wfdesigner.checks.report import StudyReport
+from wfdesigner.edits.items import BOUNDARY, Item
 from wfdesigner.io.exports import EXPORT_FORMATS
 from wfdesigner.io.importing import import_files
 from wfdesigner.io.project_file import load_project, save_project
 from wfdesigner.model import ReferenceLayer, SolveOptions
 from wfdesigner_app.errors import ErrorReporter, log_path
-from wfdesigner_app.selection import BOUNDARY, Item
 from wfdesigner_app.window.project_files import recent_files
 
 

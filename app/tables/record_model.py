@@ -1,4 +1,4 @@
-"""A sheet as a Qt table model."""
+"""A list of records as a Qt table model."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -13,8 +13,8 @@ from wfdesigner.model import InputError
 from ..document import Document
 from ..plain_text import tooltip
 from ..theme import current_theme
-from .field import Field
-from .sheet import BadCells, Cell, Sheet, with_cells
+from .attribute import Attribute
+from .record_list import BadCells, Cell, RecordList, with_cells
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -35,16 +35,16 @@ def sort_key(value: Any) -> tuple[Any, ...]:
     return (False, [int(part) if n % 2 else part for n, part in enumerate(re.split(r"(\d+)", value.casefold()))])
 
 
-class SheetModel(QAbstractTableModel):
+class RecordModel(QAbstractTableModel):
     """Rows are shown in `order`, which stays as it is during edits, as in a spreadsheet."""
 
     # The reason that the last edit was refused, or nothing.
     fault_changed = Signal(str)
 
-    def __init__(self, document: Document, sheet: Sheet, parent: QObject | None = None) -> None:
+    def __init__(self, document: Document, record_list: RecordList, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.document, self.sheet = document, sheet
-        self.fields: Sequence[Field] = ()
+        self.document, self.record_list = document, record_list
+        self.attributes: Sequence[Attribute] = ()
         self.records: Sequence[Any] = ()
         self.order: list[int] = []
         self.faults: dict[Cell, str] = {}
@@ -56,20 +56,20 @@ class SheetModel(QAbstractTableModel):
 
     def refresh(self) -> None:
         project = self.document.project
-        fields, records = self.sheet.fields(project), self.sheet.rows(project)
-        headings = [f"{f.title}\n{f.unit_in(project.economics.currency)}".strip() for f in fields]
+        attributes, records = self.record_list.attributes(project), self.record_list.rows(project)
+        headings = [f"{f.title}\n{f.unit_in(project.economics.currency)}".strip() for f in attributes]
         reshaped = len(records) != len(self.records) or headings != self._headings
-        # Fields that work their values out are made anew each time, but only inputs can alter them.
-        same_fields = fields == self.fields or all(
+        # Attributes that work their values out are made anew each time, but only inputs can alter them.
+        same_attributes = attributes == self.attributes or all(
             name == "result" or new == getattr(self._project, name) for name, new in project
         )
         self._project = project
-        if not reshaped and not self.faults and same_fields and records == self.records:
+        if not reshaped and not self.faults and same_attributes and records == self.records:
             self.fault_changed.emit("")
             return
         if reshaped:
             self.beginResetModel()
-        self.fields, self.records, self._headings = fields, records, headings
+        self.attributes, self.records, self._headings = attributes, records, headings
         if reshaped:
             self._put_in_order()
             self.endResetModel()
@@ -79,7 +79,7 @@ class SheetModel(QAbstractTableModel):
         """Cells are by row and column as shown; rows past the last are added. If one is bad, nothing changes."""
         cells = {(self.position(row), column): text for (row, column), text in texts.items()}
         try:
-            project = with_cells(self.sheet, self.document.project, cells, decimal)
+            project = with_cells(self.record_list, self.document.project, cells, decimal)
         except BadCells as error:
             row = next(shown for shown, _ in texts if self.position(shown) == next(iter(error.reasons))[0])
             more = f" ({len(error.reasons) - 1} more cells are marked.)" if len(set(error.reasons.values())) > 1 else ""
@@ -97,39 +97,39 @@ class SheetModel(QAbstractTableModel):
         return self.order[row] if row < len(self.order) else row
 
     def text(self, row: int, column: int) -> str:
-        return self.fields[column].text_of(self.records[self.order[row]])
+        return self.attributes[column].text_of(self.records[self.order[row]])
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.records)
 
     def columnCount(self, parent: Index = ROOT) -> int:
-        return 0 if parent.isValid() else len(self.fields)
+        return 0 if parent.isValid() else len(self.attributes)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
         if role == DISPLAY:
             return self._headings[section] if orientation == Qt.Orientation.Horizontal else section + 1
         if role == TIP and orientation == Qt.Orientation.Horizontal:
-            return tooltip(self.fields[section].tip)
+            return tooltip(self.attributes[section].tip)
         return None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        field = self.fields[index.column()]
-        if not index.isValid() or not field.is_editable:
+        attribute = self.attributes[index.column()]
+        if not index.isValid() or not attribute.is_editable:
             return _READ_ONLY
-        return _TICKABLE if field.kind == "flag" else _EDITABLE
+        return _TICKABLE if attribute.kind == "flag" else _EDITABLE
 
     def data(self, index: Index, role: int = DISPLAY) -> Any:
         position, column = self.order[index.row()], index.column()
-        field, record = self.fields[column], self.records[position]
-        if role == DISPLAY and field.kind != "flag":
-            return field.text_of(record, 9 if field.scale == 1 else 6) or field.blank
+        attribute, record = self.attributes[column], self.records[position]
+        if role == DISPLAY and attribute.kind != "flag":
+            return attribute.text_of(record, 9 if attribute.scale == 1 else 6) or attribute.blank
         if role == EDIT:
-            return field.text_of(record)
-        if role == CHECK and field.kind == "flag":
-            return Qt.CheckState.Checked if field.value_of(record) else Qt.CheckState.Unchecked
-        if role == ALIGN and field.is_numeric:
+            return attribute.text_of(record)
+        if role == CHECK and attribute.kind == "flag":
+            return Qt.CheckState.Checked if attribute.value_of(record) else Qt.CheckState.Unchecked
+        if role == ALIGN and attribute.is_numeric:
             return RIGHT
-        if role == INK and (field.value_of(record) is None or not getattr(record, "enabled", True)):
+        if role == INK and (attribute.value_of(record) is None or not getattr(record, "enabled", True)):
             return QColor(current_theme().faint_ink)
         if (position, column) in self.faults:
             return {PAPER: QColor(current_theme().error_paper), TIP: tooltip(self.faults[position, column])}.get(role)
@@ -138,7 +138,7 @@ class SheetModel(QAbstractTableModel):
     def setData(self, index: Index, value: Any, role: int = EDIT) -> bool:
         if role == CHECK:
             value = "yes" if Qt.CheckState(value) == Qt.CheckState.Checked else "no"
-        return self.set_cells({(index.row(), index.column()): str(value)}, f"Edit {self.sheet.noun}")
+        return self.set_cells({(index.row(), index.column()): str(value)}, f"Edit {self.record_list.noun}")
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self.beginResetModel()
@@ -149,11 +149,11 @@ class SheetModel(QAbstractTableModel):
     def _put_in_order(self) -> None:
         self.order = list(range(len(self.records)))
         if self._sorting:
-            field = self.fields[self._sorting[0]]
-            self.order.sort(key=lambda row: sort_key(field.value_of(self.records[row])), reverse=self._sorting[1])
+            attribute = self.attributes[self._sorting[0]]
+            self.order.sort(key=lambda row: sort_key(attribute.value_of(self.records[row])), reverse=self._sorting[1])
 
     def _mark(self, faults: dict[Cell, str], message: str) -> None:
         self.faults = faults
         if self.records:
-            self.dataChanged.emit(self.index(0, 0), self.index(len(self.records) - 1, len(self.fields) - 1))
+            self.dataChanged.emit(self.index(0, 0), self.index(len(self.records) - 1, len(self.attributes) - 1))
         self.fault_changed.emit(message)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 from support.farms import farm
 from support.window_user import SHIFT, cabled_farm
-from wfdesigner_app.tables.field import block_decimal_mark
+from wfdesigner_app.tables.attribute import block_decimal_mark
 from wfdesigner_app.theme import LIGHT
 
 ID, X, Y, RATING = range(4)
@@ -117,7 +117,7 @@ def test_a_block_shows_its_decimal_mark(cells, mark):
 
 
 def test_where_the_comma_is_the_decimal_mark_a_lone_point_is_not_guessed(user, table, monkeypatch):
-    monkeypatch.setattr("wfdesigner_app.tables.field.system_decimal_mark", lambda: ",")
+    monkeypatch.setattr("wfdesigner_app.tables.attribute.system_decimal_mark", lambda: ",")
     user.click_cell(table.view, 0, X)
     user.paste(table.view, "1.500")
     assert "may be 1,500 or 1500" in table.fault.text()

@@ -5,64 +5,63 @@ from typing import NamedTuple
 
 import shapely
 
+from wfdesigner.edits.hand_layout import links_with, replace_links
+from wfdesigner.edits.items import Item, link_key
 from wfdesigner.edits.naming import numbered_names
 from wfdesigner.model import InputError, Point, Project, Zone
 
-from ..selection import Item, link_key
-from .layout import links_with, replace_links
 
-
-class Outline(NamedTuple):
-    """One chain of vertices. For a zone, `ring` 0 is its edge and the others are its holes."""
+class Chain(NamedTuple):
+    """One chain of vertices. For a zone, `number` 0 is its outline and the others are its holes."""
 
     item: Item
-    ring: int = 0
+    number: int = 0
 
     @property
     def is_closed(self) -> bool:
         return self.item.kind != "link"
 
 
-def outlines_of(project: Project, item: Item) -> list[Outline]:
+def chains_of(project: Project, item: Item) -> list[Chain]:
     if item.kind == "zone":
-        return [Outline(item, ring) for ring in range(1 + len(project.zones[item.key].holes))]
-    return [Outline(item)] if item.kind in ("boundary", "link") else []
+        return [Chain(item, number) for number in range(1 + len(project.zones[item.key].holes))]
+    return [Chain(item)] if item.kind in ("boundary", "link") else []
 
 
-def vertices(project: Project, outline: Outline) -> tuple[Point, ...]:
-    """A ring's corners, each once, or a route's bends without its two ends."""
-    item = outline.item
+def vertices(project: Project, chain: Chain) -> tuple[Point, ...]:
+    """An outline's corners, each once, or a route's bends without its two ends."""
+    item = chain.item
     if item.kind == "link":
         return next((link.route[1:-1] for link in links_with(project, [item.key])), ())
     if item.kind == "boundary":
-        return open_ring(project.boundary or ())
+        return open_outline(project.boundary or ())
     zone = project.zones[item.key]
-    return open_ring((zone.polygon, *zone.holes)[outline.ring])
+    return open_outline((zone.polygon, *zone.holes)[chain.number])
 
 
-def open_ring(ring: tuple[Point, ...]) -> tuple[Point, ...]:
-    """GIS files repeat a ring's first corner at its end."""
-    return ring[:-1] if len(ring) > 3 and ring[0] == ring[-1] else ring
+def open_outline(outline: tuple[Point, ...]) -> tuple[Point, ...]:
+    """GIS files repeat an outline's first corner at its end."""
+    return outline[:-1] if len(outline) > 3 and outline[0] == outline[-1] else outline
 
 
-def set_vertices(project: Project, outline: Outline, points: Sequence[Point]) -> Project:
+def set_vertices(project: Project, chain: Chain, points: Sequence[Point]) -> Project:
     """A hole left with fewer than three corners is removed."""
-    item = outline.item
+    item = chain.item
     if item.kind == "link":
         places = {node.id: (node.x, node.y) for node in project.nodes}
         link = links_with(project, [item.key])[0]
         return replace_links(
             project, {link_key(link): link.changed(route=(places[link.from_id], *points, places[link.to_id]))}
         )
-    if len(points) < 3 and outline.ring == 0:
+    if len(points) < 3 and chain.number == 0:
         raise InputError("An area needs at least three corners. To remove it, select the whole of it and delete that.")
     if item.kind == "boundary":
         return project.changed(boundary=points)
     zone = project.zones[item.key]
-    rings: list[Sequence[Point]] = [zone.polygon, *zone.holes]
-    rings[outline.ring] = points
-    holes = [ring for ring in rings[1:] if len(ring) >= 3]
-    return replace_zone(project, item.key, zone.changed(polygon=rings[0], holes=holes))
+    outlines: list[Sequence[Point]] = [zone.polygon, *zone.holes]
+    outlines[chain.number] = points
+    holes = [outline for outline in outlines[1:] if len(outline) >= 3]
+    return replace_zone(project, item.key, zone.changed(polygon=outlines[0], holes=holes))
 
 
 def replace_zone(project: Project, index: int, zone: Zone) -> Project:

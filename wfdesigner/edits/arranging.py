@@ -4,13 +4,12 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 
 import numpy as np
 
+from wfdesigner.edits.hand_layout import delete_links
+from wfdesigner.edits.items import BOUNDARY, CONNECTION, Item, keys_of
 from wfdesigner.edits.naming import numbered_names
 from wfdesigner.edits.nodes import PREFIXES, add_nodes, delete_nodes, replace_nodes
 from wfdesigner.edits.stored_layout import follow_inputs
 from wfdesigner.model import Grid, Link, Node, Point, Project, Zone
-
-from ..selection import BOUNDARY, CONNECTION, Item, keys_of
-from .layout import delete_links
 
 # From an (n, 2) array of project coordinates to their new places.
 Shift = Callable[[np.ndarray], np.ndarray]

@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from ..document import Document
 from ..notice import FaultLabel
-from .sheet import Sheet
-from .sheet_view import SheetView
+from .record_list import RecordList
+from .record_view import RecordView
 
 
 def text_button(text: str, tip: str = "") -> QToolButton:
@@ -15,12 +15,12 @@ def text_button(text: str, tip: str = "") -> QToolButton:
     return button
 
 
-class SheetPanel(QWidget):
-    def __init__(self, document: Document, sheet: Sheet, parent: QWidget | None = None) -> None:
+class RecordPanel(QWidget):
+    def __init__(self, document: Document, record_list: RecordList, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.view = SheetView(document, sheet)
+        self.view = RecordView(document, record_list)
         self.fault = FaultLabel()
-        self.add_button = text_button("Add", f"Add a {sheet.noun}")
+        self.add_button = text_button("Add", f"Add a {record_list.noun}")
         self.delete_button = text_button("Delete", "Delete the selected rows")
         self.buttons = QHBoxLayout()
         self.buttons.addWidget(self.add_button)
@@ -32,11 +32,11 @@ class SheetPanel(QWidget):
         layout.addWidget(self.view)
         layout.addWidget(self.fault)
         layout.addLayout(self.buttons)
-        self.add_button.setVisible(sheet.can_add)
+        self.add_button.setVisible(record_list.can_add)
         self.add_button.clicked.connect(self.view.add_row)
         self.delete_button.clicked.connect(self.view.remove_rows)
-        self.view.sheet_model.fault_changed.connect(self.fault.show_fault)
-        self.view.sheet_model.modelReset.connect(self._enable_delete)
+        self.view.record_model.fault_changed.connect(self.fault.show_fault)
+        self.view.record_model.modelReset.connect(self._enable_delete)
         self.view.selectionModel().selectionChanged.connect(self._enable_delete)
         self._enable_delete()
 

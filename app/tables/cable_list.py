@@ -11,8 +11,8 @@ from wfdesigner.edits.nodes import DEFAULT_TURBINE_MW
 from wfdesigner.evaluation.cost_model import CableOption, Rates
 from wfdesigner.model import Cable, Project
 
-from .field import Field
-from .sheet import Sheet
+from .attribute import Attribute
+from .record_list import RecordList
 
 CORES = 3
 
@@ -22,7 +22,7 @@ def usual_rating_mw(project: Project) -> float:
     return ratings.most_common(1)[0][0] if ratings else DEFAULT_TURBINE_MW
 
 
-class CableSheet(Sheet):
+class CableList(RecordList):
     noun = "cable type"
     invitation = "No cables yet. Load a catalogue, add a row, or paste rows from Excel."
 
@@ -31,22 +31,28 @@ class CableSheet(Sheet):
         self.by_inductance = False
         self.by_core = False
 
-    def fields(self, project: Project) -> Sequence[Field]:
+    def attributes(self, project: Project) -> Sequence[Attribute]:
         rating_mw, rates = usual_rating_mw(project), Rates.of(project)
         return (
-            Field("name", "Name", kind="text", unique=True),
-            Field("ampacity_a", "Ampacity", "A", "The current that it carries continuously, as laid."),
+            Attribute("name", "Name", kind="text", unique=True),
+            Attribute("ampacity_a", "Ampacity", "A", "The current that it carries continuously, as laid."),
             self._price(),
-            Field("resistance_ohm_per_km", "Resistance", "Ω/km", "Of one core, at working temperature.", blank="0"),
+            Attribute("resistance_ohm_per_km", "Resistance", "Ω/km", "Of one core, at working temperature.", blank="0"),
             self._reactance(project),
-            Field("section_mm2", "Section", "mm²", "Of one conductor.", blank="unknown"),
-            Field("capacitance_nf_per_km", "Capacitance", "nF/km", "Used by the power flow.", blank="0"),
-            Field("conductor", "Conductor", kind="choice", choices=(("aluminium", "Aluminium"), ("copper", "Copper"))),
-            Field("short_circuit_ka", "Fault rating", "kA, 1 s", "Without it, the section gives one.", blank="auto"),
-            Field("cables_per_circuit", "Build", kind="choice", choices=((3, "Single-core"), (1, "Three-core"))),
-            Field("drum_length_m", "Drum", "m", "The length on a drum, for counting joints and drums.", blank="none"),
-            Field("enabled", "Use", tip="The solver uses only the cables that are ticked.", kind="flag"),
-            Field(
+            Attribute("section_mm2", "Section", "mm²", "Of one conductor.", blank="unknown"),
+            Attribute("capacitance_nf_per_km", "Capacitance", "nF/km", "Used by the power flow.", blank="0"),
+            Attribute(
+                "conductor", "Conductor", kind="choice", choices=(("aluminium", "Aluminium"), ("copper", "Copper"))
+            ),
+            Attribute(
+                "short_circuit_ka", "Fault rating", "kA, 1 s", "Without it, the section gives one.", blank="auto"
+            ),
+            Attribute("cables_per_circuit", "Build", kind="choice", choices=((3, "Single-core"), (1, "Three-core"))),
+            Attribute(
+                "drum_length_m", "Drum", "m", "The length on a drum, for counting joints and drums.", blank="none"
+            ),
+            Attribute("enabled", "Use", tip="The solver uses only the cables that are ticked.", kind="flag"),
+            Attribute(
                 "carries",
                 "Carries",
                 "turbines",
@@ -56,17 +62,17 @@ class CableSheet(Sheet):
             ),
         )
 
-    def _price(self) -> Field:
+    def _price(self) -> Attribute:
         if self.by_core:
-            return Field("price_per_m", "Core price", "{money}/m", "For a metre of one phase.", scale=1 / CORES)
-        return Field("price_per_m", "Price", "{money}/m", "For a metre of circuit: all three phases.")
+            return Attribute("price_per_m", "Core price", "{money}/m", "For a metre of one phase.", scale=1 / CORES)
+        return Attribute("price_per_m", "Price", "{money}/m", "For a metre of circuit: all three phases.")
 
-    def _reactance(self, project: Project) -> Field:
+    def _reactance(self, project: Project) -> Attribute:
         name, frequency_hz = "reactance_ohm_per_km", project.grid.frequency_hz
         if self.by_inductance:
             tip = f"Of one phase. It is stored as the reactance at {frequency_hz:g} Hz."
-            return Field(name, "Inductance", "mH/km", tip, scale=1e3 / (math.tau * frequency_hz), blank="0")
-        return Field(name, "Reactance", "Ω/km", "Of one phase.", blank="0")
+            return Attribute(name, "Inductance", "mH/km", tip, scale=1e3 / (math.tau * frequency_hz), blank="0")
+        return Attribute(name, "Reactance", "Ω/km", "Of one phase.", blank="0")
 
     def rows(self, project: Project) -> Sequence[Cable]:
         return project.cables

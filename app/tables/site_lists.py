@@ -5,23 +5,23 @@ from typing import Any
 
 import numpy as np
 
+from wfdesigner.edits.chains import Chain, set_vertices, vertices
+from wfdesigner.edits.hand_layout import replace_links
+from wfdesigner.edits.items import Item, link_key
 from wfdesigner.edits.nodes import LISTS, add_nodes, delete_nodes, new_nodes, replace_nodes
 from wfdesigner.edits.stored_layout import keep_standing
 from wfdesigner.geometry.projection import Plane, is_geographic
 from wfdesigner.model import InputError, Junction, Link, Node, Point, Project, Substation, Turbine, Zone
 from wfdesigner.model.base import Coordinate, Record
 
-from ..edits.layout import replace_links
-from ..edits.outlines import Outline, set_vertices, vertices
-from ..selection import Item, link_key
-from .field import Field
-from .sheet import Sheet
+from .attribute import Attribute
+from .record_list import RecordList
 
 _NEW_NODE_STEP_M = 500
-_NODE_FIELDS: dict[type[Node], tuple[Field, ...]] = {
+_NODE_ATTRIBUTES: dict[type[Node], tuple[Attribute, ...]] = {
     Turbine: (
-        Field("power_mw", "Rating", "MW", "The turbine's rated power."),
-        Field(
+        Attribute("power_mw", "Rating", "MW", "The turbine's rated power."),
+        Attribute(
             "value",
             "Site value",
             "{money}",
@@ -30,9 +30,9 @@ _NODE_FIELDS: dict[type[Node], tuple[Field, ...]] = {
         ),
     ),
     Substation: (
-        Field("max_feeders", "Most feeders", "", "The most cables that may end here.", "count", blank="any"),
-        Field("capacity_mw", "Capacity", "MW", "The most power that it takes.", blank="any"),
-        Field("fixed_cost", "Fixed cost", "{money}", "Paid only if it gets a feeder.", blank="0"),
+        Attribute("max_feeders", "Most feeders", "", "The most cables that may end here.", "count", blank="any"),
+        Attribute("capacity_mw", "Capacity", "MW", "The most power that it takes.", blank="any"),
+        Attribute("fixed_cost", "Fixed cost", "{money}", "Paid only if it gets a feeder.", blank="0"),
     ),
     Junction: (),
 }
@@ -45,12 +45,14 @@ def in_degrees(project: Project) -> bool:
         return False
 
 
-def coordinate_fields(project: Project) -> tuple[Field, Field]:
+def coordinate_attributes(project: Project) -> tuple[Attribute, Attribute]:
     if in_degrees(project):
-        return Field("x", "Longitude", "°", "East is positive."), Field("y", "Latitude", "°", "North is positive.")
+        return Attribute("x", "Longitude", "°", "East is positive."), Attribute(
+            "y", "Latitude", "°", "North is positive."
+        )
     tip = f"In the units of {project.crs}." if project.crs else "In metres."
     unit = "" if project.crs else "m"
-    return Field("x", "Easting", unit, tip), Field("y", "Northing", unit, tip)
+    return Attribute("x", "Easting", unit, tip), Attribute("y", "Northing", unit, tip)
 
 
 def _east_of(project: Project, point: Point, count: int) -> list[Point]:
@@ -58,7 +60,7 @@ def _east_of(project: Project, point: Point, count: int) -> list[Point]:
     return [(x, y) for x, y in Plane(project.crs, point).to_project(steps).round(7).tolist()]
 
 
-class NodeSheet(Sheet):
+class NodeList(RecordList):
     def __init__(self, kind: type[Node]) -> None:
         self.kind, self.noun = kind, kind.__name__.lower()
         self.invitation = (
@@ -67,9 +69,11 @@ class NodeSheet(Sheet):
             else f"No {self.noun}s yet. Place them on the map, import a file, or paste rows from Excel."
         )
 
-    def fields(self, project: Project) -> Sequence[Field]:
-        name = Field("id", "ID", tip="Different for every turbine, substation and junction.", kind="text", unique=True)
-        return (name, *coordinate_fields(project), *_NODE_FIELDS[self.kind])
+    def attributes(self, project: Project) -> Sequence[Attribute]:
+        name = Attribute(
+            "id", "ID", tip="Different for every turbine, substation and junction.", kind="text", unique=True
+        )
+        return (name, *coordinate_attributes(project), *_NODE_ATTRIBUTES[self.kind])
 
     def rows(self, project: Project) -> Sequence[Node]:
         rows: Sequence[Node] = getattr(project, LISTS[self.kind])
@@ -92,20 +96,22 @@ class NodeSheet(Sheet):
         return Item("node", row.id)
 
 
-class ZoneSheet(Sheet):
+class ZoneList(RecordList):
     noun = "zone"
     invitation = "No zones yet. Draw one on the map, or import a GIS or DXF file."
     can_add = False
 
-    def fields(self, project: Project) -> Sequence[Field]:
+    def attributes(self, project: Project) -> Sequence[Attribute]:
         kinds = (("forbidden", "Forbidden"), ("costly", "Costly"))
         return (
-            Field("name", "Name", kind="text", unique=True),
-            Field("kind", "Kind", "", "Cables keep out of a forbidden zone, and pay in a costly one.", "choice", kinds),
-            Field("buffer_m", "Buffer", "m", "Widens the zone on every side.", blank="0"),
-            Field("cost_multiplier", "Trench factor", "×", "Costly zones: multiplies the trench price.", blank="1"),
-            Field("crossing_cost", "Crossing price", "{money}", "Costly zones: each passage through.", blank="0"),
-            Field("holes", "Holes", kind="count", read=lambda zone: len(zone.holes)),
+            Attribute("name", "Name", kind="text", unique=True),
+            Attribute(
+                "kind", "Kind", "", "Cables keep out of a forbidden zone, and pay in a costly one.", "choice", kinds
+            ),
+            Attribute("buffer_m", "Buffer", "m", "Widens the zone on every side.", blank="0"),
+            Attribute("cost_multiplier", "Trench factor", "×", "Costly zones: multiplies the trench price.", blank="1"),
+            Attribute("crossing_cost", "Crossing price", "{money}", "Costly zones: each passage through.", blank="0"),
+            Attribute("holes", "Holes", kind="count", read=lambda zone: len(zone.holes)),
         )
 
     def rows(self, project: Project) -> Sequence[Zone]:
@@ -120,15 +126,15 @@ class ZoneSheet(Sheet):
         return Item("zone", index)
 
 
-class LinkSheet(Sheet):
+class LinkList(RecordList):
     noun = "cable"
     can_add = False
 
-    def fields(self, project: Project) -> Sequence[Field]:
+    def attributes(self, project: Project) -> Sequence[Attribute]:
         return (
-            Field("cable", "Cable type", kind="choice", choices=tuple((c.name, c.name) for c in project.cables)),
-            Field("circuits", "Circuits", "", "Parallel circuits in the one trench.", "count", blank="1"),
-            Field("normally_open", "Normally open", "", "Closes a ring; carries power only after a fault.", "flag"),
+            Attribute("cable", "Cable type", kind="choice", choices=tuple((c.name, c.name) for c in project.cables)),
+            Attribute("circuits", "Circuits", "", "Parallel circuits in the one trench.", "count", blank="1"),
+            Attribute("normally_open", "Normally open", "", "Closes a ring; carries power only after a fault.", "flag"),
         )
 
     def rows(self, project: Project) -> Sequence[Link]:
@@ -146,29 +152,29 @@ class Corner(Record):
     y: Coordinate
 
 
-class VertexSheet(Sheet):
+class VertexList(RecordList):
     noun = "point"
     invitation = "The route is straight."
     is_sortable = False
 
-    def __init__(self, outline: Outline) -> None:
-        self.outline = outline
+    def __init__(self, chain: Chain) -> None:
+        self.chain = chain
 
-    def fields(self, project: Project) -> Sequence[Field]:
-        return coordinate_fields(project)
+    def attributes(self, project: Project) -> Sequence[Attribute]:
+        return coordinate_attributes(project)
 
     def rows(self, project: Project) -> Sequence[Corner]:
-        return [Corner(x=x, y=y) for x, y in vertices(project, self.outline)]
+        return [Corner(x=x, y=y) for x, y in vertices(project, self.chain)]
 
     def with_rows(self, project: Project, rows: Sequence[Corner]) -> Project:
-        if self.outline.is_closed and len(rows) < 3:
+        if self.chain.is_closed and len(rows) < 3:
             raise InputError("An area needs at least three corners.")
-        return set_vertices(project, self.outline, [(row.x, row.y) for row in rows])
+        return set_vertices(project, self.chain, [(row.x, row.y) for row in rows])
 
     def blanks(self, project: Project, count: int) -> Sequence[Corner]:
         """Along the last edge, so that the shape stays as it is."""
-        points, item = vertices(project, self.outline), self.outline.item
-        if self.outline.is_closed:
+        points, item = vertices(project, self.chain), self.chain.item
+        if self.chain.is_closed:
             start, end = points[-1], points[0]
         else:
             places = {node.id: (node.x, node.y) for node in project.nodes}

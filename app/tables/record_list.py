@@ -3,24 +3,24 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from wfdesigner.edits.items import Item
 from wfdesigner.io.reading.numbers import DecimalMark
 from wfdesigner.model import InputError, Project
 
-from ..selection import Item
-from .field import Field
+from .attribute import Attribute
 
-# A row's position in the project, and a column's in the sheet.
+# A row's position in the project, and a column's in the table.
 Cell = tuple[int, int]
 
 
-class Sheet:
+class RecordList:
     noun = "row"
     # What an empty table says.
     invitation = ""
     can_add = True
     is_sortable = True
 
-    def fields(self, project: Project) -> Sequence[Field]:
+    def attributes(self, project: Project) -> Sequence[Attribute]:
         raise NotImplementedError
 
     def rows(self, project: Project) -> Sequence[Any]:
@@ -52,27 +52,27 @@ class BadCells(InputError):
 
 
 def with_cells(
-    sheet: Sheet, project: Project, texts: Mapping[Cell, str], decimal: DecimalMark | None = None
+    record_list: RecordList, project: Project, texts: Mapping[Cell, str], decimal: DecimalMark | None = None
 ) -> Project:
     """Set all the cells, adding rows as needed; or none of them, raising BadCells."""
-    fields, rows = sheet.fields(project), list(sheet.rows(project))
+    attributes, rows = record_list.attributes(project), list(record_list.rows(project))
     existing = len(rows)
     missing = max(row for row, _ in texts) + 1 - existing
     if missing > 0:
-        if not sheet.can_add:
-            raise InputError(f"The block has more rows than the table. Add each {sheet.noun} first.")
-        rows += sheet.blanks(project, missing)
+        if not record_list.can_add:
+            raise InputError(f"The block has more rows than the table. Add each {record_list.noun} first.")
+        rows += record_list.blanks(project, missing)
     reasons = {}
     for (row, column), text in texts.items():
-        field = fields[column]
+        attribute = attributes[column]
         try:
-            rows[row] = field.with_text(rows[row], text, decimal) if field.is_editable else rows[row]
+            rows[row] = attribute.with_text(rows[row], text, decimal) if attribute.is_editable else rows[row]
         except InputError as error:
-            reasons[row, column] = f"{field.title}: {error}"
+            reasons[row, column] = f"{attribute.title}: {error}"
     if reasons:
         raise BadCells(reasons)
     try:
-        return sheet.store(project, {row: rows[row] for row, _ in texts if row < existing}, rows[existing:])
+        return record_list.store(project, {row: rows[row] for row, _ in texts if row < existing}, rows[existing:])
     except InputError as error:
-        suspects = [cell for cell in texts if fields[cell[1]].unique and texts[cell] in str(error)] or texts
+        suspects = [cell for cell in texts if attributes[cell[1]].unique and texts[cell] in str(error)] or texts
         raise BadCells(dict.fromkeys(suspects, str(error))) from None

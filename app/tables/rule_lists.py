@@ -10,8 +10,8 @@ from wfdesigner.evaluation.wording import listed
 from wfdesigner.model import InputError, Link, LinkLimit, Project
 from wfdesigner.model.base import Amount, Fraction, Name, Record
 
-from .field import Field
-from .sheet import Sheet
+from .attribute import Attribute
+from .record_list import RecordList
 
 
 def _refuse_unknown(project: Project, names: Iterable[str]) -> None:
@@ -30,15 +30,15 @@ def _as_names(text: str | None) -> list[str]:
     ]
 
 
-class LinkLimitSheet(Sheet):
+class LinkLimitList(RecordList):
     noun = "group"
     invitation = "Select turbines on the map, then choose Layout > Limit links to selection."
 
-    def fields(self, project: Project) -> Sequence[Field]:
+    def attributes(self, project: Project) -> Sequence[Attribute]:
         return (
-            Field("name", "Name", kind="text", unique=True),
-            Field("max_links", "Most links", "", "Cables between the group and everything else.", "count"),
-            Field(
+            Attribute("name", "Name", kind="text", unique=True),
+            Attribute("max_links", "Most links", "", "Cables between the group and everything else.", "count"),
+            Attribute(
                 "turbines",
                 "Turbines",
                 tip="Their ids, with commas between.",
@@ -66,15 +66,15 @@ class ChosenLink(Record):
     rule: Literal["forced", "banned"]
 
 
-class ChosenLinkSheet(Sheet):
+class ChosenLinkList(RecordList):
     noun = "link rule"
     invitation = "Use Layout > Force link or Ban link, or a cable's context menu."
 
-    def fields(self, project: Project) -> Sequence[Field]:
+    def attributes(self, project: Project) -> Sequence[Attribute]:
         return (
-            Field("one", "Between", kind="text"),
-            Field("other", "And", kind="text"),
-            Field("rule", "Rule", kind="choice", choices=(("forced", "Forced"), ("banned", "Banned"))),
+            Attribute("one", "Between", kind="text"),
+            Attribute("other", "And", kind="text"),
+            Attribute("rule", "Rule", kind="choice", choices=(("forced", "Forced"), ("banned", "Banned"))),
         )
 
     def rows(self, project: Project) -> Sequence[ChosenLink]:
@@ -111,15 +111,15 @@ class LockedFeeder(NamedTuple):
     links: list[Link]
 
 
-class LockedFeederSheet(Sheet):
+class LockedFeederList(RecordList):
     noun = "lock"
     invitation = "Select a cable, then choose Layout > Lock feeder. Solving again leaves that feeder as it is."
     can_add = False
 
-    def fields(self, project: Project) -> Sequence[Field]:
+    def attributes(self, project: Project) -> Sequence[Attribute]:
         return (
-            Field("count", "Cables", kind="count", read=lambda row: len(row.links)),
-            Field("links", "Links", kind="text", read=lambda row: ", ".join(link.label for link in row.links)),
+            Attribute("count", "Cables", kind="count", read=lambda row: len(row.links)),
+            Attribute("links", "Links", kind="text", read=lambda row: ", ".join(link.label for link in row.links)),
         )
 
     def rows(self, project: Project) -> Sequence[LockedFeeder]:
@@ -138,12 +138,12 @@ class CurvePoint(Record):
     output: Fraction
 
 
-class PowerCurveSheet(Sheet):
+class PowerCurveList(RecordList):
     noun = "point"
     is_sortable = False
 
-    def fields(self, project: Project) -> Sequence[Field]:
-        return Field("speed_m_s", "Wind speed", "m/s"), Field("output", "Output", "% of rating", scale=100)
+    def attributes(self, project: Project) -> Sequence[Attribute]:
+        return Attribute("speed_m_s", "Wind speed", "m/s"), Attribute("output", "Output", "% of rating", scale=100)
 
     def rows(self, project: Project) -> Sequence[CurvePoint]:
         wind = project.economics.wind

@@ -6,12 +6,11 @@ import pytest
 
 from support.farms import THICK, THIN
 from support.window_user import cabled_farm
-from wfdesigner.edits import cables, link_rules, nodes
+from wfdesigner.edits import arranging, cables, chains, hand_layout, link_rules, nodes
+from wfdesigner.edits.items import Item, all_items, link_key
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.project_file import load_project, save_project
 from wfdesigner.model import Junction, Substation, Turbine
-from wfdesigner_app.edits import items, layout, outlines
-from wfdesigner_app.selection import Item, all_items, link_key
 
 
 def random_edit(project, chance):
@@ -25,25 +24,25 @@ def random_edit(project, chance):
     keys, chosen = some([link_key(link) for link in project.links]), some(all_items(project), 4)
     one, other = chance.sample(ids, 2) if len(ids) > 1 else ("", "")
     node, cable = next((n for n in project.nodes if n.id == one), None), chance.choice(project.cables)
-    chains = [outline for item in chosen for outline in outlines.outlines_of(project, item)]
+    chains = [chain for item in chosen for chain in chains.chains_of(project, item)]
     kind = chance.choice([Turbine, Turbine, Substation, Junction])
     edits = [
         lambda: nodes.add_nodes(project, nodes.new_nodes(project, kind, [point()])),
-        lambda: items.move_items(project, chosen, lambda xy: xy + offset),
-        lambda: items.delete_items(project, chosen[:1]),
-        lambda: items.paste_items(project, items.copy_items(project, chosen), lambda xy: xy + offset),
-        lambda: outlines.add_zone(project, [offset, (offset[0] + 90, offset[1]), (offset[0], offset[1] + 90)]),
-        lambda: layout.set_cable(project, keys, cable.name),
-        lambda: layout.reroute(project, keys),
+        lambda: arranging.move_items(project, chosen, lambda xy: xy + offset),
+        lambda: arranging.delete_items(project, chosen[:1]),
+        lambda: arranging.paste_items(project, arranging.copy_items(project, chosen), lambda xy: xy + offset),
+        lambda: chains.add_zone(project, [offset, (offset[0] + 90, offset[1]), (offset[0], offset[1] + 90)]),
+        lambda: hand_layout.set_cable(project, keys, cable.name),
+        lambda: hand_layout.reroute(project, keys),
         lambda: cables.replace_cables(project, {cable.name: cable.changed(name=fresh)}),
         lambda: cables.set_catalogue(project, [*project.cables[1:], THICK.changed(name=fresh)]),
         lambda: link_rules.add_link_limit(project, link_rules.new_link_limit(project, some(ids, 4), 2)),
     ]
     if chains:
-        edits += [lambda: outlines.set_vertices(project, chains[0], [*outlines.vertices(project, chains[0]), point()])]
+        edits += [lambda: chains.set_vertices(project, chains[0], [*chains.vertices(project, chains[0]), point()])]
     if node:
         edits += [
-            *[lambda: layout.connect(project, one, other)] * 4,
+            *[lambda: hand_layout.connect(project, one, other)] * 4,
             lambda: nodes.replace_nodes(project, {one: node.changed(id=fresh)}),
             lambda: link_rules.set_link_rule(project, [(one, other)], chance.choice(["forced", "banned", None])),
             lambda: link_rules.lock_feeders(project, [one]),
@@ -102,5 +101,5 @@ def test_a_layout_that_lost_its_cable_is_never_optimal_again():
 
 def test_deleting_a_turbine_unlocks_only_its_own_feeder():
     project = link_rules.lock_feeders(cabled_farm(), ["S1"])
-    project = items.delete_items(project, [Item("node", "T1")])
+    project = arranging.delete_items(project, [Item("node", "T1")])
     assert {link.label for link in project.rules.locked_links} == {"T4–T3", "T3–S1"}

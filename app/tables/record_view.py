@@ -21,41 +21,41 @@ from wfdesigner.model import InputError
 
 from ..document import Document
 from ..theme import current_theme
-from .field import block_decimal_mark
-from .sheet import Sheet
-from .sheet_model import Index, SheetModel
+from .attribute import block_decimal_mark
+from .record_list import RecordList
+from .record_model import Index, RecordModel
 from .table_view import Key, TableView, from_excel
 
 
-class SheetView(TableView):
+class RecordView(TableView):
     own_keys = (Key.Copy, Key.Cut, Key.Paste, Key.Delete, Key.SelectAll)
     zoom_wanted = Signal()
 
-    def __init__(self, document: Document, sheet: Sheet, parent: QWidget | None = None) -> None:
+    def __init__(self, document: Document, record_list: RecordList, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.document, self.sheet, self.invitation = document, sheet, sheet.invitation
-        self.sheet_model = SheetModel(document, sheet, self)
+        self.document, self.record_list, self.invitation = document, record_list, record_list.invitation
+        self.record_model = RecordModel(document, record_list, self)
         self._following = False
-        self.setModel(self.sheet_model)
+        self.setModel(self.record_model)
         self.setItemDelegate(_CellEditor(self))
-        self.setSortingEnabled(sheet.is_sortable)
-        self.setAccessibleName(f"Table of each {sheet.noun}")
-        self.sheet_model.modelReset.connect(self.fit_columns)
-        self.sheet_model.modelReset.connect(self._follow_selection)
+        self.setSortingEnabled(record_list.is_sortable)
+        self.setAccessibleName(f"Table of each {record_list.noun}")
+        self.record_model.modelReset.connect(self.fit_columns)
+        self.record_model.modelReset.connect(self._follow_selection)
         self.verticalHeader().sectionDoubleClicked.connect(self.zoom_wanted)
         document.selection.changed.connect(self._follow_selection)
         document.opened.connect(self.fit_columns)
         self.fit_columns()
 
     def cell_text(self, row: int, column: int) -> tuple[str, bool]:
-        return self.sheet_model.text(row, column), self.sheet_model.fields[column].is_numeric
+        return self.record_model.text(row, column), self.record_model.attributes[column].is_numeric
 
     def set_text(self, row: int, column: int, text: str) -> None:
         """Set a cell, and with it the other selected cells of its column."""
         rows, selected = {row}, self.selected_cells()
-        if (row, column) in selected and not self.sheet_model.fields[column].unique:
+        if (row, column) in selected and not self.record_model.attributes[column].unique:
             rows |= {other for other, place in selected if place == column}
-        if self.sheet_model.set_cells({(row, column): text for row in sorted(rows)}, self._label("Edit", len(rows))):
+        if self.record_model.set_cells({(row, column): text for row in sorted(rows)}, self._label("Edit", len(rows))):
             needed_px = self.fontMetrics().horizontalAdvance(text) + 14
             self.setColumnWidth(column, max(self.columnWidth(column), min(needed_px, 200)))
 
@@ -64,10 +64,10 @@ class SheetView(TableView):
         try:
             self._paste_at([] if append else self.selected_cells())
         except InputError as error:
-            self.sheet_model.fault_changed.emit(str(error))
+            self.record_model.fault_changed.emit(str(error))
 
     def _paste_at(self, selected: list[tuple[int, int]]) -> None:
-        model = self.sheet_model
+        model = self.record_model
         top, left = selected[0] if selected else (model.rowCount(), 0)
         block = parse_clipboard(QApplication.clipboard().text())
         width = len(block[0]) if block else 0
@@ -79,29 +79,29 @@ class SheetView(TableView):
         if len(texts) == 1 and selected:
             texts = dict.fromkeys(selected, texts[top, left])
         if texts:
-            numbers = (text for (_, column), text in texts.items() if model.fields[column].is_numeric)
+            numbers = (text for (_, column), text in texts.items() if model.attributes[column].is_numeric)
             model.set_cells(texts, "Paste", block_decimal_mark(numbers))
 
     def add_row(self) -> None:
-        sheet = self.sheet
-        before = set(self.sheet_model.records)
-        if self.document.edit(f"Add {sheet.noun}", lambda p: sheet.store(p, {}, sheet.blanks(p, 1))):
-            model = self.sheet_model
+        record_list = self.record_list
+        before = set(self.record_model.records)
+        if self.document.edit(f"Add {record_list.noun}", lambda p: record_list.store(p, {}, record_list.blanks(p, 1))):
+            model = self.record_model
             new = (row for row, position in enumerate(model.order) if model.records[position] not in before)
             self.setCurrentIndex(model.index(next(new, model.rowCount() - 1), 0))
             self.setFocus()
 
     def remove_rows(self) -> None:
-        if positions := {self.sheet_model.position(row) for row in self.selected_rows()}:
-            self.document.edit(self._label("Delete", len(positions)), lambda p: self.sheet.remove(p, positions))
+        if positions := {self.record_model.position(row) for row in self.selected_rows()}:
+            self.document.edit(self._label("Delete", len(positions)), lambda p: self.record_list.remove(p, positions))
 
     def delete(self) -> None:
         """Whole rows go; other cells are emptied."""
         cells = self.selected_cells()
-        if len(cells) == len(self.selected_rows()) * self.sheet_model.columnCount():
+        if len(cells) == len(self.selected_rows()) * self.record_model.columnCount():
             self.remove_rows()
         else:
-            self.sheet_model.set_cells(dict.fromkeys(cells, ""), "Clear cells")
+            self.record_model.set_cells(dict.fromkeys(cells, ""), "Clear cells")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(Key.Paste):
@@ -117,14 +117,14 @@ class SheetView(TableView):
             super().keyPressEvent(event)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        menu, rows, model = QMenu(self), self.selected_rows(), self.sheet_model
-        on_map = bool(rows) and self.sheet.item(0, model.records[0]) is not None
+        menu, rows, model = QMenu(self), self.selected_rows(), self.record_model
+        on_map = bool(rows) and self.record_list.item(0, model.records[0]) is not None
         for title, command, enabled in (
             ("Copy", lambda: self.copy(), bool(rows)),
             ("Copy with headings", lambda: self.copy(with_headings=True), bool(rows)),
             ("Paste", lambda: self.paste(), True),
-            ("Paste as new rows", lambda: self.paste(append=True), self.sheet.can_add),
-            (f"Add {self.sheet.noun}", self.add_row, self.sheet.can_add),
+            ("Paste as new rows", lambda: self.paste(append=True), self.record_list.can_add),
+            (f"Add {self.record_list.noun}", self.add_row, self.record_list.can_add),
             (self._label("Delete", len(rows) or 1), self.remove_rows, bool(rows)),
             *([("Zoom to", self.zoom_wanted.emit, True)] if on_map else []),
         ):
@@ -134,31 +134,33 @@ class SheetView(TableView):
 
     def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
         super().selectionChanged(selected, deselected)
-        model = self.sheet_model
-        if not self._following and model.records and self.sheet.item(0, model.records[0]):
+        model = self.record_model
+        if not self._following and model.records and self.record_list.item(0, model.records[0]):
             positions = map(model.position, self.selected_rows())
-            self.document.selection.select(filter(None, (self.sheet.item(p, model.records[p]) for p in positions)))
+            self.document.selection.select(
+                filter(None, (self.record_list.item(p, model.records[p]) for p in positions))
+            )
 
     def _follow_selection(self) -> None:
-        model, items = self.sheet_model, self.document.selection.items
-        if model.records and self.sheet.item(0, model.records[0]):
+        model, items = self.record_model, self.document.selection.items
+        if model.records and self.record_list.item(0, model.records[0]):
             self._following = True
             self.select_rows(
-                [row for row, p in enumerate(model.order) if self.sheet.item(p, model.records[p]) in items]
+                [row for row, p in enumerate(model.order) if self.record_list.item(p, model.records[p]) in items]
             )
             self._following = False
 
     def _label(self, verb: str, count: int) -> str:
-        return f"{verb} {self.sheet.noun if count == 1 else counted(count, self.sheet.noun)}"
+        return f"{verb} {self.record_list.noun if count == 1 else counted(count, self.record_list.noun)}"
 
 
 class _CellEditor(QStyledItemDelegate):
-    def __init__(self, view: SheetView) -> None:
+    def __init__(self, view: RecordView) -> None:
         super().__init__(view)
         self._view = view
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        model = self._view.sheet_model
+        model = self._view.record_model
         is_bad = bool(model.faults) and (model.position(index.row()), index.column()) in model.faults
         if is_bad:  # the selection's colour would hide the mark
             option = QStyleOptionViewItem(option)
@@ -171,11 +173,11 @@ class _CellEditor(QStyledItemDelegate):
             painter.restore()
 
     def createEditor(self, parent: QWidget, _option: Any, index: Index) -> QWidget:
-        field = self._view.sheet_model.fields[index.column()]
-        if field.kind != "choice":
+        attribute = self._view.record_model.attributes[index.column()]
+        if attribute.kind != "choice":
             return QLineEdit(parent)
         box = QComboBox(parent)
-        box.addItems([label for _, label in field.choices])
+        box.addItems([label for _, label in attribute.choices])
         box.activated.connect(lambda: self._finish(box))
         return box
 

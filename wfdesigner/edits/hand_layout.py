@@ -2,15 +2,14 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
+from wfdesigner.edits.cabling import allowed_route, usable_options, with_cheapest_cable
+from wfdesigner.edits.items import LinkKey, link_key
 from wfdesigner.edits.link_rules import refuse_if_locked
 from wfdesigner.edits.stored_layout import with_manual_layout
-from wfdesigner.evaluation.cost_model import CableOption, best_option, cable_options
-from wfdesigner.evaluation.network import LoadedLink, Network
+from wfdesigner.evaluation.network import Network
 from wfdesigner.ground.site import Site
 from wfdesigner.model import InputError, Link, Point, Project
 from wfdesigner.routing.router import Router
-
-from ..selection import LinkKey, link_key
 
 
 def connect(project: Project, from_id: str, to_id: str, *, normally_open: bool = False) -> Project:
@@ -31,7 +30,7 @@ def connect(project: Project, from_id: str, to_id: str, *, normally_open: bool =
     link = Link(
         from_id=from_id,
         to_id=to_id,
-        cable=_options(project)[0].cable.name,
+        cable=usable_options(project)[0].cable.name,
         route=_shortest_route(Router(site), from_id, to_id),
         normally_open=normally_open,
     )
@@ -89,39 +88,21 @@ def _refuse_loop(links: Iterable[Link], from_id: str, to_id: str) -> None:
 
 
 def _shortest_route(router: Router, from_id: str, to_id: str) -> tuple[Point, ...]:
-    site = router.site
-    if missing := {from_id, to_id} - site.index.keys():
+    if missing := {from_id, to_id} - router.site.index.keys():
         raise InputError(f"{missing.pop()} is not on the site. Delete its cable.")
-    start, end = site.index[from_id], site.index[to_id]
-    route = router.route(start, end)
-    if route is None:
-        raise InputError(f"No allowed route joins {from_id} and {to_id}. Check the zones, boundary and clearance.")
-    first, last = site.project.nodes[start], site.project.nodes[end]
-    return ((first.x, first.y), *(site.location(point) for point in route.points[1:-1]), (last.x, last.y))
-
-
-def _options(project: Project) -> list[CableOption]:
-    options = cable_options(project)
-    if not options:
-        raise InputError("The catalogue has no cable that may be used. Add one, or switch one on.")
-    return options
+    if route := allowed_route(router, from_id, to_id):
+        return route
+    raise InputError(f"No allowed route joins {from_id} and {to_id}. Check the zones, boundary and clearance.")
 
 
 def _resized(site: Site, links: Sequence[Link], also: Collection[LinkKey]) -> list[Link]:
     """Choose cables for the links named, and for those whose load differs from the stored layout's."""
-    project, options = site.project, _options(site.project)
+    project, options = site.project, usable_options(site.project)
     old_mw = {link_key(link.record): link.design_mw for link in Network(site, project.links).links}
     locked = set(map(link_key, project.rules.locked_links))
     resized = list(links)
     for link in Network(site, links).links:
         key = link_key(link.record)
         if key not in locked and (key in also or old_mw.get(key) != link.design_mw):
-            option = _cheapest(options, link)
-            resized[link.index] = link.record.changed(cable=option.cable.name, circuits=option.circuits)
+            resized[link.index] = with_cheapest_cable(link, options)
     return resized
-
-
-def _cheapest(options: list[CableOption], link: LoadedLink) -> CableOption:
-    """If nothing carries the load, the largest cable; the evaluator then reports the overload."""
-    fitting = [option for option in options if link.design_mw <= option.capacity_mw]
-    return best_option(fitting, link.load_mw) or max(options, key=lambda option: option.capacity_mw)

@@ -1,4 +1,4 @@
-"""One field of a record as the user meets it: its title, its unit, and how it is written and read as text."""
+"""One attribute of a record as the user meets it: its title, its unit, and how it is written and read as text."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ _YES, _NO = {"yes", "y", "true", "1", "x", "on"}, {"no", "n", "false", "0", "", 
 
 
 @dataclass(frozen=True)
-class Field:
+class Attribute:
     # The record's attribute, unless `read` and `write` say otherwise.
     name: str
     title: str

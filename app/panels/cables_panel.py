@@ -22,22 +22,22 @@ from ..document import Document
 from ..file_dialogs import choose_file_to_open, choose_file_to_save
 from ..plain_text import Button, ask, menu_text, warn
 from ..results.charts import Chart
-from ..tables.cable_sheet import CableSheet, usual_rating_mw
-from ..tables.sheet_panel import SheetPanel, text_button
+from ..tables.cable_list import CableList, usual_rating_mw
+from ..tables.record_panel import RecordPanel, text_button
 from ..user_folders import user_folder
 
 CATALOGUE_FILTER = "Cable catalogue (*.json)"
 _MOST_BYTES = 2**20
 
 
-class CataloguePanel(QTabWidget):
+class CablesPanel(QTabWidget):
     import_wanted = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self.document, self.sheet = document, CableSheet()
+        self.document, self.record_list = document, CableList()
         self.setDocumentMode(True)
-        self.table, self.chart = SheetPanel(document, self.sheet), CostCurves(document)
+        self.table, self.chart = RecordPanel(document, self.record_list), CostCurves(document)
         self.addTab(self.table, "Cables")
         self.addTab(self.chart, "Cost per metre")
         # The two columns that a data sheet lacks come last for pasting, but are shown first.
@@ -140,8 +140,8 @@ class CataloguePanel(QTabWidget):
                 warn(self, str(error))
 
     def _enter_by(self, attribute: str, on: bool) -> None:
-        setattr(self.sheet, attribute, on)
-        self.table.view.sheet_model.refresh()
+        setattr(self.record_list, attribute, on)
+        self.table.view.record_model.refresh()
 
 
 class CostCurves(Chart):
