@@ -1,7 +1,7 @@
 """How the window words numbers."""
 
 from wfdesigner.evaluation.figures import LinkFigures
-from wfdesigner.evaluation.wording import counted
+from wfdesigner.wording import counted
 
 
 def money(amount: float, currency: str) -> str:

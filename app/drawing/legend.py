@@ -8,7 +8,7 @@ import numpy as np
 
 from wfdesigner.evaluation.figures import LinkFigures
 from wfdesigner.evaluation.quantities import cable_title
-from wfdesigner.evaluation.wording import counted
+from wfdesigner.wording import counted
 
 from . import symbols
 from .sheet import GREY, TEXT_SIZE, THIN, Box, Sheet, Stroke, Text

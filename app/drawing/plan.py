@@ -9,9 +9,9 @@ import shapely
 
 from wfdesigner.evaluation.figures import Evaluation, LinkFigures
 from wfdesigner.evaluation.network import Network
-from wfdesigner.evaluation.wording import counted
 from wfdesigner.ground.site import Site
 from wfdesigner.model import Node, Turbine
+from wfdesigner.wording import counted
 
 from . import legend, symbols, view
 from .labels import Labeller, point_along

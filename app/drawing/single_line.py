@@ -3,7 +3,7 @@
 import numpy as np
 
 from wfdesigner.evaluation.figures import Evaluation, LinkFigures
-from wfdesigner.evaluation.wording import counted
+from wfdesigner.wording import counted
 
 from . import legend, lettering, symbols
 from .sheet import BLACK, GREY, MEDIUM, Box, Sheet, Stroke, Text

@@ -5,11 +5,11 @@ import threading
 from collections.abc import Mapping, Sequence
 
 from wfdesigner.evaluation.evaluator import evaluate
-from wfdesigner.evaluation.wording import counted
 from wfdesigner.io.importing import Source, run_interview
 from wfdesigner.io.importing.assembly import contents
 from wfdesigner.io.reading.interview import Interview
 from wfdesigner.model import InputError, Project
+from wfdesigner.wording import counted
 
 
 class Attempt(threading.Thread):

@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from wfdesigner.edits.items import CONNECTION, Item, keys_of
-from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.model import Junction, Project, Substation, Turbine
+from wfdesigner.wording import counted, listed
 
 from ..assessment import Assessor
 from ..canvas.describing import title_and_facts

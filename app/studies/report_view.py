@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QGridLayout, QListWidget, QPlainTextEdit, QTabWidget, QVBoxLayout, QWidget
 
 from wfdesigner.checks.report import StudyReport, Table
-from wfdesigner.evaluation.wording import counted
+from wfdesigner.wording import counted
 
 from ..plain_text import menu_text, plain_label, tooltip
 from ..tables.table_view import TableView

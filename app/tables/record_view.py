@@ -15,9 +15,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from wfdesigner.evaluation.wording import counted
 from wfdesigner.io.tables.text import parse_clipboard
 from wfdesigner.model import InputError
+from wfdesigner.wording import counted
 
 from ..document import Document
 from ..theme import current_theme

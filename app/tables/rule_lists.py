@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from wfdesigner.edits.link_rules import feeders_of, new_link_limit, set_link_rule, unlock_feeders
-from wfdesigner.evaluation.wording import listed
 from wfdesigner.model import InputError, Link, LinkLimit, Project
 from wfdesigner.model.base import Amount, Fraction, Name, Record
+from wfdesigner.wording import listed
 
 from .attribute import Attribute
 from .record_list import RecordList

@@ -4,10 +4,10 @@ import numpy as np
 
 from wfdesigner.edits.items import CONNECTION, Item
 from wfdesigner.edits.nodes import add_nodes, new_nodes
-from wfdesigner.evaluation.wording import counted
 from wfdesigner.geometry.planar import norm
 from wfdesigner.model import GridConnection, Node, Project, Turbine
 from wfdesigner.model.limits import MAX_TURBINES
+from wfdesigner.wording import counted
 
 from ..canvas.canvas import Canvas
 from ..canvas.drawing import Sketch, pen

@@ -7,8 +7,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon, QPalette
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QPushButton, QToolButton, QVBoxLayout, QWidget
 
-from wfdesigner.evaluation.wording import counted
 from wfdesigner.io.bundled import example_names, load_example, resource_path
+from wfdesigner.wording import counted
 
 from ..panels.form import heading
 from ..plain_text import menu_text, plain_label, tooltip

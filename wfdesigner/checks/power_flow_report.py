@@ -8,8 +8,8 @@ from wfdesigner.checks.power_flow import LinkFlow, PowerFlow, solve_power_flow
 from wfdesigner.checks.report import Chart, Column, Figure, Series, StudyReport, Table
 from wfdesigner.checks.studied_layout import StudiedLayout
 from wfdesigner.evaluation.figures import Problem
-from wfdesigner.evaluation.wording import listed
 from wfdesigner.model import Project
+from wfdesigner.wording import listed
 
 _ROOM = 1e-9
 _LOSS_COLUMNS = (Column("Active loss", "kW", 2), Column("Reactive loss", "kvar", 2), Column("Charging", "kvar", 2))

@@ -8,8 +8,8 @@ from wfdesigner.checks.report import Chart, Column, Series, StudyReport, Table, 
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.evaluation.figures import Costs, Evaluation, Problem
 from wfdesigner.evaluation.standing import standing
-from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.model import InputError, Link, Project, Scenario
+from wfdesigner.wording import counted, listed
 
 # Stands for the project itself among its scenarios.
 CURRENT = "Current design"

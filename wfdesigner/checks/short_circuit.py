@@ -9,8 +9,8 @@ from wfdesigner.checks.studied_layout import StudiedLayout
 from wfdesigner.evaluation.cost_model import withstand_ka, withstands_fault
 from wfdesigner.evaluation.figures import Problem
 from wfdesigner.evaluation.network import LoadedLink
-from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.model import Cable, Grid, InputError
+from wfdesigner.wording import counted, listed
 
 # The voltage factor for the largest fault currents in medium and high voltage networks (IEC 60909).
 _VOLTAGE_FACTOR = 1.1

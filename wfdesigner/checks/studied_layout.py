@@ -7,9 +7,9 @@ from wfdesigner.evaluation.evaluator import evaluate_network
 from wfdesigner.evaluation.figures import Evaluation, LinkFigures, Problem
 from wfdesigner.evaluation.network import LoadedLink, Network
 from wfdesigner.evaluation.standing import standing
-from wfdesigner.evaluation.wording import counted
 from wfdesigner.ground.site import Site
 from wfdesigner.model import InputError, Project
+from wfdesigner.wording import counted
 
 
 def checked_site(project: Project) -> Site:

@@ -11,9 +11,9 @@ from wfdesigner.evaluation.figures import Problem
 from wfdesigner.evaluation.network import Network
 from wfdesigner.evaluation.rules import RULES
 from wfdesigner.evaluation.rules.rule import BAD_INPUT
-from wfdesigner.evaluation.wording import listed
 from wfdesigner.ground.site import Site
 from wfdesigner.model import Project
+from wfdesigner.wording import listed
 
 COINCIDENT_M = 0.1
 

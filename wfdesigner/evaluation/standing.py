@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from wfdesigner.evaluation.figures import Evaluation
-from wfdesigner.evaluation.wording import counted
 from wfdesigner.model import Project
 from wfdesigner.model.layout import relative_gap
+from wfdesigner.wording import counted
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ import shapely
 from wfdesigner.checks.report import Column, Figure, StudyReport, Table
 from wfdesigner.checks.scenarios import as_scenario
 from wfdesigner.checks.studied_layout import checked_site
-from wfdesigner.evaluation.wording import counted
 from wfdesigner.geometry.projection import is_geographic
 from wfdesigner.model import InputError, Project
 from wfdesigner.model.limits import MAX_SUBSTATIONS
 from wfdesigner.studies.outcome import Outcome, Watch
 from wfdesigner.studies.siting import substation_template
 from wfdesigner.studies.weber import FreeGround
+from wfdesigner.wording import counted
 
 _DEFAULT_SITES_ACROSS = 5
 _MOST_GRID_POINTS = 1_000_000

@@ -4,12 +4,12 @@ from wfdesigner.checks.report import Chart, Column, Figure, Series, StudyReport,
 from wfdesigner.checks.scenarios import as_scenario
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.evaluation.figures import Evaluation, Problem
-from wfdesigner.evaluation.wording import listed
 from wfdesigner.model import Progress, Project, Result, SolveOptions
 from wfdesigner.solver.methods import METHODS
 from wfdesigner.solver.methods.running import broken_rules
 from wfdesigner.solver.running.coordinator import solve
 from wfdesigner.studies.outcome import Outcome, Watch, gap_percent, money_column, status_text
+from wfdesigner.wording import listed
 
 INTEGRATED = "integrated"
 _TITLES = {INTEGRATED: "Integrated", **{name: method.title for name, method in METHODS.items()}}

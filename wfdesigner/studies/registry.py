@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, Literal
 
-from wfdesigner.evaluation.wording import listed
 from wfdesigner.model import InputError, Project, SolveOptions
 from wfdesigner.model.limits import MAX_SUBSTATIONS
 from wfdesigner.model.study_settings import Finance
@@ -14,6 +13,7 @@ from wfdesigner.solver.methods import METHODS
 from wfdesigner.studies.outcome import Outcome, StudyProgress, Watch
 from wfdesigner.studies.parameters import Kind, Parameter, with_parameters
 from wfdesigner.studies.sweep_axes import AXES
+from wfdesigner.wording import listed
 
 _SOLVE_OPTIONS = ("time_limit_s", "gap", "seed", "threads")
 

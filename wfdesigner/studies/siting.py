@@ -12,7 +12,6 @@ from wfdesigner.checks.studied_layout import checked_site
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.evaluation.figures import Problem
 from wfdesigner.evaluation.rules.substations import export_cable_m
-from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.geometry.planar import norm
 from wfdesigner.geometry.projection import is_geographic
 from wfdesigner.ground.site import Site
@@ -21,6 +20,7 @@ from wfdesigner.solver.methods.pool import SolvePool
 from wfdesigner.solver.running.outcome import plainly_impossible
 from wfdesigner.studies.outcome import Outcome, Watch, gap_percent, money_column, status_text
 from wfdesigner.studies.substation_moves import SubstationMover, cost_of
+from wfdesigner.wording import counted, listed
 
 _LOCAL_SEARCH = "Positions come from a local search: each gap is for its own positions, and better ones may exist."
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from wfdesigner.evaluation.wording import listed
 from wfdesigner.model import InputError, Project
 from wfdesigner.studies.parameters import with_values
+from wfdesigner.wording import listed
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from collections.abc import Generator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from wfdesigner.evaluation.wording import counted
 from wfdesigner.model import InputError, Progress, Project, Result, SolveOptions
 from wfdesigner.studies.outcome import Watch
 from wfdesigner.studies.sweep_jobs import POLL_S, solve_point
 from wfdesigner.version import VERSION
+from wfdesigner.wording import counted
 
 _CONNECT_S = 10
 _STOP_CHECK_S = 1

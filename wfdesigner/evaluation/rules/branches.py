@@ -8,8 +8,8 @@ from wfdesigner.evaluation.figures import Problem
 from wfdesigner.evaluation.network import Network
 from wfdesigner.evaluation.rules.linear import LinearModel
 from wfdesigner.evaluation.rules.rule import Rule
-from wfdesigner.evaluation.wording import counted
 from wfdesigner.model import Rules
+from wfdesigner.wording import counted
 
 
 def most_branches(rules: Rules) -> int | None:

@@ -10,8 +10,8 @@ from wfdesigner.evaluation.network import Network
 from wfdesigner.evaluation.rules.connection import least_ratings_mw, must_be_built
 from wfdesigner.evaluation.rules.linear import LinearModel
 from wfdesigner.evaluation.rules.rule import BAD_INPUT, Rule
-from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.ground.site import Site
+from wfdesigner.wording import counted, listed
 
 
 class Ampacity(Rule):

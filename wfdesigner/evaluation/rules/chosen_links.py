@@ -12,10 +12,10 @@ from wfdesigner.evaluation.rules.connection import must_be_built
 from wfdesigner.evaluation.rules.feeders import bays_per_group, most_turbines_in_group
 from wfdesigner.evaluation.rules.linear import LinearModel
 from wfdesigner.evaluation.rules.rule import BAD_INPUT, Rule
-from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.geometry.planar import norm, without_repeats
 from wfdesigner.ground.site import Site
 from wfdesigner.model import LinkLimit
+from wfdesigner.wording import counted, listed
 
 
 def members(site: Site, group: LinkLimit) -> np.ndarray:

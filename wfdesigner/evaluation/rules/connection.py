@@ -8,9 +8,9 @@ from wfdesigner.evaluation.figures import Problem
 from wfdesigner.evaluation.network import Network
 from wfdesigner.evaluation.rules.linear import LinearModel
 from wfdesigner.evaluation.rules.rule import Rule
-from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.ground.site import Site
 from wfdesigner.model import Project
+from wfdesigner.wording import counted, listed
 
 
 def turbines_to_build(project: Project) -> int:

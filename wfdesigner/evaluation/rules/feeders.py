@@ -13,9 +13,9 @@ from wfdesigner.evaluation.rules.branches import most_branches
 from wfdesigner.evaluation.rules.connection import least_ratings_mw, turbines_to_build
 from wfdesigner.evaluation.rules.linear import LinearModel
 from wfdesigner.evaluation.rules.rule import Rule
-from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.ground.site import Site
 from wfdesigner.model import Project
+from wfdesigner.wording import counted, listed
 
 
 def group_capacity_mw(project: Project) -> float:

@@ -14,10 +14,10 @@ from wfdesigner.evaluation.network import LoadedLink, Network
 from wfdesigner.evaluation.rules.connection import turbines_to_build
 from wfdesigner.evaluation.rules.feeders import most_turbines_in_group
 from wfdesigner.evaluation.rules.rule import Rule
-from wfdesigner.evaluation.wording import listed
 from wfdesigner.geometry.planar import norm
 from wfdesigner.ground.site import EDGE_TOLERANCE_M, Site
 from wfdesigner.routing.router import TIE_M, Router
+from wfdesigner.wording import listed
 
 
 def _zones_touching(site: Site, shape: shapely.Geometry) -> tuple[str, ...]:

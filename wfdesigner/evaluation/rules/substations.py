@@ -11,9 +11,9 @@ from wfdesigner.evaluation.network import Network
 from wfdesigner.evaluation.rules.connection import least_ratings_mw
 from wfdesigner.evaluation.rules.linear import LinearModel
 from wfdesigner.evaluation.rules.rule import Rule
-from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.geometry.planar import norm
 from wfdesigner.ground.site import Site
+from wfdesigner.wording import counted, listed
 
 
 def export_cable_m(site: Site, node: int) -> float:

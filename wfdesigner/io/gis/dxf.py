@@ -19,13 +19,13 @@ from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.math import Matrix44
 
-from wfdesigner.evaluation.wording import listed
 from wfdesigner.io.gis.dxf_writer import APPLICATION
 from wfdesigner.io.gis.features import FeatureSet
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.decoding import marked_encoding
 from wfdesigner.io.reading.source import reading_as
 from wfdesigner.io.reading.words import node_role_named, roles_named
+from wfdesigner.wording import listed
 
 BINARY_DXF_MAGIC = b"AutoCAD Binary DXF"
 # By $INSUNITS. Inches and millimetres are what CAD programs start with, so on a map they say nothing.

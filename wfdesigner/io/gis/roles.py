@@ -3,13 +3,13 @@
 import re
 from collections import defaultdict
 
-from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.io.gis.features import Feature, FeatureSet
 from wfdesigner.io.gis.shapes import add_shapes
 from wfdesigner.io.reading.findings import NODE_ROLES, Findings, Frame
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.words import node_role_named, plain_words, roles_named
 from wfdesigner.io.tables.sites import POINT_ROLES
+from wfdesigner.wording import counted, listed
 
 _KEEP_OUT = {"zone": "Forbidden zones", "boundary": "Site boundary", "ignore": "Leave out"}
 ROLES = {

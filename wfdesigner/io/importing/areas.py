@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import shapely
 
-from wfdesigner.evaluation.wording import counted
 from wfdesigner.geometry.projection import Plane
 from wfdesigner.io.gis.features import paths_of, single_parts
 from wfdesigner.io.gis.roles import ROLES, group_title
@@ -14,6 +13,7 @@ from wfdesigner.io.importing.nodes import built
 from wfdesigner.io.reading.findings import Findings, Shape
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.model import Project, Zone, limits
+from wfdesigner.wording import counted
 
 # With more unexplained layers than this, the file is a general drawing, and asking about each would be a chore.
 _MOST_GROUPS_ASKED = 3

@@ -4,7 +4,6 @@ from statistics import mode as commonest
 
 from wfdesigner.edits.nodes import delete_nodes, with_cables_following
 from wfdesigner.evaluation.coordinates import coordinate_problems
-from wfdesigner.evaluation.wording import counted
 from wfdesigner.io.bundled import new_project
 from wfdesigner.io.importing.areas import add_areas, settle_unknown_areas
 from wfdesigner.io.importing.cable_types import add_cables, has_default_catalogue
@@ -17,6 +16,7 @@ from wfdesigner.io.reading.findings import NODE_ROLES, Findings
 from wfdesigner.io.reading.interview import Interview, Subject
 from wfdesigner.io.reproject import has_site, reproject
 from wfdesigner.model import InputError, Project, Result
+from wfdesigner.wording import counted
 
 MODES = {
     "add": "Add to the site",

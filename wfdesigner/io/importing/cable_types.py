@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from wfdesigner.edits.cables import set_catalogue
-from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.io.bundled import DEFAULT_CATALOGUE, load_catalogue
 from wfdesigner.io.importing.nodes import built
 from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.model import Cable, Project
+from wfdesigner.wording import counted, listed
 
 _CATALOGUE = {"replace": "Replace the project's cables", "add": "Add to the project's cables"}
 

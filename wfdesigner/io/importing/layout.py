@@ -5,13 +5,13 @@ from collections import defaultdict, deque
 
 from wfdesigner.evaluation.cost_model import best_option, cable_options
 from wfdesigner.evaluation.network import Network
-from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.ground.site import Site
 from wfdesigner.io.importing.nodes import built
 from wfdesigner.io.reading.findings import Connection, Findings, Shape
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.words import plain_words
 from wfdesigner.model import Cable, InputError, Link, Project, limits
+from wfdesigner.wording import counted, listed
 
 _BY_LOAD = "auto"
 

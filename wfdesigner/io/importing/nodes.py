@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from wfdesigner.edits.nodes import DEFAULT_TURBINE_MW
-from wfdesigner.evaluation.wording import counted, listed
 from wfdesigner.geometry.projection import is_geographic
 from wfdesigner.io.crs import metres_per_unit
 from wfdesigner.io.importing import plausibility as plausible
@@ -15,6 +14,7 @@ from wfdesigner.io.reading.findings import Findings, Shape
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.model import InputError, Junction, Node, Project, Substation, Turbine, limits
 from wfdesigner.model.base import Record
+from wfdesigner.wording import counted, listed
 
 _Record = TypeVar("_Record", bound=Record)
 _KINDS: dict[str, tuple[type[Node], int]] = {

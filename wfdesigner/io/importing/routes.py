@@ -6,13 +6,13 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from wfdesigner.evaluation.wording import counted
 from wfdesigner.geometry.projection import Plane
 from wfdesigner.io.gis.features import single_parts
 from wfdesigner.io.gis.roles import ROLES, group_title
 from wfdesigner.io.importing.plausibility import spacing
 from wfdesigner.io.reading.findings import Connection, Findings, Shape
 from wfdesigner.model import Project
+from wfdesigner.wording import counted
 
 # A drawn cable stops at the foundation or the fence, short of the point that stands for it.
 _TURBINE_REACH_M, _SUBSTATION_REACH_M = 50, 150

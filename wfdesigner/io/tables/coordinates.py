@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from wfdesigner.evaluation.wording import listed
 from wfdesigner.io.reading.findings import Frame
 from wfdesigner.io.reading.numbers import decimal_marks, parse_number
 from wfdesigner.io.reading.units import LENGTH, LENGTHS_M
@@ -13,6 +12,7 @@ from wfdesigner.io.tables.angles import parse_angle, split_position
 from wfdesigner.io.tables.cell_matrix import cell_text, column_letter, is_figure
 from wfdesigner.io.tables.source_table import SourceTable
 from wfdesigner.model import InputError
+from wfdesigner.wording import listed
 
 _PAIRS = (("longitude", "latitude"), ("x", "y"))
 _PART_WORDS = {"min|mins|minutes?": 60, "sec|secs|seconds?": 3600}

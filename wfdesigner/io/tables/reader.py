@@ -1,6 +1,5 @@
 """From sheets to findings: which table holds what."""
 
-from wfdesigner.evaluation.wording import listed
 from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.numbers import decimal_marks, parse_number
@@ -12,6 +11,7 @@ from wfdesigner.io.tables.headers import kind_of
 from wfdesigner.io.tables.layouts import read_layout
 from wfdesigner.io.tables.sites import read_site
 from wfdesigner.io.tables.source_table import SourceTable
+from wfdesigner.wording import listed
 
 
 def read_tables(sheets: list[CellMatrix], subject: Subject) -> list[Findings]:

@@ -3,7 +3,6 @@
 import re
 from collections import Counter, defaultdict
 
-from wfdesigner.evaluation.wording import listed
 from wfdesigner.io.reading.findings import Findings, Shape
 from wfdesigner.io.reading.limits import MAX_POINT_ROWS, refuse_over
 from wfdesigner.io.reading.words import node_role_named, roles_named
@@ -12,6 +11,7 @@ from wfdesigner.io.tables.coordinates import read_points, take_coordinate_column
 from wfdesigner.io.tables.layouts import read_strings
 from wfdesigner.io.tables.ratings import node_fields
 from wfdesigner.io.tables.source_table import SourceTable
+from wfdesigner.wording import listed
 
 POINT_ROLES = {"turbine": "Turbines", "substation": "Substations", "junction": "Junctions", "ignore": "Leave out"}
 _INITIALS = {"t": "turbine", "s": "substation", "j": "junction"}

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
-from wfdesigner.evaluation.wording import listed
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.numbers import DecimalMark, decimal_marks, is_ambiguous, parse_number
 from wfdesigner.io.reading.units import Quantity, currency_in, money_scale_in
@@ -15,6 +14,7 @@ from wfdesigner.io.reading.words import plain_words
 from wfdesigner.io.tables.cell_matrix import Cell, CellMatrix, Unusable, cell_text, column_letter, is_figure
 from wfdesigner.io.tables.headers import MEANINGS, meaning_of
 from wfdesigner.model import InputError
+from wfdesigner.wording import listed
 
 _NO_VALUE = {"", "-", "--", "n/a", "n.a.", "na", "nan", "null", "none", "tbd", "tbc", "?", "\\n"}
 _TOTALS = re.compile(

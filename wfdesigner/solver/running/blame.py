@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from wfdesigner.evaluation.wording import listed
 from wfdesigner.model import Project, Rules, SolveOptions
 from wfdesigner.solver.running.inline import solve_inline
 from wfdesigner.solver.running.processes import Channel
+from wfdesigner.wording import listed
 
 _RULE_TITLES = {
     "max_branches": "the limit on branches",
