@@ -5,11 +5,12 @@ from functools import cached_property
 
 from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
+from wfdesigner.checks.standing import standing
 from wfdesigner.edits.items import LinkKey, link_key
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.evaluation.figures import Evaluation, LinkFigures, Problem
 from wfdesigner.evaluation.problems import find_problems
-from wfdesigner.evaluation.standing import Standing, standing
+from wfdesigner.evaluation.standing import Standing
 from wfdesigner.model import InputError, Project
 
 from .document import Document
@@ -31,13 +32,14 @@ class Assessment:
 
     @cached_property
     def problems(self) -> list[Problem]:
-        """Faults of the inputs, then the rules that the layout breaks."""
+        """Faults of the inputs, then the rules that the layout breaks and the checks that it fails."""
         result = self.project.result
         unsolved = result is not None and result.message and not result.links and self.project.result_is_current
         found = [
             *self.input_problems,
             *([Problem("solve", result.message)] if result and unsolved and not self.input_problems else []),
             *(self.evaluation.violations if self.evaluation else ()),
+            *(self.standing.findings if self.standing else ()),
         ]
         return sorted(found, key=lambda problem: problem.severity != "error")
 

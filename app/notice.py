@@ -64,5 +64,6 @@ class Notice(QFrame):
 
     def fit_within(self, width_px: int) -> None:
         text_px = max(map(self.fontMetrics().horizontalAdvance, self.text.split("\n")))
-        width = min(text_px + self.button.sizeHint().width() + 34, width_px)
+        button_px = 0 if self.button.isHidden() else self.button.sizeHint().width()
+        width = min(text_px + button_px + 34, width_px)
         self.resize(width, max(self.heightForWidth(width), self.button.sizeHint().height() + 10))

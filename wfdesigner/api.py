@@ -74,22 +74,42 @@ __all__ = [
 
 
 def load(path: Path | str) -> Project:
-    """Read a project file, under any extension."""
+    """Read a project file, or raise InputError.
+
+    Args:
+        path: The file, under any extension.
+    """
     return load_project(path)
 
 
 def save(project: Project, path: Path | str) -> None:
-    """Write a project file. A failure leaves the old file whole."""
+    """Write a project file. A failure raises InputError and leaves the old file whole.
+
+    Args:
+        project: It is saved with its layout and scenarios.
+        path: The file, usually ending in .wfd.
+    """
     save_project(project, path)
 
 
 def save_workbook(project: Project, path: Path | str) -> None:
-    """Write the whole project as a workbook that can be edited in Excel. `import_files` reads it back."""
+    """Write the whole project as a workbook that can be edited in Excel. `import_files` reads it back.
+
+    Args:
+        project: It is saved with its layout and scenarios.
+        path: The file, ending in .xlsx.
+    """
     from wfdesigner.io.workbook import write_project_workbook
 
     write_project_workbook(project, path)
 
 
 def export(project: Project, path: Path | str, result: Result | None = None) -> None:
-    """Write the project with this result, or with its own, in the format that the path's suffix names."""
+    """Write the report workbook, the cable schedule, or a GIS or CAD file.
+
+    Args:
+        project: The site and its inputs.
+        path: Its suffix names the format: .xlsx, .csv, .dxf, .geojson, .kml, .kmz, .gpkg or .yaml (windIO).
+        result: The layout to write. By default, the project's own.
+    """
     exports.export(project.changed(result=result) if result else project, path)

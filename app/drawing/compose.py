@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
-from wfdesigner.evaluation.standing import standing
 from wfdesigner.ground.site import Site
 from wfdesigner.model import InputError, Project
 

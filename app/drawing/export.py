@@ -23,7 +23,13 @@ _SVG_DOTS_PER_MM = 10
 
 
 def export_drawing(project: Project, path: Path | str, options: DrawingOptions | None = None) -> None:
-    """Write every sheet as a PDF, or one sheet as an SVG or PNG, by the path's suffix."""
+    """Write the drawings of a project. No display is needed.
+
+    Args:
+        project: The site and its stored layout.
+        path: A .pdf gets every sheet; an .svg or .png gets one.
+        options: The paper, the scale and the choice of sheets.
+    """
     suffix, options = Path(path).suffix.lower(), options or DrawingOptions()
     if suffix not in DRAWING_SUFFIXES:
         raise InputError(f"Cannot write {path}: a drawing's name must end in .pdf, .svg or .png.")

@@ -32,16 +32,27 @@ STANDARD_SCALES = tuple(
 
 
 class DrawingOptions(Record):
+    """Which sheets to draw, and on what paper.
+
+    Attributes:
+        paper: "A4" to "A0", "Letter", "Legal", "Tabloid", "ANSI C" to "ANSI E", "Arch D" or "Arch E".
+        orientation: "landscape" or "portrait".
+        scale: The overview's scale: 25000 for 1:25,000. None takes the largest standard scale that fits.
+        overview: Draw a plan of the whole site.
+        substation_sheets: Draw a plan for each substation in use, where there are several.
+        single_line: Draw the single-line diagram.
+        monochrome: Use black and grey only.
+        sheet: Which sheet an SVG or PNG holds, from 1. A PDF holds them all.
+        png_dpi: A PNG's dots per inch.
+    """
+
     paper: Paper = "A3"
     orientation: Literal["landscape", "portrait"] = "landscape"
-    # The overview's scale: 25000 for 1:25,000. None takes the largest standard scale that fits.
     scale: Annotated[int, Field(ge=1, le=10**8)] | None = None
     overview: bool = True
-    # A plan for each substation in use, where there are several.
     substation_sheets: bool = True
     single_line: bool = True
     monochrome: bool = False
-    # Which sheet an SVG or PNG holds, from 1. A PDF holds them all.
     sheet: PositiveCount = 1
     png_dpi: Annotated[int, Field(ge=30, le=300)] = 200
 

@@ -72,6 +72,7 @@ class MapArea(QWidget):
 
     def _refresh(self) -> None:
         standing, overlay = self.canvas.assessor.latest.standing, self.canvas.overlay
+        self.standing.button.setVisible(standing is None or standing.needs_solve)
         self.standing.say(standing.warning if standing and not self._solver.is_running else "", True)
         self.overlay.say(overlay.title if overlay else "")
         self._arrange()

@@ -51,7 +51,7 @@ class StatusBar(QStatusBar):
             standing = latest.standing
             title, colour = standing.title, theme.warning if standing.warning else theme.good
             cost, bound, gap = latest.evaluation.total_cost, standing.lower_bound, standing.gap
-            seconds = None if standing.warning else latest.project.result.seconds or None
+            seconds = None if standing.needs_solve else latest.project.result.seconds or None
         currency = latest.project.economics.currency
         parts = [
             None if cost is None else f"Cost {money(cost, currency)}",

@@ -3,8 +3,8 @@ import math
 import pytest
 
 from support.farms import THICK, THIN, farm, links, published_wf_s3
+from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
-from wfdesigner.evaluation.standing import standing
 from wfdesigner.model import Grid, Junction, Link, Result, Zone
 
 SQUARE = [(1000, 0), (1000, 1000), (0, 1000)]

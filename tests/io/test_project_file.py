@@ -34,7 +34,7 @@ def test_version_1_opens_whole_with_its_result_current():
     assert evaluate(project).total_cost == pytest.approx(project.result.total_cost, rel=1e-9)
 
 
-def test_the_version_1_fixture_uses_every_field():
+def test_the_version_1_fixture_uses_every_field_that_release_1_had():
     def names(kind, seen):
         if isinstance(kind, type) and issubclass(kind, Record) and kind not in seen:
             seen.add(kind)
@@ -45,7 +45,7 @@ def test_the_version_1_fixture_uses_every_field():
             yield from names(argument, seen)
 
     text = EVERY_FIELD.read_text(encoding="utf-8")
-    assert [name for name in names(Project, set()) if f'"{name}":' not in text] == []
+    assert [name for name in names(Project, set()) if f'"{name}":' not in text] == ["bound_seal"]
 
 
 @pytest.mark.parametrize("seed", range(10))

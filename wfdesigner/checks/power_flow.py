@@ -8,11 +8,13 @@ import cmath
 import math
 from dataclasses import dataclass
 
-from wfdesigner.checks.studied_layout import StudiedLayout
-from wfdesigner.evaluation.network import LoadedLink
+from wfdesigner.checks.studied_layout import StudiedLayout, live_figures
+from wfdesigner.evaluation.figures import Evaluation, LinkFigures
 from wfdesigner.model import InputError, Link, Project
+from wfdesigner.model.study_settings import PowerFlowSettings
 
 _TOLERANCE_PU = 1e-12
+# A sound network needs about ten. More would solve networks nearer to collapse, but delay the verdict on the rest.
 _MOST_SWEEPS = 500
 
 
@@ -58,41 +60,46 @@ class PowerFlow:
 
 def power_flow(project: Project) -> PowerFlow:
     """The power flow of the project's layout, at the operating point in `project.studies.power_flow`."""
-    return solve_power_flow(StudiedLayout.of(project))
+    return solve_power_flow(project, StudiedLayout.of(project).evaluation, project.studies.power_flow)
 
 
-def solve_power_flow(layout: StudiedLayout) -> PowerFlow:
-    project, network, settings = layout.project, layout.network, layout.project.studies.power_flow
-    links = layout.live_links
-    sections = {link: _section(project, link) for link in links}
-    # An open link's far end is a bus of its own, numbered below zero.
-    ends = {e: (-1 - e.index, e.tail) if e.record.normally_open else (e.tail, e.head) for e in links}
+def solve_power_flow(project: Project, evaluation: Evaluation, settings: PowerFlowSettings) -> PowerFlow:
+    links = live_figures(project, evaluation)
+    bus_of = {node.id: bus for bus, node in enumerate(project.nodes)}
+    sections = {index: _section(project, figures) for index, figures in links.items()}
+    ends = {}
+    for index, figures in links.items():
+        tail, head = bus_of[figures.link.from_id], bus_of[figures.link.to_id]
+        # An open link's far end is a bus of its own, numbered below zero.
+        ends[index] = (-1 - index, tail) if figures.link.normally_open else (tail, head)
     tangent = math.tan(math.acos(project.grid.power_factor)) * (1 if settings.reactive_power == "export" else -1)
     power = {
-        far: network.power_mw(far) * settings.output_percent / 100 * complex(1, tangent) if far >= 0 else 0j
+        far: project.turbines[far].power_mw * settings.output_percent / 100 * complex(1, tangent)
         for far, _ in ends.values()
+        if 0 <= far < len(project.turbines)
     }
     voltage, series = _sweep(ends, sections, power, settings.substation_voltage_pu)
 
     base_a = 1e3 / (math.sqrt(3) * project.grid.voltage_kv)
     distance_m: dict[int, float] = {}
     flows = []
-    for link, (far, near) in ends.items():
-        impedance, shunt = sections[link]
+    for index, (far, near) in ends.items():
+        figures, (impedance, shunt) = links[index], sections[index]
+        tail = bus_of[figures.link.from_id]
         leaving = series[far] - shunt * voltage[near]
         current_a = base_a * max(abs(leaving), abs(series[far] + shunt * voltage[far]))
         delivered, loss = voltage[near] * leaving.conjugate(), impedance * abs(series[far]) ** 2
-        distance_m[far] = distance_m.get(near, 0) + link.cable_m
+        distance_m[far] = distance_m.get(near, 0) + figures.cable_m
         flows.append(
             LinkFlow(
-                link=layout.figures[link].link,
-                index=link.index,
-                feeder=layout.figures[link].feeder or "",
-                distance_m=distance_m[link.tail],
-                voltage_pu=abs(voltage[link.tail]),
-                angle_deg=math.degrees(cmath.phase(voltage[link.tail])),
+                link=figures.link,
+                index=index,
+                feeder=figures.feeder or "",
+                distance_m=distance_m[tail],
+                voltage_pu=abs(voltage[tail]),
+                angle_deg=math.degrees(cmath.phase(voltage[tail])),
                 current_a=current_a,
-                loading_percent=100 * current_a / link.option.ampacity_a,
+                loading_percent=100 * current_a / figures.ampacity_a,
                 delivered_mw=delivered.real,
                 delivered_mvar=delivered.imag,
                 loss_kw=1e3 * loss.real,
@@ -100,36 +107,37 @@ def solve_power_flow(layout: StudiedLayout) -> PowerFlow:
                 charging_kvar=1e3 * shunt.imag * (abs(voltage[far]) ** 2 + abs(voltage[near]) ** 2),
             )
         )
-    gates = [flow for link, flow in zip(links, flows, strict=True) if link in network.feeders]
+    substation_ids = {substation.id for substation in project.substations}
+    gates = [flow for flow in flows if flow.link.to_id in substation_ids and not flow.link.normally_open]
     return PowerFlow(
         links=tuple(flows),
-        voltages_pu={network.site.ids[node]: abs(value) for node, value in voltage.items() if node >= 0},
+        voltages_pu={node_id: abs(voltage[bus]) for node_id, bus in bus_of.items() if bus in voltage},
         generated_mw=sum(value.real for value in power.values()),
         delivered_mw=sum(gate.delivered_mw for gate in gates),
         delivered_mvar=sum(gate.delivered_mvar for gate in gates),
     )
 
 
-def series_impedance_ohm(link: LoadedLink) -> complex:
-    cable = link.option.cable
-    return complex(cable.resistance_ohm_per_km, cable.reactance_ohm_per_km) * link.cable_m / 1e3 / link.record.circuits
+def series_impedance_ohm(figures: LinkFigures) -> complex:
+    per_km = complex(figures.cable.resistance_ohm_per_km, figures.cable.reactance_ohm_per_km)
+    return per_km * figures.cable_m / 1e3 / figures.link.circuits
 
 
-def _section(project: Project, link: LoadedLink) -> tuple[complex, complex]:
+def _section(project: Project, figures: LinkFigures) -> tuple[complex, complex]:
     """The series impedance, and the shunt admittance at each end."""
     base_ohm = project.grid.voltage_kv**2
-    farads = link.option.cable.capacitance_nf_per_km * 1e-12 * link.cable_m * link.record.circuits
-    return series_impedance_ohm(link) / base_ohm, 1j * math.pi * project.grid.frequency_hz * farads * base_ohm
+    farads = figures.cable.capacitance_nf_per_km * 1e-12 * figures.circuit_m
+    return series_impedance_ohm(figures) / base_ohm, 1j * math.pi * project.grid.frequency_hz * farads * base_ohm
 
 
 def _sweep(
-    ends: dict[LoadedLink, tuple[int, int]],
-    sections: dict[LoadedLink, tuple[complex, complex]],
+    ends: dict[int, tuple[int, int]],
+    sections: dict[int, tuple[complex, complex]],
     power: dict[int, complex],
     substation_pu: float,
 ) -> tuple[dict[int, complex], dict[int, complex]]:
     """Each bus's voltage, and the current in the series branch that leaves it towards the substation."""
-    branches = [(far, near, *sections[link]) for link, (far, near) in ends.items()]
+    branches = [(far, near, *sections[index]) for index, (far, near) in ends.items()]
     voltage = {bus: complex(substation_pu) for pair in ends.values() for bus in pair}
     for _ in range(_MOST_SWEEPS):
         current = {bus: (power.get(bus, 0j) / value).conjugate() for bus, value in voltage.items()}

@@ -17,8 +17,8 @@ _POWER_COLUMNS = (Column("Active power", "MW", 3), Column("Reactive power", "Mva
 
 
 def power_flow_report(layout: StudiedLayout) -> StudyReport:
-    project, flow = layout.project, solve_power_flow(layout)
-    settings = project.studies.power_flow
+    project, settings = layout.project, layout.project.studies.power_flow
+    flow = solve_power_flow(project, layout.evaluation, settings)
     flags = tuple(broken_limits(project, flow))
     flagged = {index for flag in flags for index in flag.link_indices}
     feeders: dict[str, list[LinkFlow]] = defaultdict(list)

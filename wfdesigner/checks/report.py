@@ -12,16 +12,32 @@ Value = str | int | float | None
 
 @dataclass(frozen=True)
 class Column:
+    """The head of one column of a table.
+
+    Attributes:
+        title: What `Table.column` finds it by.
+        unit: Such as "kW", or empty.
+        decimals: Places shown after the point, except in an int. None marks text.
+        condition: Such as "in normal operation". It is shown after the title, but is no part of it.
+    """
+
     title: str
     unit: str = ""
-    # Places shown after the point, except in an int. None marks a column of text.
     decimals: int | None = None
+    condition: str = ""
+
+    @property
+    def label(self) -> str:
+        """The title with its condition."""
+        return f"{self.title} {self.condition}".strip()
 
     @property
     def heading(self) -> str:
-        return f"{self.title} ({self.unit})" if self.unit else self.title
+        """The label with its unit."""
+        return f"{self.label} ({self.unit})" if self.unit else self.label
 
     def text(self, value: Value) -> str:
+        """A value of this column as it is shown."""
         if value is None or isinstance(value, str):
             return value or ""
         if self.decimals is None:
@@ -31,37 +47,65 @@ class Column:
 
 @dataclass(frozen=True)
 class Figure:
-    """One headline number or verdict."""
+    """One headline number or verdict.
+
+    Attributes:
+        title: What `StudyReport.figure` finds it by.
+        value: In `unit`, or None if it is not known.
+        unit: Such as "kW", or empty.
+        decimals: Places shown after the point, except in an int. None marks text.
+        condition: Such as "in normal operation". It is shown after the title, but is no part of it.
+    """
 
     title: str
     value: Value
     unit: str = ""
     decimals: int | None = None
+    condition: str = ""
+
+    @property
+    def label(self) -> str:
+        """The title with its condition."""
+        return f"{self.title} {self.condition}".strip()
 
     @property
     def text(self) -> str:
+        """The value and unit as they are shown."""
         shown = Column(self.title, self.unit, self.decimals).text(self.value)
         return f"{shown} {self.unit}".strip() if shown else "–"
 
 
 @dataclass(frozen=True)
 class Table:
-    """Values are in their column's unit: a percentage is 95, not 0.95."""
+    """One table of a report.
+
+    Attributes:
+        title: What `StudyReport.table` finds it by.
+        columns: Their titles and units.
+        rows: Values in their column's unit: a percentage is 95, not 0.95. None is an empty cell.
+        flagged_rows: Positions of the rows that break a limit.
+    """
 
     title: str
     columns: tuple[Column, ...]
     rows: tuple[tuple[Value, ...], ...]
-    # Positions of the rows that break a limit.
     flagged_rows: frozenset[int] = frozenset()
 
     def column(self, title: str) -> list[Value]:
+        """The values of the column with this title."""
         position = [column.title for column in self.columns].index(title)
         return [row[position] for row in self.rows]
 
 
 @dataclass(frozen=True)
 class Series:
-    """A NaN in `y` lifts the pen, so that one series can draw a branched feeder."""
+    """One line, or one set of bars, of a chart.
+
+    Attributes:
+        name: Shown in the legend.
+        x: One value for each point.
+        y: One value for each point. A NaN lifts the pen, so that one series can draw a branched feeder.
+    """
 
     name: str
     x: tuple[float, ...]
@@ -70,34 +114,53 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
+    """One chart of a report.
+
+    Attributes:
+        title: Shown above it.
+        x_title: The horizontal axis, with its unit.
+        y_title: The vertical axis, with its unit.
+        series: What is drawn.
+        kind: "line" or "bar".
+        categories: If given, each `x` is a position in these labels. A bar chart always has them.
+        limits: Named values of y, drawn as level lines.
+    """
+
     title: str
     x_title: str
     y_title: str
     series: tuple[Series, ...]
     kind: Literal["line", "bar"] = "line"
-    # If given, `x` holds positions in these labels. A bar chart always has them.
     categories: tuple[str, ...] = ()
-    # Named values of y, drawn as level lines.
     limits: tuple[tuple[str, float], ...] = ()
 
 
 @dataclass(frozen=True)
 class StudyReport:
-    """Shown in this order: title, figures, flags, notes, tables, charts."""
+    """What a study found. Its parts are shown in this order.
+
+    Attributes:
+        title: The study's name.
+        figures: The headline numbers.
+        flags: The limits that are broken, and what could not be checked.
+        notes: Assumptions, in whole sentences.
+        tables: The details.
+        charts: The same as pictures.
+    """
 
     title: str
     figures: tuple[Figure, ...] = ()
-    # The limits that are broken, and what could not be checked.
     flags: tuple[Problem, ...] = ()
-    # Assumptions, in whole sentences.
     notes: tuple[str, ...] = ()
     tables: tuple[Table, ...] = ()
     charts: tuple[Chart, ...] = ()
 
     def figure(self, title: str) -> Value:
+        """The value of the figure with this title."""
         return {figure.title: figure.value for figure in self.figures}[title]
 
     def table(self, title: str) -> Table:
+        """The table with this title."""
         return {table.title: table for table in self.tables}[title]
 
     def to_data(self) -> dict[str, Any]:

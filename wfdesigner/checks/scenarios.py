@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from wfdesigner.checks.report import Chart, Column, Series, StudyReport, Table, Value
+from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.evaluation.figures import Costs, Evaluation, Problem
-from wfdesigner.evaluation.standing import standing
 from wfdesigner.model import InputError, Link, Project, Scenario
 from wfdesigner.wording import counted, listed
 

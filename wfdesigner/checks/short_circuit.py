@@ -5,11 +5,11 @@ from collections import defaultdict
 
 from wfdesigner.checks.power_flow import series_impedance_ohm
 from wfdesigner.checks.report import Column, Figure, StudyReport, Table
-from wfdesigner.checks.studied_layout import StudiedLayout
+from wfdesigner.checks.studied_layout import StudiedLayout, live_figures
 from wfdesigner.evaluation.cost_model import withstand_ka, withstands_fault
-from wfdesigner.evaluation.figures import Problem
+from wfdesigner.evaluation.figures import Evaluation, Problem
 from wfdesigner.evaluation.network import LoadedLink
-from wfdesigner.model import Cable, Grid, InputError
+from wfdesigner.model import Cable, Grid, InputError, Link, Project
 from wfdesigner.wording import counted, listed
 
 # The voltage factor for the largest fault currents in medium and high voltage networks (IEC 60909).
@@ -21,10 +21,7 @@ def short_circuit_report(layout: StudiedLayout) -> StudyReport:
     if grid.fault_current_ka is None:
         raise InputError("The grid has no fault current. Give the three-phase fault current at the substation, in kA.")
     links, local_ka = layout.live_links, _local_fault_currents_ka(layout, grid.fault_current_ka)
-    failing: dict[Cable, list[LoadedLink]] = defaultdict(list)
-    for link in links:
-        if not withstands_fault(link.option.cable, grid):
-            failing[link.option.cable].append(link)
+    failing = _failing(project, layout.evaluation)
     unknown = sum(len(found) for cable, found in failing.items() if withstand_ka(cable, 1) is None)
     seconds = grid.fault_clearing_s
     by_link = Table(
@@ -70,7 +67,7 @@ def short_circuit_report(layout: StudiedLayout) -> StudyReport:
             Figure("Links too thin", sum(map(len, failing.values())) - unknown, "", 0),
             Figure("Links not checked", unknown, "", 0),
         ),
-        flags=(*(_flag(cable, found, grid) for cable, found in failing.items()), *layout.cautions),
+        flags=(*thin_cables(project, layout.evaluation), *layout.cautions),
         notes=(
             "Withstand is the maker's one-second rating, or else adiabatic heating of an XLPE-insulated conductor "
             "from 90 to 250 °C. Screens are not checked.",
@@ -84,6 +81,20 @@ def short_circuit_report(layout: StudiedLayout) -> StudyReport:
     )
 
 
+def thin_cables(project: Project, evaluation: Evaluation) -> list[Problem]:
+    """An error for each cable type in use that is too thin, and a warning for each that cannot be checked."""
+    return [_flag(cable, links, project.grid) for cable, links in _failing(project, evaluation).items()]
+
+
+def _failing(project: Project, evaluation: Evaluation) -> dict[Cable, dict[int, Link]]:
+    """Each cable type that is not known to withstand the fault, with its links by position."""
+    failing: dict[Cable, dict[int, Link]] = defaultdict(dict)
+    for index, figures in live_figures(project, evaluation).items():
+        if not withstands_fault(figures.cable, project.grid):
+            failing[figures.cable][index] = figures.link
+    return failing
+
+
 def _local_fault_currents_ka(layout: StudiedLayout, busbar_ka: float) -> dict[LoadedLink, float]:
     """The current of a three-phase fault at each link's live end."""
     source_kv = _VOLTAGE_FACTOR * layout.project.grid.voltage_kv / math.sqrt(3)
@@ -92,7 +103,7 @@ def _local_fault_currents_ka(layout: StudiedLayout, busbar_ka: float) -> dict[Lo
     for link in layout.live_links:
         currents[link] = source_kv / abs(upstream_ohm[link.tail if link.record.normally_open else link.head])
         if not link.record.normally_open:
-            upstream_ohm[link.tail] = upstream_ohm[link.head] + series_impedance_ohm(link)
+            upstream_ohm[link.tail] = upstream_ohm[link.head] + series_impedance_ohm(layout.figures[link])
     return currents
 
 
@@ -102,13 +113,14 @@ def _verdict(cable: Cable, grid: Grid) -> str:
     return "Withstands" if withstands_fault(cable, grid) else "Too thin"
 
 
-def _flag(cable: Cable, links: list[LoadedLink], grid: Grid) -> Problem:
-    rating_ka, indices = withstand_ka(cable, grid.fault_clearing_s), tuple(link.index for link in links)
+def _flag(cable: Cable, links: dict[int, Link], grid: Grid) -> Problem:
+    rating_ka, indices = withstand_ka(cable, grid.fault_clearing_s), tuple(links)
     if rating_ka is None:
         message = f"Cable {cable.name} cannot be checked. Give it a section or a short-circuit rating."
         return Problem("short circuit", message, "warning", link_indices=indices)
     message = (
         f"Cable {cable.name} bears {rating_ka:.2f} kA for {grid.fault_clearing_s:g} s, not {grid.fault_current_ka:g} "
-        f"kA. It is on {counted(len(links), 'link')}: {listed(link.record.label for link in links)}."
+        f"kA. It is on {counted(len(links), 'link')}: {listed(link.label for link in links.values())}. "
+        "Use a thicker cable, or set the short-circuit rule and solve again."
     )
     return Problem("short circuit", message, link_indices=indices)

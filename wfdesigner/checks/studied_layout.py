@@ -6,9 +6,9 @@ from wfdesigner.evaluation.coordinates import coordinate_problems
 from wfdesigner.evaluation.evaluator import evaluate_network
 from wfdesigner.evaluation.figures import Evaluation, LinkFigures, Problem
 from wfdesigner.evaluation.network import LoadedLink, Network
-from wfdesigner.evaluation.standing import standing
+from wfdesigner.evaluation.standing import standing_by_rules
 from wfdesigner.ground.site import Site
-from wfdesigner.model import InputError, Project
+from wfdesigner.model import InputError, Link, Project
 from wfdesigner.wording import counted
 
 
@@ -17,6 +17,20 @@ def checked_site(project: Project) -> Site:
         if problem.severity == "error":
             raise InputError(problem.message)
     return Site(project)
+
+
+def live_figures(project: Project, evaluation: Evaluation) -> dict[int, LinkFigures]:
+    """The links that reach a substation, in the order of `StudiedLayout.live_links`, by position in `project.links`."""
+    # The evaluation keeps the stored order, but leaves out links that name a missing node or cable.
+    stored = enumerate(project.links)
+    positions = [
+        next(at for at, link in stored if _names(link) == _names(figures.link)) for figures in evaluation.links
+    ]
+    return {positions[at]: evaluation.links[at] for feeder in evaluation.feeders for at in feeder.link_indices}
+
+
+def _names(link: Link) -> tuple[str, str, str]:
+    return link.from_id, link.to_id, link.cable
 
 
 @dataclass(frozen=True)
@@ -47,7 +61,7 @@ class StudiedLayout:
     @property
     def cautions(self) -> tuple[Problem, ...]:
         """What the reader of any study must know about the layout itself."""
-        messages = [standing(self.project, self.evaluation).warning]
+        messages = [standing_by_rules(self.project, self.evaluation).warning]
         if left_out := len(self.project.links) - len(self.live_links):
             messages.append(f"The study leaves out {counted(left_out, 'link')} with no path to a substation.")
         return tuple(Problem("layout", message, "warning") for message in messages if message)

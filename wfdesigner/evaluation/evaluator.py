@@ -25,9 +25,13 @@ from wfdesigner.model import InputError, Link, Project, Result
 
 
 def evaluate(project: Project, layout: Result | Iterable[Link] | None = None) -> Evaluation:
-    """The figures and broken rules of a layout: a result, some links, or by default the project's own.
+    """The figures and broken rules of a layout.
 
     Any layout can be evaluated, finished or not. InputError is raised only if the coordinates make no sense.
+
+    Args:
+        project: Gives the site, prices and rules.
+        layout: A result or some links. By default, the project's own layout.
     """
     for problem in coordinate_problems(project):
         if problem.severity == "error":

@@ -19,7 +19,13 @@ COINCIDENT_M = 0.1
 
 
 def find_problems(project: Project) -> list[Problem]:
-    """Errors first. An error whose `rule` is "input" is bad input; any other makes the project impossible."""
+    """What is wrong with a project's inputs, errors first.
+
+    An error whose `rule` is "input" is bad input; any other makes the project impossible.
+
+    Args:
+        project: Its layout is not looked at. `evaluate` does that.
+    """
     problems = list(coordinate_problems(project))
     if not _has_error(problems):
         site = Site(project)

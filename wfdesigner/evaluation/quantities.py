@@ -12,35 +12,57 @@ from wfdesigner.model import Project
 
 @dataclass(frozen=True)
 class BillItem:
-    """One line of the bill. A line without a unit price is a quantity for ordering, and adds nothing to the total."""
+    """One line of the bill.
+
+    Attributes:
+        group: The heading that it stands under, such as "Cables".
+        description: What is bought or built.
+        quantity: How much, in `unit`.
+        unit: Such as "m" or "each".
+        unit_price: None marks a quantity for ordering, which adds nothing to the total.
+        part: The field of `Costs` that the amount belongs to.
+        subject: What the line is about: a cable's name, a substation's id, or a zone's index.
+    """
 
     group: str
     description: str
     quantity: float
     unit: str
     unit_price: float | None = None
-    # The field of `Costs` that the amount belongs to.
     part: str = ""
-    # Which one: a cable's name, a substation's id, or a zone's index.
     subject: str | int | None = None
 
     @property
     def amount(self) -> float | None:
+        """The quantity times the unit price, or None without a price."""
         return None if self.unit_price is None else self.quantity * self.unit_price
 
 
 @dataclass(frozen=True)
 class BillOfMaterials:
+    """What a layout needs bought and built.
+
+    Attributes:
+        items: The lines, group by group.
+        notes: How the quantities were counted, in whole sentences.
+    """
+
     items: tuple[BillItem, ...]
     notes: tuple[str, ...]
 
     @property
     def total(self) -> float:
+        """The sum of the amounts, which is the layout's investment."""
         return math.fsum(item.amount or 0 for item in self.items)
 
 
 def bill_of_materials(project: Project, evaluation: Evaluation) -> BillOfMaterials:
-    """The bill for an evaluated layout, in groups. Lines with no quantity are left out."""
+    """The bill for an evaluated layout, in groups. Lines with no quantity are left out.
+
+    Args:
+        project: Gives the prices.
+        evaluation: What `evaluate` returned for this project.
+    """
     items = [
         *(item for used in evaluation.cable_types for item in _cable_items(used, evaluation)),
         *_civil_items(project, evaluation),

@@ -16,11 +16,16 @@ def resource_path(*parts: str) -> Path:
 
 
 def example_names() -> list[str]:
+    """The names of the papers' farms, for `load_example`."""
     return sorted(path.stem for path in resource_path("examples").glob(f"*{PROJECT_SUFFIX}"))
 
 
 def load_example(name: str) -> Project:
-    """One of the papers' farms, by its name in `example_names()`."""
+    """One of the papers' farms.
+
+    Args:
+        name: One of `example_names()`.
+    """
     if name not in example_names():
         raise InputError(f"There is no example {name}. Choose one of {', '.join(example_names())}.")
     return load_project(resource_path("examples", name + PROJECT_SUFFIX))

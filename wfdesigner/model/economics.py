@@ -9,11 +9,17 @@ from wfdesigner.model.base import Amount, Fraction, Name, Positive, Record
 
 
 class Wind(Record):
-    """A Weibull wind and a power curve. When present it replaces the load factor."""
+    """A Weibull wind and a power curve. When present it replaces the load factor.
+
+    Attributes:
+        weibull_shape: The shape parameter k.
+        weibull_scale_m_s: The scale parameter A, at hub height.
+        power_curve: Pairs of wind speed in m/s and output as a fraction of the rating. Output is linear between points
+            and zero outside them.
+    """
 
     weibull_shape: Annotated[Positive, Field(ge=0.5, le=20)] = 2
     weibull_scale_m_s: Annotated[Positive, Field(ge=0.5, le=50)] = 10
-    # (wind speed in m/s, output as a fraction of the rating); linear between points and zero outside them.
     power_curve: Annotated[tuple[tuple[Amount, Fraction], ...], Field(min_length=2, max_length=1000)]
 
     @model_validator(mode="after")
@@ -24,13 +30,39 @@ class Wind(Record):
 
 
 class Reliability(Record):
+    """How often cables fail, and for how long.
+
+    Attributes:
+        failures_per_km_year: For each kilometre of circuit.
+        repair_hours: The time that one repair takes.
+        in_objective: Whether the energy not supplied, at the active energy price, joins the objective.
+    """
+
     failures_per_km_year: Amount
     repair_hours: Amount
-    # Whether the energy not supplied, at the active energy price, joins the objective.
     in_objective: bool = False
 
 
 class Economics(Record):
+    """Prices, and the assumptions that turn losses and outages into money.
+
+    Attributes:
+        currency: The name of the unit of every price. Nothing is converted.
+        trench_cost_per_m: For a metre of route, however many circuits it holds.
+        lifetime_years: The time over which losses and outages are counted.
+        discount_rate: A fraction: 0.05 is 5 % a year.
+        load_factor: The mean output, as a fraction of the rating. Losses go with its square.
+        active_price_per_mwh: The value of energy lost or not supplied.
+        reactive_price_per_mvarh: The value of reactive energy lost.
+        wind: If given, it replaces the load factor.
+        reliability: If given, outages are counted.
+        termination_cost: For each end of each circuit.
+        feeder_bay_cost: For each link that ends at a substation.
+        branch_cost: For each link into a turbine after the first.
+        crossing_cost: For each crossing of two cables, where the rules allow them.
+        junction_cost: For each junction that is built.
+    """
+
     currency: Name = "EUR"
     trench_cost_per_m: Amount = 0
     lifetime_years: Annotated[Positive, Field(le=200)] = 20
@@ -40,8 +72,8 @@ class Economics(Record):
     reactive_price_per_mvarh: Amount = 0
     wind: Wind | None = None
     reliability: Reliability | None = None
-    termination_cost: Amount = 0  # each end of each circuit
-    feeder_bay_cost: Amount = 0  # each link that ends at a substation
-    branch_cost: Amount = 0  # each link into a turbine after the first
-    crossing_cost: Amount = 0  # each crossing of two cables, where the rules allow them
+    termination_cost: Amount = 0
+    feeder_bay_cost: Amount = 0
+    branch_cost: Amount = 0
+    crossing_cost: Amount = 0
     junction_cost: Amount = 0

@@ -9,7 +9,13 @@ from wfdesigner.model.base import Amount, Coordinate, Name, Positive, Record
 
 
 class GridConnection(Record):
-    """Where the export cables end. Each substation in use pays for a straight one to this point."""
+    """Where the export cables end. Each substation in use pays for a straight one to this point.
+
+    Attributes:
+        x: East, or longitude, in the project's CRS.
+        y: North, or latitude, in the project's CRS.
+        price_per_m: For a metre of export cable, laid.
+    """
 
     x: Coordinate
     y: Coordinate
@@ -17,21 +23,48 @@ class GridConnection(Record):
 
 
 class Grid(Record):
+    """The collector grid's electrical data.
+
+    Attributes:
+        voltage_kv: The nominal voltage between phases.
+        power_factor: The turbines' cos φ.
+        frequency_hz: Sets the cables' charging current in the power flow.
+        fault_current_ka: The three-phase fault current at the substation busbars. If given, every cable is checked
+            against it.
+        fault_clearing_s: How long protection takes to clear that fault.
+        connection: If given, export cables are priced.
+    """
+
     voltage_kv: Positive
     power_factor: Annotated[Positive, Field(le=1)] = 1
     frequency_hz: Positive = 50
-    # The three-phase fault current at the substation busbars, and how long protection takes to clear it.
     fault_current_ka: Positive | None = None
     fault_clearing_s: Positive = 1
     connection: GridConnection | None = None
 
     @property
     def amperes_per_mw(self) -> float:
+        """The current that one MW draws at the nominal voltage and power factor."""
         return 1e3 / (math.sqrt(3) * self.voltage_kv * self.power_factor)
 
 
 class Cable(Record):
-    """One catalogue entry. The price is for a metre of circuit, all three phases."""
+    """One entry of the cable catalogue.
+
+    Attributes:
+        name: A name that no other cable has. Links refer to it.
+        ampacity_a: The continuous current of one circuit, as laid.
+        price_per_m: For a metre of circuit, all three phases.
+        resistance_ohm_per_km: Of one phase, at its working temperature.
+        reactance_ohm_per_km: Of one phase.
+        capacitance_nf_per_km: Of one phase. Only the power flow uses it.
+        section_mm2: The conductor's cross-section.
+        conductor: "aluminium" or "copper".
+        short_circuit_ka: The maker's one-second short-circuit rating. Without it, the section and conductor give one.
+        cables_per_circuit: 3 for single-core cables, 1 for a three-core cable.
+        drum_length_m: If given, the bill of materials counts drums and joints.
+        enabled: Whether the solver may use it.
+    """
 
     name: Name
     ampacity_a: Positive
@@ -41,9 +74,7 @@ class Cable(Record):
     capacitance_nf_per_km: Amount = 0
     section_mm2: Positive | None = None
     conductor: Literal["aluminium", "copper"] = "aluminium"
-    # The maker's one-second short-circuit rating. Without it, the section and conductor give one.
     short_circuit_ka: Positive | None = None
-    # Separate cables laid for one circuit: 3 for single-core cables, 1 for a three-core cable.
     cables_per_circuit: Literal[1, 3] = 3
     drum_length_m: Positive | None = None
     enabled: bool = True

@@ -10,30 +10,48 @@ from wfdesigner.model.layout import Link, relative_gap
 
 
 class SolveOptions(Record):
+    """How to solve.
+
+    Attributes:
+        time_limit_s: The wall time after which the best layout so far is returned.
+        gap: Stop, and say "optimal", once the cost is within this fraction of the lower bound.
+        seed: Of the search's random choices.
+        threads: Worker processes. None uses every core.
+        iterations: Rounds of search. With this budget, the same seed gives the same layout.
+        method: "integrated", or one of the papers' methods: "two-stage", "nearest", "genetic", "clusters" or "clusters-
+            radial".
+        warm_start: Start from the layout stored in the project, mended where the inputs have changed. If they have not,
+            keep its lower bound too.
+    """
+
     time_limit_s: Positive = 60
-    # Stop, and say "optimal", once the cost is within this fraction of the lower bound.
     gap: Fraction = 1e-4
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
-    # Worker processes. None uses every core.
     threads: Annotated[int, Field(ge=1, le=1024)] | None = None
-    # Rounds of search. With this budget, the same seed gives the same layout.
     iterations: PositiveCount | None = None
     method: str = "integrated"
-    # Start from the layout stored in the project, mended where the inputs have changed.
     warm_start: bool = True
 
 
 @dataclass(frozen=True)
 class Progress:
-    """Sent at each improvement and a few times a second between them."""
+    """Sent at each improvement and a few times a second between them.
+
+    Attributes:
+        seconds: Since the solve began.
+        phase: What the solver is doing, in words for the user.
+        cost: Of the best layout so far, if there is one.
+        bound: The lower bound so far, if there is one.
+        links: Set only when this event brings a better layout.
+    """
 
     seconds: float
     phase: str
     cost: float | None = None
     bound: float | None = None
-    # Set only when this event brings a better layout.
     links: tuple[Link, ...] | None = None
 
     @property
     def gap(self) -> float | None:
+        """The most by which the cost can exceed the optimum, as a fraction of the cost."""
         return relative_gap(self.cost, self.bound)

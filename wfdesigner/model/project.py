@@ -26,7 +26,32 @@ _INPUTS = {"crs", "grid", "turbines", "substations", "junctions", "boundary", "z
 
 
 class Project(Record):
-    """Valid field by field, though perhaps unfinished or impossible: `find_problems` says which."""
+    """Everything that an engineer enters, with the layout last made for it.
+
+    It is frozen: `changed` gives a checked copy. It is valid field by field, though perhaps unfinished or
+    impossible: `find_problems` says which.
+
+    Attributes:
+        format: Marks a project file.
+        version: Of the file format.
+        name: The project's title.
+        description: Free text.
+        crs: Such as "EPSG:32631". With "EPSG:4326", x is longitude and y latitude. None means local metres.
+        grid: Voltage, power factor and fault level.
+        economics: Prices, lifetime and output.
+        rules: What a layout must keep to.
+        cables: The catalogue.
+        substations: Those that may be built.
+        turbines: Those to connect.
+        junctions: Places where cables may merge.
+        boundary: An outline that cables stay inside.
+        zones: Areas that cables keep out of, or pay to pass through.
+        result: The stored layout. It may be out of date: see `result_is_current`.
+        scenarios: Named copies of other designs.
+        studies: What the studies assume.
+        title_block: The text on drawings.
+        reference_layers: Files drawn under the site.
+    """
 
     format: Literal["wfdesigner-project"] = "wfdesigner-project"
     version: Literal[1] = 1
@@ -80,7 +105,12 @@ class Project(Record):
 
 
 class Scenario(Record):
-    """A named copy of a project's inputs and layout."""
+    """A named copy of a project's inputs and layout.
+
+    Attributes:
+        name: A name that no other scenario of the project has.
+        project: The copy, which holds no scenarios of its own.
+    """
 
     name: Name
     project: Project

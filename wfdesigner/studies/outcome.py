@@ -10,12 +10,18 @@ from wfdesigner.model import Project, Result, Scenario
 
 @dataclass(frozen=True)
 class Outcome:
+    """What `run_study` returns.
+
+    Attributes:
+        report: The figures, tables and charts.
+        designs: The designs that the study made, each a whole project.
+        best: The one that the study recommends, if it can say.
+        complete: False if it was stopped, or is still running.
+    """
+
     report: StudyReport
-    # The designs that the study made, each a whole project.
     designs: tuple[Scenario, ...] = ()
-    # The one that the study recommends, if it can say.
     best: Scenario | None = None
-    # False if it was stopped, or is still running.
     complete: bool = True
 
 

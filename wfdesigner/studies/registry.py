@@ -271,9 +271,14 @@ def run_study(
     stop: threading.Event | None = None,
     **parameters: Any,
 ) -> Outcome:
-    """Run one of `STUDIES`. A parameter that is left out comes from the project, or else has its default.
+    """Check, improve or compare designs. It blocks until the study ends.
 
-    It blocks, and calls `on_progress` on the calling thread. Once `stop` is set it returns what it has so far.
+    Args:
+        project: It is not changed.
+        name: Such as "power-flow" or "sweep". `wfdesigner study --help` lists them.
+        on_progress: Called on the calling thread.
+        stop: Set it, from any thread, to get the results so far.
+        parameters: The study's own. One that is left out comes from the project, or else has its default.
     """
     if name not in STUDIES:
         raise InputError(f"There is no study {name}. Choose one of {', '.join(STUDIES)}.")

@@ -5,9 +5,9 @@ from typing import Any
 
 import shapely
 
+from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.evaluation.figures import LinkFigures
-from wfdesigner.evaluation.standing import standing
 from wfdesigner.io.crs import WGS84, mover
 from wfdesigner.io.gis.features import Feature
 from wfdesigner.model import InputError, Project

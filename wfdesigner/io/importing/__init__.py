@@ -23,8 +23,14 @@ Source = Path | str | Pasted
 
 @dataclass(frozen=True)
 class Imported:
+    """What `import_files` returns.
+
+    Attributes:
+        project: The project with what was read.
+        notes: Every default, assumption and conversion, and all that was left out. Show them to the user.
+    """
+
     project: Project
-    # Every default, assumption and conversion, and all that was left out. Show them to the user.
     notes: tuple[str, ...]
 
 
@@ -37,10 +43,17 @@ def import_files(
     units: str | None = None,
     answers: Mapping[str, str] | None = None,
 ) -> Imported:
-    """Read files into a copy of `project`, or into a new project with defaults for what they lack.
+    """Read sites, catalogues and layouts from tables, GIS, CAD and windIO files.
 
-    `crs` and `units` are for files that state none. Where a file can be read in two ways, Question is raised: call
-    again with one of its `setting.choices` in `answers`, under its `setting.key`. Other bad input raises InputError.
+    Where a file can be read in two ways, Question is raised. Other bad input raises InputError.
+
+    Args:
+        paths: One file or several.
+        project: They are read into a copy of it. Without one, a new project has defaults for what they lack.
+        mode: "add" to the project's site, "update" the items that it has already, or "replace" its site.
+        crs: The coordinate system of files that state none.
+        units: "m", "km" or "ft", for files that state none.
+        answers: After a Question, call again with one of its `setting.choices` here, under its `setting.key`.
     """
     given = {topic: value for topic, value in (("crs", crs), ("units", units)) if value is not None}
     interview = Interview({**given, **(answers or {})})

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
-from wfdesigner.evaluation.standing import standing
 from wfdesigner.io.atomic import replacing
 from wfdesigner.io.gis.site_features import link_fields, printable
 from wfdesigner.model import InputError, Project

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import yaml
 
+from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
-from wfdesigner.evaluation.standing import standing
 from wfdesigner.geometry.projection import Plane, parse_crs
 from wfdesigner.io.atomic import write_text
 from wfdesigner.io.crs import WGS84, metres_per_unit, mover, planar_crs, transform, utm_crs

@@ -8,7 +8,7 @@ from wfdesigner.io.workbook.book import BAND, MONEY, QUIET, RULED, Heading, Page
 from wfdesigner.io.workbook.formulas import Formula
 from wfdesigner.io.workbook.prices import Prices
 from wfdesigner.io.workbook.schedule_sheet import Schedule
-from wfdesigner.io.workbook.table import Table, pinned
+from wfdesigner.io.workbook.table import CellTable, pinned
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def write_bill(page: Page, bill: BillOfMaterials, currency: str, schedule: Sched
         "amount": Heading(f"Amount ({currency})", MONEY),
         "subject": Heading("Cable or substation"),
     }
-    table = Table(page, headings, frozen_columns=0)
+    table = CellTable(page, headings, frozen_columns=0)
     page.least_width = 94
     page.widen(table.columns["price"], 10)
     page.last_printed_column = table.columns["amount"]

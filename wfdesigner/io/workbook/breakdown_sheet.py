@@ -10,7 +10,7 @@ from wfdesigner.io.workbook.book import BOLD, INK, WHOLE_MONEY, Heading, Page
 from wfdesigner.io.workbook.charts import new_chart
 from wfdesigner.io.workbook.formulas import Formula, added
 from wfdesigner.io.workbook.schedule_sheet import INVESTMENT_PARTS, NO_KEY, PART_TITLES, Schedule
-from wfdesigner.io.workbook.table import Table, pinned
+from wfdesigner.io.workbook.table import CellTable, pinned
 
 _CHART_PX = (470, 340)
 # In characters: room for two charts.
@@ -29,7 +29,7 @@ def write_breakdown(
 
     page.section("By part")
     headings = {"part": Heading("Part"), "amount": Heading("Amount", WHOLE_MONEY), "share": Heading("Share", "0.0%")}
-    by_part = Table(page, headings)
+    by_part = CellTable(page, headings)
     amounts = {part: own[part] if part in own else schedule.table.span(part).total() for part in parts}
     rows = by_part.header_row + 2, by_part.header_row + 1 + len(parts)
     whole = Formula(f"SUM($B${rows[0]}:$B${rows[1]})", sum(amount.value for amount in amounts.values()))
@@ -70,7 +70,7 @@ def write_breakdown(
     return totals
 
 
-def _cross_table(page: Page, title: str, parts: list[str]) -> Table:
+def _cross_table(page: Page, title: str, parts: list[str]) -> CellTable:
     page.section(f"By {title.lower()}")
     keys = [
         *(p for p in parts if p in INVESTMENT_PARTS),
@@ -78,16 +78,16 @@ def _cross_table(page: Page, title: str, parts: list[str]) -> Table:
         *(p for p in parts if p not in INVESTMENT_PARTS),
     ]
     amounts = {key: Heading(PART_TITLES.get(key, key.capitalize()), WHOLE_MONEY) for key in (*keys, "total")}
-    return Table(page, {"name": Heading(title), **amounts})
+    return CellTable(page, {"name": Heading(title), **amounts})
 
 
-def _fill_row(table: Table, amounts: dict[str, Any]) -> None:
+def _fill_row(table: CellTable, amounts: dict[str, Any]) -> None:
     cells = {part: table.put(part, amounts.get(part) or 0) for part in PART_TITLES if part in table.columns}
     investment = table.put("investment", added(cells[p] for p in cells if p in INVESTMENT_PARTS), BOLD)
     table.put("total", added([investment, *(cells[p] for p in cells if p not in INVESTMENT_PARTS)]), BOLD)
 
 
-def _chart_parts(page: Page, row: int, table: Table, currency: str) -> None:
+def _chart_parts(page: Page, row: int, table: CellTable, currency: str) -> None:
     chart = new_chart(page, {"type": "bar"}, f"Cost by part ({currency})", _CHART_PX, ("", ""))
     chart.add_series(
         {
@@ -102,7 +102,7 @@ def _chart_parts(page: Page, row: int, table: Table, currency: str) -> None:
     page.sheet.insert_chart(row, 0, chart, {"object_position": 3, "description": "Cost by part"})
 
 
-def _chart_cables(page: Page, row: int, table: Table, parts: Iterable[str], currency: str) -> None:
+def _chart_cables(page: Page, row: int, table: CellTable, parts: Iterable[str], currency: str) -> None:
     kind = {"type": "column", "subtype": "stacked"}
     chart = new_chart(page, kind, "Cost by cable type", _CHART_PX, ("", currency), "#,##0")
     for number, part in enumerate(parts or ["cables"]):

@@ -7,7 +7,7 @@ from wfdesigner.evaluation.cost_model import HOURS_PER_YEAR, annuity_years, loss
 from wfdesigner.io.workbook.book import GENERAL, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula
 from wfdesigner.io.workbook.project_writer import InputCells
-from wfdesigner.io.workbook.table import Table, pinned
+from wfdesigner.io.workbook.table import CellTable, pinned
 from wfdesigner.model import Project
 
 # The setting that prices each part of the cost, where there is one price for the whole farm.
@@ -69,7 +69,7 @@ def write_assumptions(page: Page, project: Project, inputs: InputCells) -> Price
         "Assumptions", "What is derived from the inputs, and how. The inputs are on the sheets with orange tabs."
     )
     columns = {"title": Heading("Figure"), "value": Heading("Value", GENERAL), "unit": Heading("Unit")}
-    table = Table(page, columns | {"how": Heading("Derived from")})
+    table = CellTable(page, columns | {"how": Heading("Derived from")})
 
     def derive(title: str, value: Formula | float, places: int, unit: str, how: str) -> Formula:
         table.new_row({"title": title, "unit": unit, "how": how})

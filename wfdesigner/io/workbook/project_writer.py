@@ -10,7 +10,7 @@ from wfdesigner.io.workbook.book import BAND, GENERAL, LIVE_INPUT, QUIET, TEXT, 
 from wfdesigner.io.workbook.fingerprints import fingerprints
 from wfdesigner.io.workbook.formulas import Formula
 from wfdesigner.io.workbook.schema import Listing, Slot, project_schema, value_at
-from wfdesigner.io.workbook.table import Table, pinned
+from wfdesigner.io.workbook.table import CellTable, pinned
 from wfdesigner.model import Project
 
 # Lists that come first, in this order. They are also the ones that most projects need.
@@ -26,7 +26,7 @@ class InputCells:
     """Where the inputs were written, by their dotted names, for formulas to refer to."""
 
     settings: dict[str, Formula]
-    tables: dict[str, Table]
+    tables: dict[str, CellTable]
 
     def look_up(self, listing: str, column: str, key_column: str, key: Formula) -> Formula:
         """One entry's value, found by its name so that the list may be sorted."""
@@ -77,13 +77,13 @@ def _note(listing: Listing, project: Project) -> str:
 
 def _write_listing(
     page: Page, listing: Listing, entries: list[tuple[tuple[int, ...], Any]], currency: str, live: Collection[str]
-) -> Table:
+) -> CellTable:
     numbered = [owner.owner_heading for owner in listing.owners] + [schema.NUMBER_HEADING] * bool(listing.children)
     if listing.key.startswith("scenarios"):
         currency = schema.ANY_CURRENCY
     headings = {title: Heading(title, GENERAL) for title in numbered}
     headings |= {slot.key: Heading(slot.heading(currency), _number_format(slot)) for slot in listing.slots}
-    table = Table(page, headings, frozen_columns=1)
+    table = CellTable(page, headings, frozen_columns=1)
     live_keys = [slot.key for slot in listing.slots if f"{listing.key}.{slot.key}" in live]
     for numbers, entry in entries:
         cells = {slot.key: _content(slot, entry) for slot in listing.slots}
@@ -104,7 +104,7 @@ def _write_settings(
     page: Page, data: Any, currency: str, about: dict[str, tuple[str, str]], live: Collection[str]
 ) -> dict[str, Formula]:
     titles = ("Setting", schema.VALUE_HEADING, schema.UNIT_HEADING, "Meaning", schema.FIELD_HEADING)
-    table = Table(page, {title: Heading(title) for title in titles}, frozen_columns=0)
+    table = CellTable(page, {title: Heading(title) for title in titles}, frozen_columns=0)
     page.last_printed_column = table.columns["Meaning"]
     groups: dict[schema.Steps, list[Slot]] = {}
     for slot in project_schema().slots:

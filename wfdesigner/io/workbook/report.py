@@ -2,10 +2,10 @@
 
 from wfdesigner.checks.every_check import check_reports
 from wfdesigner.checks.report import StudyReport
+from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.evaluation.figures import Evaluation
 from wfdesigner.evaluation.quantities import bill_of_materials
-from wfdesigner.evaluation.standing import standing
 from wfdesigner.io.workbook.bill_sheet import write_bill
 from wfdesigner.io.workbook.book import ALARM, Book, Heading, Page
 from wfdesigner.io.workbook.breakdown_sheet import write_breakdown
@@ -14,7 +14,7 @@ from wfdesigner.io.workbook.project_writer import add_project_sheets
 from wfdesigner.io.workbook.schedule_sheet import write_feeders, write_schedule
 from wfdesigner.io.workbook.study_sheets import add_study_sheets
 from wfdesigner.io.workbook.summary_sheet import Summary
-from wfdesigner.io.workbook.table import Table
+from wfdesigner.io.workbook.table import CellTable
 from wfdesigner.model import InputError, Project
 
 
@@ -65,6 +65,6 @@ def report_book(project: Project, studies: list[StudyReport], checks: bool) -> B
 
 def _write_violations(page: Page, evaluation: Evaluation) -> None:
     page.start("Rule violations", "Where this layout breaks the project's rules.")
-    table = Table(page, {"rule": Heading("Rule"), "message": Heading("Violation")}, frozen_columns=0)
+    table = CellTable(page, {"rule": Heading("Rule"), "message": Heading("Violation")}, frozen_columns=0)
     for violation in evaluation.violations:
         table.new_row({"rule": violation.rule.capitalize(), "message": violation.message})

@@ -10,7 +10,7 @@ from wfdesigner.evaluation.figures import Costs, Evaluation, LinkFigures, ZonePa
 from wfdesigner.io.workbook.book import ALARM, MONEY, WHOLE_MONEY, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula, added
 from wfdesigner.io.workbook.prices import Prices
-from wfdesigner.io.workbook.table import Table
+from wfdesigner.io.workbook.table import CellTable
 from wfdesigner.model import Project
 
 PART_TITLES = {part.name: title for part, (title, _) in zip(fields(Costs), Costs().parts(), strict=True)}
@@ -32,7 +32,7 @@ _OVERLOAD = 1 + 1e-9
 class Schedule:
     """Its cost columns are keyed by the parts' names, and its quantities by ("quantity", part)."""
 
-    table: Table
+    table: CellTable
     # The parts of the objective that these links have.
     parts: list[str]
 
@@ -56,7 +56,7 @@ def write_schedule(page: Page, project: Project, evaluation: Evaluation, prices:
 
     note = "Each link runs from a turbine towards its substation. Currents are at full output."
     page.start("Cable schedule", f"{note} The costs are worked out in the unprinted columns to the right.")
-    table = Table(page, _headings(project, extras, zones, parts), frozen_columns=4)
+    table = CellTable(page, _headings(project, extras, zones, parts), frozen_columns=4)
     page.last_printed_column = table.columns["total"]
     in_feeders = [position for feeder in evaluation.feeders for position in feeder.link_indices]
     for position in dict.fromkeys([*in_feeders, *range(len(evaluation.links))]):
@@ -104,7 +104,9 @@ def write_feeders(page: Page, project: Project, evaluation: Evaluation, schedule
         "loading": Heading("Highest loading", _PERCENT),
         "voltage": Heading("Largest voltage change (%)", decimals(2)),
     }
-    table = Table(page, headings | summed | {"turbines": Heading("Turbines, from the substation")}, frozen_columns=1)
+    table = CellTable(
+        page, headings | summed | {"turbines": Heading("Turbines, from the substation")}, frozen_columns=1
+    )
     for feeder in evaluation.feeders:
         figures = {
             "name": feeder.name,
@@ -127,7 +129,7 @@ def write_feeders(page: Page, project: Project, evaluation: Evaluation, schedule
 NO_KEY = Formula('""', None)
 
 
-def _put_passage(table: Table, passage: ZonePassage, prices: Prices) -> Formula:
+def _put_passage(table: CellTable, passage: ZonePassage, prices: Prices) -> Formula:
     """Its cost has a cell of its own, so that a link through many zones stays within Excel's length of formula."""
     index = passage.zone_index
     by_length = table.put(("zone_m", index), passage.length_m) * prices.zone_per_m(index)

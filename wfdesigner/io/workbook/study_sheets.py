@@ -5,7 +5,7 @@ from wfdesigner.io.cable_styles import PALETTE
 from wfdesigner.io.workbook.book import ALARM, GENERAL, RULED, TEXT, Book, Heading, Page, decimals
 from wfdesigner.io.workbook.charts import new_chart
 from wfdesigner.io.workbook.schema import project_schema
-from wfdesigner.io.workbook.table import Table
+from wfdesigner.io.workbook.table import CellTable
 
 _CHART_PX, _LONG_TABLE_ROWS = (820, 380), 30
 _CAUTION = {"font_color": "#7F6000", "bg_color": "#FFF2CC"}
@@ -50,7 +50,7 @@ def add_study_sheets(book: Book, studies: list[report.StudyReport]) -> list[Page
 def _write_figures(page: Page, figures: tuple[report.Figure, ...]) -> None:
     if not figures:
         return
-    table = Table(page, {"title": Heading("Figure"), "value": Heading("Value", GENERAL), "unit": Heading("Unit")})
+    table = CellTable(page, {"title": Heading("Figure"), "value": Heading("Value", GENERAL), "unit": Heading("Unit")})
     for figure in figures:
         table.new_row({"title": figure.title, "unit": figure.unit})
         table.put(
@@ -63,7 +63,7 @@ def _write_table(page: Page, table: report.Table) -> int:
     """Returns the row of its headings."""
     page.section(table.title)
     headings = [Heading(c.heading, TEXT if c.decimals is None else decimals(c.decimals)) for c in table.columns]
-    written = Table(page, dict(enumerate(headings)))
+    written = CellTable(page, dict(enumerate(headings)))
     for position, row in enumerate(table.rows):
         written.new_row(dict(enumerate(row)), {**RULED, **ALARM} if position in table.flagged_rows else RULED)
     page.take_rows(1)
@@ -102,7 +102,7 @@ def _write_chart(page: Page, spec: report.Chart, data: Page) -> None:
 
 
 def _series_cells(data: Page, spec: report.Chart, series: report.Series) -> dict[str, object]:
-    table = Table(data, {"x": Heading(spec.x_title, GENERAL), "y": Heading(series.name, GENERAL)})
+    table = CellTable(data, {"x": Heading(spec.x_title, GENERAL), "y": Heading(series.name, GENERAL)})
     points: list[tuple[object, object]] = list(zip(series.x, series.y, strict=True))
     if spec.categories:
         by_position = dict(points)

@@ -10,7 +10,7 @@ from wfdesigner.io.workbook.book import ALARM, BOLD, GENERAL, RULED, TOTAL, Head
 from wfdesigner.io.workbook.formulas import Formula, added
 from wfdesigner.io.workbook.prices import Prices
 from wfdesigner.io.workbook.schedule_sheet import INVESTMENT_PARTS, PART_TITLES, Schedule
-from wfdesigner.io.workbook.table import Table
+from wfdesigner.io.workbook.table import CellTable
 from wfdesigner.model import Project
 from wfdesigner.version import VERSION
 
@@ -91,7 +91,7 @@ class Summary:
 
     def _begin(self, title: str) -> None:
         headings = {"title": Heading(title), "value": Heading("", GENERAL), "unit": Heading("")}
-        self._table = Table(self.page, headings)
+        self._table = CellTable(self.page, headings)
 
     def _add(self, title: str, value: object, number_format: str = GENERAL, unit: str = "") -> Formula:
         self._table.new_row({"title": title, "unit": unit}, RULED)

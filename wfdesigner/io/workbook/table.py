@@ -10,7 +10,7 @@ from wfdesigner.io.workbook.book import GENERAL, RULED, TEXT, TOTAL, Heading, Pa
 from wfdesigner.io.workbook.formulas import Formula, Span
 
 
-class Table:
+class CellTable:
     """Headed columns, known by their keys, that grow downwards from the page's next row."""
 
     def __init__(self, page: Page, headings: Mapping[Any, Heading], *, frozen_columns: int | None = None) -> None:

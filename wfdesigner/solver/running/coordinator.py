@@ -41,9 +41,14 @@ def solve(
 ) -> Result:
     """Find the least-cost layout, and a bound on how much less any other could cost.
 
-    It blocks until the gap closes, the time limit passes or `stop` is set, and returns the best layout so far.
-    `on_progress` is called on the calling thread. Bad input raises InputError. An impossible project gives the status
-    "infeasible", with the cause in `message`.
+    It blocks until the gap closes, the time limit passes or `stop` is set, and returns the best layout so far. Bad
+    input raises InputError. An impossible project gives the status "infeasible", with the cause in `message`.
+
+    Args:
+        project: It is not changed. Store the result with `project.changed(result=result)`.
+        options: The time limit, gap, method and so on.
+        on_progress: Called on the calling thread, at each improvement and a few times a second.
+        stop: Set it, from any thread, to end the solve.
     """
     options, stop = options or SolveOptions(), stop or threading.Event()
     if options.method == "integrated":
