@@ -10,7 +10,8 @@ from wfdesigner.solver.drafts import Layout, Pair
 
 # Costs that agree this closely are the same, even when a gap of zero is asked for.
 LEAST_GAP = 1e-7
-# Once the gap has closed, the very optimum is often a moment away.
+# Once the gap has closed, the very optimum is often a moment away. Longer finds it more often, but keeps the
+# engineer waiting for a gain below the gap that was asked for.
 _GRACE_S = 0.5
 
 

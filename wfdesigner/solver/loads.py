@@ -4,6 +4,11 @@ import numpy as np
 
 from wfdesigner.evaluation.rules.linear import LoadScale
 
+# Steps of load on a full feeder. More round mixed ratings less, which tightens the bound, but each adds columns.
+_MOST_LEVELS = 64
+# A finer unit makes a larger model, so each further division must save this share of a rating from being rounded off.
+_LEAST_GAIN_PER_DIVISION = 2e-4
+
 
 def choose_unit_mw(ratings_mw: np.ndarray, heaviest_mw: float, most_levels: int) -> tuple[float, bool]:
     """The unit that fits the ratings best while the heaviest load stays within so many, and whether it is exact."""
@@ -12,12 +17,15 @@ def choose_unit_mw(ratings_mw: np.ndarray, heaviest_mw: float, most_levels: int)
     units = ratings[0] / np.arange(1, finest + 1)
     multiples = ratings / units[:, None]
     lost = (1 - np.floor(multiples + 1e-9) / multiples).max(axis=1).clip(0).round(9)
-    # A finer unit makes a larger model, so it must earn its place.
-    best = int(lost.argmin()) if lost.min() == 0 else int((lost + 2e-4 * np.arange(finest)).argmin())
+    best = (
+        int(lost.argmin()) if lost.min() == 0 else int((lost + _LEAST_GAIN_PER_DIVISION * np.arange(finest)).argmin())
+    )
     return float(units[best]), bool(lost[best] == 0)
 
 
-def model_scale(ratings_mw: np.ndarray, heaviest_mw: float, most_turbines: int, most_levels: int = 64) -> LoadScale:
+def model_scale(
+    ratings_mw: np.ndarray, heaviest_mw: float, most_turbines: int, most_levels: int = _MOST_LEVELS
+) -> LoadScale:
     """Ratings rounded down to a unit, and what each reachable load can stand for."""
     unit_mw, exact = choose_unit_mw(ratings_mw, heaviest_mw, most_levels)
     node_units = np.floor(ratings_mw / unit_mw + 1e-9).astype(np.int32)

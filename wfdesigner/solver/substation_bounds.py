@@ -11,6 +11,13 @@ from wfdesigner.solver.instance import Instance
 
 SubstationSet = frozenset[int]
 
+# Lines tried under the cost of a metre. More come a little closer to it, and slow every bound.
+_LINES = 17
+# Stands for the way to a substation that cannot be reached, so that sets which reach more turbines still rank higher.
+_UNREACHABLE_M = 1e9
+# In typical link costs: what falling wholly short of feeders or capacity adds to an estimate. It outweighs any layout.
+_UNSERVED_COST = 1e6
+
 
 class SubstationBounds:
     """If a metre at load P costs at least a + b·P, a layout costs at least a × (the shortest forest that joins every
@@ -23,7 +30,7 @@ class SubstationBounds:
         turbines = instance.turbine_count
         self.power_mw = instance.power_mw[:turbines]
         region = instance.site.regions
-        # Turbine by node; only the substations' columns are used.
+        # By turbine and node; only the substations' columns are used.
         self.reach_m = np.where(region[:turbines, None] == region, instance.distance_m[:turbines], np.inf)
         pairs = [*instance.forced, *(link.pair for link in instance.locked_links)]
         self.needed = frozenset(node for _, node in pairs if node >= instance.first_substation)
@@ -45,9 +52,8 @@ class SubstationBounds:
         nearest_m = self.reach_m[:, available].min(axis=1)
         opening = self.opening(opened) if opened else min(self.opening([substation]) for substation in undecided)
         if not instance.required.any():
-            each = self.per_m[:, None] * self._shortest_link_m + self.per_m_mw[
-                :, None
-            ] * self.power_mw * nearest_m.clip(max=1e12)
+            carried_mw_m = self.power_mw * nearest_m.clip(max=_UNREACHABLE_M)
+            each = np.outer(self.per_m, self._shortest_link_m) + np.outer(self.per_m_mw, carried_mw_m)
             each = np.sort(each + instance.node_cost[: instance.turbine_count], axis=1)[:, : instance.turbines_wanted]
             return float(each.sum(axis=1).max()) + opening + self._per_link_costs
         if not np.isfinite(nearest_m).all():
@@ -75,11 +81,11 @@ class SubstationBounds:
         if not substations:
             return np.inf
         self.instance.checkpoint()
-        nearest_m = np.sort(self.reach_m[:, sorted(substations)].min(axis=1).clip(max=1e9))[
+        nearest_m = np.sort(self.reach_m[:, sorted(substations)].min(axis=1).clip(max=_UNREACHABLE_M))[
             : self.instance.turbines_wanted
         ]
         per_turbine_m = self.instance.route_cost_per_m(self.instance.heaviest_mw) / self.instance.most_turbines
-        unserved = self._shortfall(substations, frozenset(), 0) * 1e6 * self.instance.typical_cost
+        unserved = self._shortfall(substations, frozenset(), 0) * _UNSERVED_COST * self.instance.typical_cost
         return float(per_turbine_m * nearest_m.sum()) + self.opening(substations) + unserved
 
     def neighbours(self, substations: SubstationSet) -> list[SubstationSet]:
@@ -173,5 +179,5 @@ class SubstationBounds:
         # A rounded load may stand for more true power, though never for twice as much.
         stretch = np.max(self.power_mw / (scale.node_units[: instance.turbine_count] * scale.unit_mw))
         most_mw = least_mw if scale.exact else least_mw * stretch
-        slopes = np.linspace(0, 1, 17) * (cost / most_mw).min()
+        slopes = np.linspace(0, 1, _LINES) * (cost / most_mw).min()
         return (cost - slopes[:, None] * most_mw).min(axis=1).clip(0), slopes

@@ -15,9 +15,26 @@ from scipy import sparse
 from wfdesigner.evaluation.rules.linear import Columns, LoadScale
 from wfdesigner.solver.instance import Instance
 
+# In links. Cuts that are violated by less make the program larger and hardly raise the bound.
 _LEAST_VIOLATION = 0.01
+# Fractions tried on each set. More find stronger cuts where there are many steps of load, and take longer.
 _MOST_MULTIPLIERS = 120
+# Nodes from which sets are grown in one round. More find more cuts on a large farm, and take longer.
 _MOST_SEEDS = 250
+# A set grows to this many full feeders. Larger sets take longer to grow, and give long rows.
+_LARGEST_SET_FEEDERS = 8
+# Random slack, in links, that makes sets from neighbouring seeds differ. More gives more variety, but weaker sets.
+_GROWTH_NOISE = 0.03
+# The slack charged for a node that no laid link joins to the set, so that it is taken only when no other is left.
+_APART_SLACK = 10
+# Sets within this many links of a violation are kept for the other fractions. More finds more, and scores more in vain.
+_NEAR_MISS = 0.1
+# A cut's violation is divided by its size to this power. More favours short rows, which solve faster, over strong ones.
+_SIZE_POWER = 0.25
+# Sets that share more than this of their nodes give nearly the same cut. Less adds fewer rows, and needs more rounds.
+_ALIKE = 0.7
+# Sets compared for each cut wanted. More leave more that differ; the time grows with their square.
+_CANDIDATES_PER_CUT = 8
 
 
 @dataclass(frozen=True)
@@ -99,7 +116,7 @@ class Separator:
         self.top = int(np.flatnonzero(scale.least_mw <= heaviest_mw)[-1])
         self.above, self.below = _multipliers(self.top)
         self.units = scale.node_units
-        # The power of a site that may go unbuilt is not known, so only junctions and sure turbines make up sets.
+        # The power of a turbine that may go unbuilt is not known, so only junctions and sure turbines make up sets.
         self.is_sure = instance.required | (self.units == 0)
         self._keys = self.random.random(instance.first_substation)
 
@@ -141,10 +158,10 @@ class Separator:
     def _diverse(self, sets: np.ndarray, score: np.ndarray, most: int) -> np.ndarray:
         """The best sets, small ones first among equals, leaving out those much like a better one."""
         size = sets.sum(axis=1)
-        order = np.argsort(-score / size**0.25)[: min(int((score > 0).sum()), 8 * most)]
+        order = np.argsort(-score / size**_SIZE_POWER)[: min(int((score > 0).sum()), _CANDIDATES_PER_CUT * most)]
         members = sets[order].astype(np.float32)
         shared = members @ members.T
-        alike = shared > 0.7 * (size[order, None] + size[order] - shared)
+        alike = shared > _ALIKE * (size[order, None] + size[order] - shared)
         waiting, chosen = np.ones(len(order), dtype=bool), list[int]()
         while waiting.any() and len(chosen) < most:
             chosen.append(int(waiting.argmax()))
@@ -167,16 +184,16 @@ class Separator:
         every = np.arange(len(seeds))
         inside, reached = np.zeros((2, len(seeds), count), dtype=bool)
         step = np.tile(own - above / below * self.units, (len(seeds), 1))
-        noise = self.random.random(step.shape) * 0.03
+        noise = self.random.random(step.shape) * _GROWTH_NOISE
         slack, power, node, stages = np.zeros(len(seeds)), np.zeros(len(seeds), dtype=int), seeds, []
-        for _ in range(min(int(self.is_sure.sum()), 8 * self.instance.most_turbines + 1)):
+        for _ in range(min(int(self.is_sure.sum()), _LARGEST_SET_FEEDERS * self.instance.most_turbines + 1)):
             slack += step[every, node]
             power += self.units[node]
             inside[every, node] = True
             reached |= adjacent[node]
             step -= joint[node]
             # Other multipliers, and the finer rounding, may find a violation where this one nearly does.
-            stages.append(inside[slack < (-above * power % below) / below + 0.1])
-            choices = np.where(inside | ~self.is_sure, np.inf, step + noise + 10 * ~reached)
+            stages.append(inside[slack < (-above * power % below) / below + _NEAR_MISS])
+            choices = np.where(inside | ~self.is_sure, np.inf, step + noise + _APART_SLACK * ~reached)
             node = choices.argmin(axis=1)
         return np.vstack(stages)

@@ -14,7 +14,13 @@ from wfdesigner.evaluation.rules.linear import Columns, LinearModel
 from wfdesigner.solver.instance import Instance
 
 # Past this, the model is loosened: first rings go unsized, then all rules but connection and ampacity are dropped.
+# More keeps the bound tight on larger farms, but takes memory and slows every round of pricing.
 MOST_COLUMNS = 1_500_000
+# Even a loose model is not made past this, and only the quick bound is left.
+_MOST_LOOSE_COLUMNS = 2 * MOST_COLUMNS
+# A ring's loads on three sides are listed only up to this many combinations. More would take long merely to count.
+_MOST_RING_STATES = 10 * MOST_COLUMNS
+# Costs worked out at a time. More are a little quicker, but take memory and notice Stop later.
 _BATCH_CELLS = 2_000_000
 
 
@@ -30,7 +36,7 @@ class Formulation:
 
 
 def choose_formulation(instance: Instance, ends: np.ndarray) -> Formulation:
-    can_list_ring_states = instance.is_ring and np.isfinite(instance.scale.least_mw).sum() ** 3 <= 10 * MOST_COLUMNS
+    can_list_ring_states = instance.is_ring and np.isfinite(instance.scale.least_mw).sum() ** 3 <= _MOST_RING_STATES
     sized, plain = Formulation(sizes_rings=True, is_loose=False), Formulation(sizes_rings=False, is_loose=False)
     if can_list_ring_states and column_count(instance, ends, sized) <= MOST_COLUMNS:
         return sized
@@ -63,7 +69,7 @@ def undominated_ends(instance: Instance) -> np.ndarray:
 def make_columns(instance: Instance, ends: np.ndarray, formulation: Formulation) -> Columns | None:
     """None if there would be far too many."""
     states = _states(instance, formulation)
-    if len(ends) * len(states) > 2 * MOST_COLUMNS:
+    if len(ends) * len(states) > _MOST_LOOSE_COLUMNS:
         return None
     length_m, premium = instance.floors(ends)
     reachable = np.isfinite(length_m)

@@ -11,6 +11,9 @@ from wfdesigner.geometry.planar import TOUCH_M, segments_of, straddles
 from wfdesigner.solver.drafts import Pair
 from wfdesigner.solver.instance import Instance
 
+# A clique becomes a row once this much of its links is laid. Nearer to 1 adds rows that hardly raise the bound.
+OVERFULL = 1.01
+
 
 def is_rigid(instance: Instance, pair: Pair) -> bool:
     """Whether the link can lie on just one route."""
@@ -108,10 +111,10 @@ def violated_cliques(instance: Instance, columns: Columns, values: np.ndarray, m
             members.append(member)
             candidates &= crosses[link[member], link] | (tail == tail[member]) | (link == link[member])
             candidates[member] = False
-            if not candidates.any() or flow[members].sum() + flow[candidates].sum() < 1.01:
+            if not candidates.any() or flow[members].sum() + flow[candidates].sum() < OVERFULL:
                 break
             member = second if len(members) == 1 else int(np.where(candidates, flow, -1).argmax())
-        if (total := flow[members].sum()) >= 1.01:
+        if (total := flow[members].sum()) >= OVERFULL:
             found[frozenset(members)] = total
     return Cliques.of(
         instance, [directed[sorted(members)] for members in sorted(found, key=lambda m: -found[m])[:most]]

@@ -5,7 +5,6 @@ dearer than the model thought, or invalid, is excluded from the model, and its t
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +16,7 @@ from wfdesigner.evaluation.rules.routes import NoCrossings
 from wfdesigner.geometry.crossings import find_crossings
 from wfdesigner.solver.board import LEAST_GAP, Board
 from wfdesigner.solver.drafts import DraftLink, feeders_of, rings_of
+from wfdesigner.solver.exact.best_first import Closed, Report
 from wfdesigner.solver.exact.cbc import Outcome, Program
 from wfdesigner.solver.exact.columns import gathered, make_model
 from wfdesigner.solver.exact.crossing_cuts import constrain_crossings, is_rigid, pair_keys
@@ -25,9 +25,22 @@ from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.layouts.finish import finish, judge, with_locked
 from wfdesigner.solver.layouts.sizing import size_cables, tries_every_type_set
 
+# Columns in the first core. Fewer give a better layout and bound sooner, but take more doublings to finish the proof.
 _FIRST_CORE_PER_NODE = 8
+# A core this small is quick anyway, so a smaller one would only add doublings.
 _LEAST_CORE = 600
-_LOOK_PER_NODE, _LOOK_SECONDS = 10, 2.0
+# A core takes in all useful columns if they are at most this many times its size: one slower solve in place of two.
+_LAST_CORE_STRETCH = 1.5
+# Columns in a brief look for a layout. More are likelier to hold one, but CBC is less likely to find it in time.
+_LOOK_PER_NODE = 10
+# The time that such a look takes from the relaxation.
+_LOOK_SECONDS = 2.0
+# Once no proof is possible, this share of the time left goes to the search. In the rest, CBC may find better layouts.
+_SHARE_LEFT_TO_SEARCH = 0.85
+# CBC overruns its limit, and what comes after the deadline is lost. So it gets only this share of the time left.
+_CBC_SHARE = 0.95
+# Less this, in which its layout is routed and sent.
+_FINISHING_S = 0.3
 _HEREDITARY = {rule.name for rule in RULES if rule.hereditary} - {NoCrossings.name}
 
 
@@ -40,7 +53,7 @@ class IntegerStage:
         # Once the floor lies below the best cost no proof is left to make, and the stage ends at this time left.
         self._give_up_at_s = -math.inf
 
-    def close(self, relaxation: Relaxation, constant: float, report: Callable[[float], object]) -> tuple[float, bool]:
+    def close(self, relaxation: Relaxation, constant: float, report: Report) -> Closed:
         """The bound reached, and whether nothing better is left in the model. `constant` is added to its costs."""
         board = self.board
         order = np.argsort(relaxation.penalty, kind="stable")
@@ -50,7 +63,7 @@ class IntegerStage:
         while board.seconds_left > self._give_up_at_s:
             board.checkpoint()
             useful = int(np.searchsorted(at_least, board.cutoff))
-            size = useful if useful <= 1.5 * size else size
+            size = useful if useful <= _LAST_CORE_STRETCH * size else size
             core, outside = relaxation.columns[np.sort(order[:size])], float(at_least[size])
             outcome = self._solve(core, relaxation, cuts, board.cutoff - constant)
             inside = outcome.bound + constant
@@ -58,14 +71,14 @@ class IntegerStage:
             bound = max(bound, min(inside, outside, relaxation.ceiling + constant))
             report(min(bound, self.floor))
             if board.is_proven(bound):
-                return min(bound, self.floor), True
+                return Closed(min(bound, self.floor), complete=True)
             if not outcome.complete:
                 break
             if not excluded or inside > outside:
                 if size >= useful and not excluded:
-                    return min(bound, self.floor), True
+                    return Closed(min(bound, self.floor), complete=True)
                 size *= 2
-        return min(bound, self.floor), False
+        return Closed(min(bound, self.floor), complete=False)
 
     def look_for_layout(self, relaxation: Relaxation) -> None:
         """A brief try on the few columns that the relaxation likes best. It proves nothing."""
@@ -91,8 +104,7 @@ class IntegerStage:
         program.add_columns(matrix.cost / unit, matrix.limit, matrix.integer)
         program.add_rows(sparse.csr_array(matrix.entries), matrix.lower, matrix.upper)
         program.add_rows(cuts.entries(core), cuts.least, np.full(len(cuts), np.inf))
-        # CBC overruns its limit a little, and a bound that comes after the deadline is lost.
-        seconds = min(seconds, 0.95 * (self.board.seconds_left - max(self._give_up_at_s, 0)) - 0.3)
+        seconds = min(seconds, _CBC_SHARE * (self.board.seconds_left - max(self._give_up_at_s, 0)) - _FINISHING_S)
         outcome = program.solve_integer(seconds=seconds, cutoff=cutoff / unit)
         return Outcome(
             cutoff if outcome.bound >= cutoff / unit else outcome.bound * unit, outcome.values, outcome.complete
@@ -109,7 +121,7 @@ class IntegerStage:
             floor, culprits = self._floor_of(links, model_cost)
         self.floor = min(self.floor, floor)
         if board.best and not board.closes_gap(self.floor) and self._give_up_at_s == -math.inf:
-            self._give_up_at_s = 0.85 * board.seconds_left
+            self._give_up_at_s = _SHARE_LEFT_TO_SEARCH * board.seconds_left
         self._excluded.append(_link_keys(instance, chosen))
         for group in culprits:
             self._excluded.append(

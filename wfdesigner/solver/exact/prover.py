@@ -8,29 +8,45 @@ import numpy as np
 
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.drafts import pair_of
+from wfdesigner.solver.exact.best_first import Closed, Report
 from wfdesigner.solver.exact.columns import all_ends, choose_formulation, column_count, make_columns, undominated_ends
 from wfdesigner.solver.exact.integer import IntegerStage
-from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
+from wfdesigner.solver.exact.relaxation import Cuts, Patience, Relaxation
 from wfdesigner.solver.exact.ring_bound import bound_rings
 from wfdesigner.solver.exact.substation_tree import SubstationTree
 from wfdesigner.solver.exact.type_sets import TypeSets, type_sets
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.substation_bounds import SubstationBounds, SubstationSet
 
-# Where the model that chooses its own substations comes this close, branching over them is not needed.
+# Within this gap, one model chooses the substations. Past it, branching over them repays its many relaxations.
 _CLOSE_ENOUGH = 0.015
+# Links to this many neighbours are routed before the first relaxation. More delay it, but spare it false starts.
 _NEAREST_ROUTED = 8
-# With more steps of load than this, as when one rating is tiny beside the others, the quick bound must do.
+# The best columns that are routed before whole layouts are sought. Fewer are quicker, but leave CBC false costs.
+_ROUTED_COLUMNS_PER_NODE = 60
+# With more steps of load than this, as when one rating is tiny beside the others, the model would be too slow to help.
 _MOST_LOADS = 1_000
-_SOLVABLE_COLUMNS, _SOLVABLE_RING_COLUMNS = 2_500, 50_000
-_FAR, _LOOK_AT_STEPS = 0.06, (7, 20)
+# With more useful columns than this, CBC is unlikely to finish, so the time is better spent on cuts.
+_SOLVABLE_COLUMNS = 2_500
+# The share of the time left that those cuts leave to CBC. Less gives a higher bound, and less chance of a full proof.
+_SHARE_LEFT_TO_CBC = 0.4
+# With more columns than this, a model of rings link by link takes long and seldom beats the ring bound.
+_SOLVABLE_RING_COLUMNS = 50_000
+# Past this gap the search or the ring bound has likely failed, so slower means are tried. Less tries them in vain.
+_WIDE_GAP = 0.06
+# The rounds of the relaxation at which CBC then looks for a layout. Earlier gives one sooner; later, a better one.
+_LOOK_AT_ROUNDS = (7, 20)
+# Cuts before CBC: enough to leave it few columns.
+_USUAL_PATIENCE = Patience(rounds=5, least_gain=0.04)
+# Cuts in place of CBC, when they are all that can still raise the bound.
+_LONG_PATIENCE = Patience(rounds=10, least_gain=0.015)
 
 
 class Prover:
     def __init__(self, instance: Instance, board: Board) -> None:
         self.instance, self.board = instance, board
         self.substation_bounds, self.integer = SubstationBounds(instance), IntegerStage(instance, board)
-        self._steps = 0
+        self._rounds = 0
         self.ends = all_ends(instance)
         self.formulation = choose_formulation(instance, self.ends)
 
@@ -50,10 +66,10 @@ class Prover:
         if self.instance.chooses_substations:
             return self._with_substations_chosen()
         if not self.instance.is_ring and (sets := type_sets(self.instance)):
-            return TypeSets(self.instance, self.board, self._close_types).run(sets)
-        return self._close(self.ends, 0, self.board.raise_bound)[1]
+            return TypeSets(self.instance, self.board).run(sets, self._close_types)
+        return self._close(self.ends, 0, self.board.raise_bound).complete
 
-    def _close_types(self, narrowed: Instance, report: Callable[[float], object]) -> tuple[float, bool]:
+    def _close_types(self, narrowed: Instance, report: Report) -> Closed:
         return Prover(narrowed, self.board)._close(self.ends, 0, report)
 
     def _ring_bound_will_do(self) -> bool:
@@ -68,33 +84,37 @@ class Prover:
         return not is_small and not self._is_far(board.bound)
 
     def _is_far(self, bound: float) -> bool:
-        return self.board.best is None or self.board.cost - bound > _FAR * abs(self.board.cost)
+        return self.board.best is None or self.board.cost - bound > _WIDE_GAP * abs(self.board.cost)
 
     def _with_substations_chosen(self) -> bool:
         instance, board = self.instance, self.board
         if self.substation_bounds.limit == len(instance.substations):
             relaxation = self.relax(self.ends, 0, board.raise_bound)
             if relaxation and board.best and board.cost - board.bound < _CLOSE_ENOUGH * abs(board.cost):
-                return self.integer.close(relaxation, 0, board.raise_bound)[1]
+                return self.integer.close(relaxation, 0, board.raise_bound).complete
         self.formulation = replace(self.formulation, substations_decided=True)
         columns = make_columns(instance, self.ends, self.formulation)
         assert columns is not None
         shared = Relaxation(instance, columns, self.formulation)
-        return SubstationTree(self.substation_bounds, board, shared, self._close_substations).run()
+        return SubstationTree(self.substation_bounds, board, shared).run(self._close_substations)
 
-    def _close_substations(self, substations: SubstationSet, report: Callable[[float], object]) -> tuple[float, bool]:
+    def _close_substations(self, substations: SubstationSet, report: Report) -> Closed:
         head = self.ends[:, 1]
         ends = self.ends[(head < self.instance.first_substation) | np.isin(head, list(substations))]
         return self._close(ends, self.substation_bounds.opening(substations), report)
 
-    def _close(self, ends: np.ndarray, constant: float, report: Callable[[float], object]) -> tuple[float, bool]:
+    def _close(self, ends: np.ndarray, constant: float, report: Report) -> Closed:
         relaxation = self.relax(ends, constant, report)
         if relaxation is None:
-            return -math.inf, False
+            return Closed(-math.inf, complete=False)
         bound = min(relaxation.bound, relaxation.ceiling) + constant
-        return (bound, True) if self.board.is_proven(bound) else self.integer.close(relaxation, constant, report)
+        return (
+            Closed(bound, complete=True)
+            if self.board.is_proven(bound)
+            else self.integer.close(relaxation, constant, report)
+        )
 
-    def relax(self, ends: np.ndarray, constant: float, report: Callable[[float], object]) -> Relaxation | None:
+    def relax(self, ends: np.ndarray, constant: float, report: Report) -> Relaxation | None:
         """None if there would be too many columns. They are made again if routing has changed their options."""
         instance, board = self.instance, self.board
         cuts, ceiling = Cuts.none(instance), math.inf
@@ -103,14 +123,14 @@ class Prover:
             report(bound + constant)
             if not self.formulation.substations_decided:
                 board.give_hint(relaxation.link_shares())
-                self._steps += 1
+                self._rounds += 1
                 # The search may still be compiling, or may be poor at this mix of rules.
-                if self._is_far(bound) and self._steps in _LOOK_AT_STEPS and not self.formulation.is_loose:
+                if self._is_far(bound) and self._rounds in _LOOK_AT_ROUNDS and not self.formulation.is_loose:
                     self.integer.look_for_layout(relaxation)
             return board.is_proven(bound + constant)
 
         def tighten() -> None:
-            relaxation.tighten(is_enough, lambda: board.cutoff - constant, patience=5, least_gain=0.04)
+            relaxation.tighten(is_enough, lambda: board.cutoff - constant, _USUAL_PATIENCE)
 
         def is_settled() -> bool:
             return board.is_proven(relaxation.bound + constant)
@@ -136,7 +156,7 @@ class Prover:
         """The columns that whole layouts will be made of must have their true costs."""
         if self.formulation.is_loose:
             return False
-        best = np.argsort(relaxation.penalty)[: 60 * self.instance.first_substation]
+        best = np.argsort(relaxation.penalty)[: _ROUTED_COLUMNS_PER_NODE * self.instance.first_substation]
         useful = relaxation.bound + relaxation.penalty[best] < self.board.cutoff - constant
         return relaxation.route(relaxation.columns[best[useful]])
 
@@ -146,12 +166,12 @@ class Prover:
 
     def _tighten_further(self, relaxation: Relaxation, is_enough: Callable[[float], bool], constant: float) -> None:
         board = self.board
-        until_s = 0.4 * board.seconds_left
+        until_s = _SHARE_LEFT_TO_CBC * board.seconds_left
 
         def may_stop(bound: float) -> bool:
             return is_enough(bound) or board.seconds_left < until_s or not self._is_too_large(relaxation, constant)
 
-        relaxation.tighten(may_stop, lambda: board.cutoff - constant, patience=10, least_gain=0.015)
+        relaxation.tighten(may_stop, lambda: board.cutoff - constant, _LONG_PATIENCE)
 
     def _route_likely_links(self) -> None:
         instance, count = self.instance, self.instance.first_substation

@@ -20,10 +20,44 @@ from wfdesigner.solver.exact.columns import Formulation, extra_cost_per_m, gathe
 from wfdesigner.solver.exact.crossing_cuts import Cliques, violated_cliques
 from wfdesigner.solver.instance import Instance
 
+# The program starts with links to each node's nearest neighbours. More need fewer rounds of pricing, but slower ones.
+_FIRST_NEIGHBOURS = 6
+# And with at most this many of their columns, for the same reason.
 _FIRST_COLUMNS_PER_NODE = 40
-_KEPT_COLUMNS_PER_NODE = 16
+# Columns that enter in a round, for the same reason.
 _ENTERING_PER_NODE = 4
+# Columns that stay when the program is cleared out. Fewer solve faster, but more of them must be priced in again.
+_KEPT_COLUMNS_PER_NODE = 16
+# It is cleared out at this many times that size. Sooner keeps it smaller, and disturbs the basis more often.
+_CROWDED = 1.3
+# A cut is dropped after this many rounds without a price. Sooner keeps the program small, but it may be needed again.
 _ROUNDS_SLACK = 3
+# Cuts of each kind in a round. More need fewer rounds, but slower ones.
+_CUTS_PER_NODE = 0.5
+# However small the farm, a round may add this many. Its program is quick whatever its rows.
+_LEAST_CUTS = 20
+# Fractions that guide the search for cuts at first. Few are quick, and enough while cuts are plentiful.
+_QUICK_EFFORT = 2
+# And once those find none. More find the last cuts, at a search each.
+_FULL_EFFORT = 12
+# The gap counts as at most this share of the bound. With more, a poor layout would end the cutting too soon.
+_WIDEST_GAP = 0.05
+# Cutting starts when pricing has this share of the gap left to gain. Sooner cuts off solutions that would go anyway.
+_CUT_WITHIN = 0.5
+# Pricing ends with this share of the gap left to gain. Less spends rounds on a bound that hardly moves.
+_PRICED_WITHIN = 1e-3
+# Useless columns are dropped once at most this share would stay. Sooner speeds pricing, but copies more often.
+_NARROW_AT = 0.8
+# The artificial variable's cost, in dearest solutions. Less may fail to show that there is none; more loses precision.
+_ARTIFICIAL_COST = 50
+
+
+@dataclass(frozen=True)
+class Patience:
+    """Cutting ends when so many rounds close less than this share of the gap. Longer gives a higher bound, later."""
+
+    rounds: int
+    least_gain: float
 
 
 @dataclass(frozen=True)
@@ -88,7 +122,7 @@ class Relaxation:
         self._program = program = Program()
         self._first = 1 + len(self._extra_cost)
         span = self._dearest - min(instance.node_cost.clip(max=0).sum(), 0)
-        costs = np.r_[50 * span, self._extra_cost] / self._unit
+        costs = np.r_[_ARTIFICIAL_COST * span, self._extra_cost] / self._unit
         program.add_columns(costs, np.r_[1, self._extra_limit], np.zeros(self._first, dtype=bool))
         artificial = np.where(self._lower > 0, self._lower, self._upper.clip(max=0))
         program.add_rows(
@@ -124,17 +158,16 @@ class Relaxation:
         self,
         is_enough: Callable[[float], bool],
         cutoff: Callable[[], float],
+        patience: Patience,
         *,
-        patience: int,
-        least_gain: float,
         narrows: bool = True,
     ) -> None:
-        """Price and cut until the bound is enough, or `patience` rounds close less than `least_gain` of the gap.
+        """Price and cut until the bound is enough, or patience runs out.
 
         With `narrows`, columns that no solution below the cutoff can use are dropped for good.
         """
         history: list[float] = []
-        effort, finishing = 2, False
+        effort, finishing = _QUICK_EFFORT, False
         while True:
             self.instance.checkpoint()
             objective = self._solve()
@@ -143,14 +176,17 @@ class Relaxation:
             rerouted = self.route(self.support)
             if narrows:
                 self.narrow(cutoff())
-            gap = max(min(cutoff() - objective, 0.05 * abs(objective)), 1e-6 * self._unit)
-            is_priced = objective - self.bound <= 1e-3 * gap
+            gap = max(min(cutoff() - objective, _WIDEST_GAP * abs(objective)), 1e-6 * self._unit)
+            is_priced = objective - self.bound <= _PRICED_WITHIN * gap
             cuts = None
-            if not finishing and objective - self.bound <= 0.5 * gap:
+            if not finishing and objective - self.bound <= _CUT_WITHIN * gap:
                 history.append(objective)
-                finishing = len(history) > patience and history[-1] - history[-1 - patience] <= least_gain * gap
+                finishing = (
+                    len(history) > patience.rounds
+                    and objective - history[-1 - patience.rounds] <= patience.least_gain * gap
+                )
                 if not finishing and not (cuts := self._violated(effort)):
-                    effort, finishing = 12, effort == 12 and is_priced
+                    effort, finishing = _FULL_EFFORT, effort == _FULL_EFFORT and is_priced
                     if not finishing:
                         cuts = self._violated(effort)
             entering = self._entering()
@@ -188,7 +224,7 @@ class Relaxation:
     def narrow(self, cutoff: float) -> None:
         kept = self.bound + self.penalty <= cutoff
         kept[self.active[self.values > 1e-9]] = True
-        if kept.sum() > 0.8 * len(kept):
+        if kept.sum() > _NARROW_AT * len(kept):
             return
         self._deactivate(~kept[self.active])
         self.active = (np.cumsum(kept) - 1)[self.active]
@@ -232,7 +268,7 @@ class Relaxation:
 
     def _violated(self, effort: int) -> Cuts:
         used = self.values > 1e-6
-        most = max(self.instance.first_substation // 2, 20)
+        most = max(int(_CUTS_PER_NODE * self.instance.first_substation), _LEAST_CUTS)
         capacity = self.separator.violated(self.support, self.values[used], most, effort)
         loose = self.formulation.is_loose
         cliques = (
@@ -252,7 +288,9 @@ class Relaxation:
         feeders = np.flatnonzero(is_feeder & self.allowed & (length_m <= nearest_m[columns.tail]))
         if feeders_only:
             return feeders
-        nearby_m = np.sort(instance.distance_m[: instance.first_substation], axis=1)[:, min(6, instance.node_count - 1)]
+        nearby_m = np.sort(instance.distance_m[: instance.first_substation], axis=1)[
+            :, min(_FIRST_NEIGHBOURS, instance.node_count - 1)
+        ]
         near = np.flatnonzero(~is_feeder & (length_m <= nearby_m[columns.tail]))
         return np.union1d(feeders, self._best_of_each_node(near, columns.cost[near], _FIRST_COLUMNS_PER_NODE))
 
@@ -302,6 +340,6 @@ class Relaxation:
         self._cut_rows = self._cut_rows[~stale] - np.searchsorted(gone, self._cut_rows[~stale])
         self.cuts, self._slack_rounds = self.cuts[~stale], self._slack_rounds[~stale]
         room = _KEPT_COLUMNS_PER_NODE * self.instance.first_substation + len(self.cuts)
-        if len(self.active) > 1.3 * room:
+        if len(self.active) > _CROWDED * room:
             reduced = self._reduced[self.active]
             self._deactivate(reduced > max(np.partition(reduced, room)[room], 1e-6 * self._unit))

@@ -8,7 +8,6 @@ A ring that is open at one end is a string, to which the capacity cuts apply. Th
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -18,6 +17,7 @@ from wfdesigner.evaluation.rules.feeders import fewest_groups
 from wfdesigner.evaluation.rules.linear import Columns, LoadScale
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.drafts import Pair, pair_of
+from wfdesigner.solver.exact.best_first import Part, Report, best_first
 from wfdesigner.solver.exact.capacity_cuts import CapacityCuts, Separator
 from wfdesigner.solver.exact.cbc import Program
 from wfdesigner.solver.exact.ring_pricing import Prices, Ring, RingPricing, pricing_steps
@@ -25,14 +25,40 @@ from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.loads import model_scale
 from wfdesigner.solver.substation_bounds import SubstationBounds, SubstationSet
 
-# Ratings are rounded as finely as the first number of steps allows. Past the second, there is no ring bound.
-_QUICK_STEPS, _MOST_STEPS = 4e7, 6e8
-_MOST_LOADS, _MOST_SUBSTATION_SETS = 100, 200
-# Rings are sought at prices drawn this far towards those of the best bound, since the program's own swing wildly.
+# Steps of load to try, finest first. Finer steps round mixed ratings less; pricing grows with their cube.
+_LEVELS = (64, 48, 36, 28, 22, 16, 1)
+# The finest whose pricing takes this many operations is used. More gives a tighter bound, but fewer rounds to reach it.
+_QUICK_STEPS = 4e7
+# If even the coarsest takes more than this, there is no ring bound: it would not converge in any usual time limit.
+_MOST_STEPS = 6e8
+# Nor with more steps of load than this, since the tables of costs grow with their cube.
+_MOST_LOADS = 100
+# Up to this many sets of substations are bounded one by one. That beats one bound for all, but each takes as long.
+_MOST_SUBSTATION_SETS = 200
+# Rings are sought at prices drawn this far towards those of the best bound. More swings less, but moves more slowly.
 _SMOOTHING = 0.7
-_ROUGHLY, _EXACTLY = 1e-3, 1e-8
-_LEAST_GAIN, _PATIENCE = 3e-4, 5
+# Between rounds of cuts, pricing ends this near the program's value. Nearer is wasted: the next cuts move the prices.
+_ROUGHLY = 1e-3
+# After the last cuts it goes on to here, which is slow but can close a gap of zero.
+_EXACTLY = 1e-8
+# Cutting ends when this many rounds gain too little. More gives a higher bound, later.
+_PATIENCE_ROUNDS = 5
+# Too little, as a share of the bound.
+_LEAST_GAIN = 3e-4
+# Cuts in a round. More need fewer rounds, but slow the pricing.
+_CUTS_PER_TURBINE = 1 / 3
+# However small the farm, a round may add this many. Its pricing is quick whatever the cuts.
+_LEAST_CUTS = 20
+# Fractions that guide the search for cuts. More take longer, which is cheap beside a round of pricing.
+_CUT_EFFORT = 8
+# A cut whose price is below this many typical link costs is dropped. More keeps pricing quick, but loses some bound.
+_LEAST_CUT_PRICE = 1e-3
+# Rings that stay after each round of cuts. Fewer solve faster, but more of them must be found again.
 _KEPT_RINGS_PER_NODE = 5
+# The price of breaking a row by one, in dearest feeders. Less steadies the prices, but may weaken the bound.
+_SLACK_FEEDERS = 4
+# A ring that cannot be laid costs this many times that price. It is then never chosen, and CBC keeps its precision.
+_UNLAID_SLACKS = 100
 
 
 def bound_rings(bounds: SubstationBounds, board: Board) -> bool:
@@ -51,23 +77,23 @@ def bound_rings(bounds: SubstationBounds, board: Board) -> bool:
     ):
         return True
     sets = [frozenset(substations) for size in sizes for substations in combinations(sorted(every_substation), size)]
-    by_set = {substations: max(bounds.bound(substations), cables + bounds.opening(substations)) for substations in sets}
     done = {every_substation}
-    while True:
-        substations = min(by_set, key=by_set.__getitem__)
-        board.raise_bound(by_set[substations])
-        if substations in done or board.is_proven(by_set[substations]):
-            return True
+
+    def by_rings(substations: SubstationSet) -> list[Part[SubstationSet]] | None:
+        if substations in done:
+            return None
         done.add(substations)
-        by_set[substations] = max(
-            by_set[substations], _RingBound(instance, board, scale, substations, bounds.opening(substations)).run()
-        )
+        return [Part(_RingBound(instance, board, scale, substations, bounds.opening(substations)).run(), substations)]
+
+    parts = [Part(max(bounds.bound(each), cables + bounds.opening(each)), each) for each in sets]
+    best_first(board, parts, close=None, refine=by_rings)
+    return True
 
 
 def _ring_scale(instance: Instance) -> LoadScale | None:
     if not instance.is_ring or not instance.required[: instance.turbine_count].all():
         return None
-    for levels in (64, 48, 36, 28, 22, 16, 1):
+    for levels in _LEVELS:
         scale = model_scale(instance.power_mw, instance.heaviest_mw, instance.most_turbines, levels)
         if pricing_steps(instance, scale) <= _QUICK_STEPS:
             break
@@ -84,7 +110,7 @@ class _RingBound:
         scale: LoadScale,
         substations: SubstationSet,
         opening: float,
-        report: Callable[[float], object] = lambda _: None,
+        report: Report = lambda _: None,
     ) -> None:
         self.instance, self.board, self.scale, self.report = instance, board, scale, report
         self.pricing = RingPricing(instance, scale, sorted(substations))
@@ -103,9 +129,8 @@ class _RingBound:
         self._senses = np.r_[np.zeros(count), -np.ones(2 * len(offered)), 1]
         self._best_prices = np.zeros(len(self._limits))
         self._program = Program()
-        # The price of breaking a row by one. It steadies the prices, and the bound holds whatever it is.
         farthest = instance.distance_m[:, instance.substations].max() * instance.route_cost_per_m(instance.heaviest_mw)
-        self._slack_cost = 4 * float(farthest + self._unit + instance.economics.feeder_bay_cost)
+        self._slack_cost = _SLACK_FEEDERS * float(farthest + self._unit + instance.economics.feeder_bay_cost)
 
     def run(self) -> float:
         """The bound, once cuts gain little. Pricing is rough until the last round."""
@@ -116,12 +141,15 @@ class _RingBound:
             used, shares = self._used(values), values[values > 1e-6]
             self.board.give_hint(_link_shares(used, shares))
             history.append(self.bound)
-            is_flat = len(history) > _PATIENCE and self.bound - history[-1 - _PATIENCE] <= _LEAST_GAIN * abs(self.bound)
+            is_flat = len(history) > _PATIENCE_ROUNDS and self.bound - history[
+                -1 - _PATIENCE_ROUNDS
+            ] <= _LEAST_GAIN * abs(self.bound)
             if is_flat or not used:
                 self._generate(_EXACTLY)
                 break
             links, ring = self._strings(used)
-            new = self.separator.violated(links, shares[ring] / 2, max(self.instance.turbine_count // 3, 20), effort=8)
+            most = max(int(_CUTS_PER_TURBINE * self.instance.turbine_count), _LEAST_CUTS)
+            new = self.separator.violated(links, shares[ring] / 2, most, _CUT_EFFORT)
             self._forget(prices)
             self.cuts += new
             self._best_prices = np.r_[self._best_prices, np.zeros(len(new))]
@@ -168,7 +196,7 @@ class _RingBound:
         if instance.obstructed_count == known:
             return False
         self.pricing.follow_routes()
-        costs = np.array([self.pricing.cost(ring) for ring in self.rings]).clip(max=self._slack_cost * 100)
+        costs = np.array([self.pricing.cost(ring) for ring in self.rings]).clip(max=self._slack_cost * _UNLAID_SLACKS)
         self._program.set_costs(self._program.row_count + np.arange(len(costs)), costs / self._unit)
         return True
 
@@ -187,7 +215,7 @@ class _RingBound:
         self._add(*self._columns(self.rings))
 
     def _add(self, costs: np.ndarray, entries: sparse.csc_array) -> None:
-        count, costs = len(costs), costs.clip(max=self._slack_cost * 100)
+        count, costs = len(costs), costs.clip(max=self._slack_cost * _UNLAID_SLACKS)
         self._program.add_columns(costs / self._unit, np.full(count, np.inf), np.zeros(count, dtype=bool), entries)
 
     def _forget(self, prices: np.ndarray) -> None:
@@ -195,7 +223,7 @@ class _RingBound:
         costs, entries = self._columns(self.rings)
         best = np.argsort(costs - prices @ entries, kind="stable")[: _KEPT_RINGS_PER_NODE * self.instance.turbine_count]
         self.rings = [self.rings[at] for at in best.tolist()]
-        binds = prices + self._best_prices > 1e-3 * self._unit
+        binds = prices + self._best_prices > _LEAST_CUT_PRICE * self._unit
         binds[: len(self._limits)] = True
         self.cuts, self._best_prices = self.cuts[binds[len(self._limits) :]], self._best_prices[binds]
 

@@ -1,16 +1,19 @@
-"""Trying each set of cable types in turn, best bound first. One model that chooses them lays a little of every type."""
+"""Trying each set of cable types in turn. One model that chooses them lays a little of every type."""
 
 import math
 from collections.abc import Callable
 from itertools import combinations
 
 from wfdesigner.solver.board import Board
+from wfdesigner.solver.exact.best_first import Closed, Part, Report, best_first
 from wfdesigner.solver.exact.columns import Formulation, all_ends, make_columns
-from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
+from wfdesigner.solver.exact.relaxation import Cuts, Patience, Relaxation
 from wfdesigner.solver.instance import Instance
 
-Report = Callable[[float], object]
+# Each set takes a relaxation. With more sets than this, the weaker bound of one model for all comes sooner.
 _MOST_SETS = 100
+# Every set is relaxed, so each gets few cuts. More would rule out more sets, but slow all of them.
+_PATIENCE = Patience(rounds=2, least_gain=0.1)
 
 
 def type_sets(instance: Instance) -> list[Instance]:
@@ -24,34 +27,19 @@ def type_sets(instance: Instance) -> list[Instance]:
 
 
 class TypeSets:
-    def __init__(
-        self, instance: Instance, board: Board, close: Callable[[Instance, Report], tuple[float, bool]]
-    ) -> None:
-        """`close` solves a set. It gives the bound reached, and whether the set is done with."""
-        self.instance, self.board, self.close = instance, board, close
+    def __init__(self, instance: Instance, board: Board) -> None:
+        self.instance, self.board = instance, board
         # Cuts hold for any set, so each starts from the last one's.
         self._cuts = Cuts.none(instance)
         self._least_relaxed = math.inf
 
-    def run(self, sets: list[Instance]) -> bool:
-        """Every set is relaxed, and then solved if it may still be the best. True if all were dealt with."""
-        board, settled = self.board, math.inf
+    def run(self, sets: list[Instance], close: Callable[[Instance, Report], Closed]) -> bool:
+        """Every set is relaxed, and then solved by `close` if it may still be the best. True if all were dealt with."""
+        board = self.board
         # The whole catalogue gives a bound to show meanwhile.
         whole = self._relax(self.instance.with_cable_types(self.instance.table.cable_type), board.raise_bound)
         board.give_hint(whole.link_shares())
-        waiting = sorted((max(self._bound_of(narrowed), board.bound), at) for at, narrowed in enumerate(sets))
-
-        def report(bound_in_hand: float) -> None:
-            board.raise_bound(min(bound_in_hand, settled, waiting[0][0] if waiting else math.inf))
-
-        complete = True
-        while complete and waiting and not board.is_proven(waiting[0][0]):
-            relaxed, at = waiting.pop(0)
-            report(relaxed)
-            bound, complete = self.close(sets[at], report)
-            settled = min(settled, max(bound, relaxed))
-        report(math.inf)
-        return complete
+        return best_first(board, [Part(max(self._bound_of(each), board.bound), each) for each in sets], close)
 
     def _bound_of(self, narrowed: Instance) -> float:
         relaxation = self._relax(narrowed, lambda _: None)
@@ -69,7 +57,7 @@ class TypeSets:
         columns = make_columns(narrowed, all_ends(narrowed), formulation)
         assert columns is not None
         relaxation = Relaxation(narrowed, columns, formulation, self._cuts)
-        relaxation.tighten(is_enough, lambda: self.board.cutoff, patience=2, least_gain=0.1)
+        relaxation.tighten(is_enough, lambda: self.board.cutoff, _PATIENCE)
         if relaxation.bound < math.inf:
             self._cuts = relaxation.binding_cuts
         return relaxation

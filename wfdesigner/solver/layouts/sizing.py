@@ -14,6 +14,7 @@ from wfdesigner.solver.instance import VOLTAGE_ROOM, Instance
 from wfdesigner.solver.layouts.voltage_sizing import cheapest_within_voltage
 
 # With more sets of cable types than this, the set is chosen by exchange and not by trying them all.
+# That is quicker, but proves nothing.
 _MOST_TYPE_SETS = 5_000
 
 

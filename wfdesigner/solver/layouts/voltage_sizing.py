@@ -8,6 +8,7 @@ import numpy as np
 
 from wfdesigner.solver.drafts import DraftLink
 
+# Sizings kept for a subtree. More stay exact on longer feeders with more cable types, but slow every layout.
 _LONGEST_FRONT = 1_500
 
 

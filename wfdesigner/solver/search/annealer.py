@@ -1,4 +1,4 @@
-"""One run of the compiled annealing, from links to links."""
+"""One run of the compiled annealing: a layout's links go in, and better ones come out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,11 +15,20 @@ from wfdesigner.solver.search.pool import Pool
 from wfdesigner.solver.search.tables import LinkTables
 from wfdesigner.solver.substation_bounds import SubstationSet
 
+# Moves in a stage. Shorter stages give the library more feeders and notice Stop sooner, but spend longer in Python.
 _MOVES_BETWEEN_SAMPLES = 20_000
+# A short run still has this many stages, or the tolerance of faults would fall in a few large jumps.
 _FEWEST_STAGES = 10
+# The last stage cools by this factor more. More settles the layout deeper, and leaves fewer moves that can change it.
+_QUENCH = 20
+# The first of this many parts of a run is forgotten. Forgetting more gives newer layouts, but may lose a good one.
+_PARTS = 3
 # Over a whole run, the weight of broken rules can grow by e to this power, however short the run is.
+# More mends faults sooner, but freezes the layout while it does.
 _WEIGHT_SWING = 12
-# The share of a run by which no fault is tolerated any more.
+# The most that it changes in one move, as a share. Faster, and it swings to and fro instead of settling.
+_MOST_ADAPTATION = 4e-4
+# The share of a run by which no fault is tolerated any more. More explores longer, and leaves less time to mend.
 _LAX_SHARE = 0.7
 
 
@@ -86,14 +95,14 @@ class Annealer:
         moves = recipe.moves_per_node * len(free_nodes)
         stages = max(moves // _MOVES_BETWEEN_SAMPLES, _FEWEST_STAGES)
         # The last stage quenches.
-        temperatures = unit * np.r_[np.geomspace(recipe.hottest, recipe.coldest, stages), recipe.coldest / 20]
-        adaptation = min(_WEIGHT_SWING / moves, 4e-4)
+        temperatures = unit * np.r_[np.geomspace(recipe.hottest, recipe.coldest, stages), recipe.coldest / _QUENCH]
+        adaptation = min(_WEIGHT_SWING / moves, _MOST_ADAPTATION)
         feeders = len(free_nodes) / instance.most_turbines
         tolerated = recipe.laxity * feeders * np.linspace(1, 1 - 1 / _LAX_SHARE, stages).clip(0)
         for stage in range(stages):
             instance.checkpoint()
             # The start is forgotten once the run has had time to leave it, so that runs come back with something new.
-            if stage <= stages // 3:
+            if stage <= stages // _PARTS:
                 state.totals[arrays.BEST] = np.inf
             hot, cold = temperatures[stage : stage + 2]
             anneal(
@@ -109,7 +118,7 @@ class Annealer:
                 adaptation,
                 tolerated[stage],
             )
-            if stage >= stages // 3:
+            if stage >= stages // _PARTS:
                 note(state)
 
         is_valid = bool(state.totals[arrays.BEST] < np.inf)

@@ -12,12 +12,18 @@ from wfdesigner.solver.search import moves, scoring
 from wfdesigner.solver.search.arrays import NONE, Links, Scratch, State, Terms
 from wfdesigner.solver.search.compiled import entry, inner
 
+# Moves at one temperature and weight. Fewer follow the cooling more closely, and spend longer on updating it.
 _MOVES_PER_STEP = 256
 # A move is turned down unscored if its links alone cost more than it could plausibly save in load costs:
-# this share of what the touched feeders pay above the lightest load.
+# this share of what the touched feeders pay above the lightest load. Less is quicker, but misses some good moves.
 _PLAUSIBLE_SAVING = 0.15
-# The weight settles where the layout is valid this share of the time.
+# The weight settles where the layout is valid this share of the time. Less roams further, but meets fewer layouts.
 _VALID_SHARE = 0.3
+# The least weight, in temperatures. Below it, faults pile up faster than the weight can rise again.
+_LEAST_WEIGHT = 2
+# The greatest weight, in first temperatures. More mends nothing more, and takes longer to fall again.
+_MOST_WEIGHT = 1e5
+# A total fault below this is only rounding.
 VALID = 1e-6
 
 
@@ -119,4 +125,4 @@ def anneal(
             valid_moves += totals[a.FAULT] < tolerated + VALID
         temperature *= cooling
         totals[a.WEIGHT] *= math.exp(adaptation * (_MOVES_PER_STEP - valid_moves / _VALID_SHARE))
-        totals[a.WEIGHT] = min(max(totals[a.WEIGHT], 2 * temperature), 1e5 * hottest)
+        totals[a.WEIGHT] = min(max(totals[a.WEIGHT], _LEAST_WEIGHT * temperature), _MOST_WEIGHT * hottest)

@@ -5,6 +5,40 @@ import numpy as np
 from wfdesigner.solver.search.arrays import CHANGED, NONE, WEIGHT, Links, Scratch, State, Terms
 from wfdesigner.solver.search.compiled import inner
 
+# One draw between 0 and 1 picks the kind of move. Moves of single nodes are accepted more often; moves of whole
+# subtrees change more. Below this, two nodes swap places.
+_SWAP_BELOW = 0.12
+# Then, below this, one node moves. Above it, a subtree moves.
+_SHIFT_BELOW = 0.45
+# Above this, the subtree changes places with another, which keeps full feeders within their cables.
+_EXCHANGE_ABOVE = 0.8
+# The second half of a double move draws its kind below this, so that it stays small.
+_SECOND_KIND_BELOW = 0.7
+# How often a move between feeders is left single. Double moves get past full feeders, but take twice as long.
+_SINGLE_SHARE = 0.5
+# Draws to find the second half a target in another feeder. More find one more often, but farther away.
+_SECOND_TARGET_TRIES = 4
+# How often the target is a substation. New feeders are seldom accepted, but no other move adds one.
+_FEEDER_SHARE = 0.1
+# The same for the second half of a double move, which is there to give load back to a feeder.
+_SECOND_FEEDER_SHARE = 0.05
+# The share of a neighbour's rank that is drawn evenly. Less favours the nearest, which are accepted more often.
+_EVEN_SHARE = 0.3
+# How often a subtree is cut right above its node. Cuts higher up turn links round, and change more.
+_LOW_CUT_SHARE = 0.35
+# How often it is cut at the substation, which merges whole feeders but seldom fits a cable.
+_TOP_CUT_SHARE = 0.15
+# Otherwise, the chance of going one link higher each time.
+_CLIMB_CHANCE = 0.6
+# A loose node goes between the target and its parent below this draw. That suits strings.
+_ABOVE_TARGET_BELOW = 0.4
+# Then between the target and a child below this draw. Above it, it becomes a leaf, which suits branched layouts.
+_UNDER_TARGET_BELOW = 0.7
+# How often an optional node is given up. More tries more of them, and leaves fewer moves for the links.
+_GIVE_UP_SHARE = 0.3
+# How often no other turbine is built instead. That breaks the count, but is the only way down from too many.
+_UNREPLACED_SHARE = 0.1
+
 
 @inner
 def uniform(state: State) -> float:
@@ -66,7 +100,7 @@ def _neighbour(links: Links, state: State, node: int, feeder_share: float) -> in
     if (draw < feeder_share or links.near_count[node] == 0) and links.near_substation_count[node]:
         return int(links.near_substation[node, int(uniform(state) ** 2 * links.near_substation_count[node])])
     draw = uniform(state)
-    return int(links.near[node, int(draw * (0.3 + 0.7 * draw * draw) * links.near_count[node])])
+    return int(links.near[node, int(draw * (_EVEN_SHARE + (1 - _EVEN_SHARE) * draw * draw) * links.near_count[node])])
 
 
 @inner
@@ -104,7 +138,7 @@ def _regraft(links: Links, terms: Terms, state: State, scratch: Scratch, node: i
     if link == NONE or state.parent[node] == NONE:
         return NONE
     draw = uniform(state)
-    going_on = 0.0 if draw < 0.35 else 0.6 if draw < 0.85 else 1.0
+    going_on = 0.0 if draw < _LOW_CUT_SHARE else _CLIMB_CHANCE if draw < 1 - _TOP_CUT_SHARE else 1.0
     for _ in range(terms.first_substation):
         above, old_link = state.parent[node], state.via[node]
         assign(state, scratch, node, target, link)
@@ -136,9 +170,9 @@ def _insert(links: Links, terms: Terms, state: State, scratch: Scratch, node: in
     draw = uniform(state)
     below, above = NONE, target
     if target < terms.first_substation:
-        if draw < 0.4 or node >= terms.turbines:
+        if draw < _ABOVE_TARGET_BELOW or node >= terms.turbines:
             below, above = target, state.parent[target]
-        elif draw < 0.7 or terms.most_branches == 1:
+        elif draw < _UNDER_TARGET_BELOW or terms.most_branches == 1:
             below = _child(state, terms, target)
     if above == NONE or not _hang(links, state, scratch, node, above):
         return False
@@ -156,7 +190,7 @@ def _insert(links: Links, terms: Terms, state: State, scratch: Scratch, node: in
 
 @inner
 def _swap(links: Links, state: State, scratch: Scratch, one: int, other: int) -> bool:
-    """Two nodes of different feeders change places. Either may be an unbuilt site."""
+    """Two nodes of different feeders change places. Either may be unbuilt."""
     if state.gate[one] == state.gate[other]:
         return False
     above_one, above_other = state.parent[one], state.parent[other]
@@ -187,7 +221,7 @@ def propose(links: Links, terms: Terms, state: State, scratch: Scratch) -> bool:
     """Make a random move, or two where the second may give back what the first took."""
     scratch.sizes[CHANGED] = 0
     node = int(state.free_nodes[int(uniform(state) * len(state.free_nodes))])
-    target = _neighbour(links, state, node, 0.1)
+    target = _neighbour(links, state, node, _FEEDER_SHARE)
     home = state.gate[node]
     kind = uniform(state)
     for step in range(2):
@@ -195,40 +229,40 @@ def propose(links: Links, terms: Terms, state: State, scratch: Scratch) -> bool:
         if target == NONE or (is_node and not state.is_free[target]):
             return False
         is_optional = node >= terms.turbines or terms.turbines_wanted < terms.turbines
-        if kind < 0.12 and step == 0:
+        if kind < _SWAP_BELOW and step == 0:
             return is_node and _swap(links, state, scratch, node, target)
-        if is_optional and uniform(state) < 0.3:
-            # Give up this site, and build another turbine anywhere.
+        if is_optional and uniform(state) < _GIVE_UP_SHARE:
+            # Give up this node, and build another turbine anywhere.
             if state.parent[node] == NONE or not _lift(links, terms, state, scratch, node):
                 return False
-            if node >= terms.turbines or uniform(state) < 0.1:
+            if node >= terms.turbines or uniform(state) < _UNREPLACED_SHARE:
                 return True
             node = int(state.free_nodes[int(uniform(state) * len(state.free_nodes))])
-            target = _neighbour(links, state, node, 0.1)
+            target = _neighbour(links, state, node, _FEEDER_SHARE)
             if (
                 target == NONE
                 or state.parent[node] != NONE
                 or (target < terms.first_substation and not state.is_free[target])
             ):
                 return False
-            kind, is_node, home = 0.2, False, NONE
-        if kind < 0.45 or state.parent[node] == NONE:
+            kind, is_node, home = _SWAP_BELOW, False, NONE
+        if kind < _SHIFT_BELOW or state.parent[node] == NONE:
             if not (_lift(links, terms, state, scratch, node) and _insert(links, terms, state, scratch, node, target)):
                 return False
         else:
-            rival = _child(state, terms, target) if kind > 0.8 or terms.most_branches == 1 else NONE
+            rival = _child(state, terms, target) if kind > _EXCHANGE_ABOVE or terms.most_branches == 1 else NONE
             loser = _regraft(links, terms, state, scratch, node, target)
             if loser == NONE:
                 return False
             if rival != NONE and rival != node:
                 # The part takes the place of another, which goes where the first came from.
                 return _regraft(links, terms, state, scratch, rival, loser) != NONE
-        if not is_node or state.gate[target] == home or state.gate[target] == NONE or uniform(state) < 0.5:
+        if not is_node or state.gate[target] == home or state.gate[target] == NONE or uniform(state) < _SINGLE_SHARE:
             return True
         node = _other_member(state, target)
-        for _ in range(4):
-            target = _neighbour(links, state, node, 0.05)
+        for _ in range(_SECOND_TARGET_TRIES):
+            target = _neighbour(links, state, node, _SECOND_FEEDER_SHARE)
             if target == NONE or target >= terms.first_substation or state.gate[target] != state.gate[node]:
                 break
-        kind = uniform(state) * 0.7
+        kind = uniform(state) * _SECOND_KIND_BELOW
     return True

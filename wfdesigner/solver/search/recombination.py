@@ -7,13 +7,21 @@ import numpy as np
 from scipy import sparse
 
 from wfdesigner.solver.exact.cbc import Program
+from wfdesigner.solver.exact.crossing_cuts import OVERFULL
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.search.arrays import NONE, Links, Terms
 from wfdesigner.solver.search.library import Feeder, Library
 
+# Feeders offered to CBC. More hold better layouts, but CBC finds them more slowly.
 _MOST_FEEDERS = 1_500
-_MOST_NODES = 300
+# CBC's branches. More find a little more, in time taken from the annealing.
+_MOST_BRANCHES = 300
+# Rounds of pricing. More rank the feeders more truly, at one linear program each.
 _PRICING_ROUNDS = 30
+# Feeders that enter in a round. More need fewer rounds, but larger programs.
+_ENTERING_FEEDERS = 1_000
+# The price of covering everything without feeders, in cutoffs. Less might be chosen; more makes the prices swing.
+_ARTIFICIAL_COST = 10
 
 
 class Recombination:
@@ -51,7 +59,7 @@ class Recombination:
                 return None
             if self._separate(program, uses, relaxed[0]):
                 continue
-            values = program.solve_integer(seconds=seconds, nodes=_MOST_NODES, cutoff=cutoff).values
+            values = program.solve_integer(seconds=seconds, nodes=_MOST_BRANCHES, cutoff=cutoff).values
             if values is None:
                 return None
             if not self._separate(program, uses, values):
@@ -67,10 +75,10 @@ class Recombination:
             # Feeders that cross the link and share a node exclude each other too.
             crossing = (self.conflicts[[link]] @ uses).toarray()[0] > 0
             weight = self._members @ (values * crossing)
-            if flow[link] + weight.max() > 1.01:
+            if flow[link] + weight.max() > OVERFULL:
                 clique = crossing & (self._members[[int(weight.argmax())]].toarray()[0] > 0)
                 clique |= uses[[link]].toarray()[0] > 0
-                if values @ clique > 1.01:
+                if values @ clique > OVERFULL:
                     rows.append(clique)
         if rows:
             program.add_rows(
@@ -82,7 +90,7 @@ class Recombination:
         """The relaxation's value without crossings, and each feeder's reduced cost in it."""
         cost, entries, lower, upper, _ = self._model(feeders)
         program = Program()
-        program.add_columns(np.array([10 * abs(cutoff) + 100]), np.ones(1), np.zeros(1, dtype=bool))
+        program.add_columns(np.array([_ARTIFICIAL_COST * (abs(cutoff) + 10)]), np.ones(1), np.zeros(1, dtype=bool))
         program.add_rows(sparse.csr_array(lower.clip(0)[:, None]), lower, upper)
         waiting = np.ones(len(cost), dtype=bool)
         reduced = cost - cost.sum() / entries[: self.instance.first_substation].sum() * entries[
@@ -91,7 +99,7 @@ class Recombination:
         for _ in range(_PRICING_ROUNDS):
             self.instance.checkpoint()
             entering = np.flatnonzero(waiting & (reduced < -1e-6))
-            entering = entering[np.argsort(reduced[entering], kind="stable")[:1000]]
+            entering = entering[np.argsort(reduced[entering], kind="stable")[:_ENTERING_FEEDERS]]
             if not len(entering) and program.column_count > 1:
                 break
             waiting[entering] = False

@@ -1,7 +1,7 @@
 """The search, round by round: anneal the whole farm afresh, or a few neighbouring feeders of a good layout."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -18,16 +18,76 @@ from wfdesigner.solver.search.recombination import Recombination
 from wfdesigner.solver.search.tables import make_terms
 from wfdesigner.solver.substation_bounds import SubstationBounds, SubstationSet
 
-# Moves for each node, and ranges from which each round draws its temperatures, in typical link costs.
-_FRESH_MOVES, _FRESH_HOTTEST, _FRESH_COLDEST = 3_000, (0.1, 0.4), 0.03
-_REGION_MOVES, _REGION_HOTTEST, _REGION_COLDEST = 1_800, (0.06, 0.3), 0.015
+
+@dataclass(frozen=True)
+class _Cooling:
+    """Temperatures are in typical link costs."""
+
+    # More moves end in a better layout, but leave time for fewer rounds.
+    moves_per_node: int
+    # Each round draws from this range. Hotter forgets more of the start, and needs more moves to settle.
+    hottest: tuple[float, float]
+    # Colder polishes more, with moves that are nearly all turned down.
+    coldest: float
+
+
+_FRESH = _Cooling(moves_per_node=3_000, hottest=(0.1, 0.4), coldest=0.03)
+_REGION = _Cooling(moves_per_node=1_800, hottest=(0.06, 0.3), coldest=0.015)
+# The first descent's share of the moves, which doubles with each. Less shows a layout sooner, but a worse one.
+_FIRST_EFFORT = 0.15
+# Feeders in a region. More can find larger changes, but settle less well in the same moves for each node.
 _REGION_FEEDERS = (3, 6)
+# Short feeders are added up to this many nodes. In fewer, finishing the layout takes longer than annealing it.
 _LEAST_REGION_NODES = 20
-# A descent ends when every node has been gone over this often without gain; sooner if it is well behind the best.
-_PASSES, _PASSES_WHEN_BEHIND, _WELL_BEHIND = 2.5, 1.0, 0.004
+# A feeder may seem this many times as far from a region as it is. More gives more varied regions, but looser ones.
+_REGION_SCATTER = 1.7
+# A descent ends after going over every node this often without gain. More polishes one layout; fewer tries others.
+_PASSES = 2.5
+# The same for a descent that is well behind the best layout, and so less likely to repay polishing.
+_PASSES_WHEN_BEHIND = 1.0
+# Well behind, as a share of the best cost. Less saves time, but gives up on some that would have caught up.
+_WELL_BEHIND = 0.004
+# A fresh layout dearer than the best by this share is dropped. More keeps more variety, and routes more poor layouts.
+_HOPELESS = 0.05
+# While no layout is valid, one descent in this many starts anew. The others mend the last attempt, which may be stuck.
+_ANEW_EVERY = 4
+
+# The share of descents that follow the relaxation. They are better on average, but more like each other.
 _HINTED_SHARE = 0.6
-# Recombination waits until the library has grown by this factor.
+# What a link of the relaxation is let off, in typical link costs. More follows it closely, and its mistakes too.
+_PULL = (0.5, 2)
+# The temperature added for each unit of pull, which would otherwise freeze the layout before it fits together.
+_HEAT_PER_PULL = 0.2
+# After the pull, the layout settles with this share of the moves. More polishes what regions will polish anyway.
+_SETTLING_EFFORT = 0.25
+# It settles from this temperature. Hotter mends more of the relaxation's mistakes, and forgets more of its advice.
+_SETTLING_HOTTEST = 0.06
+# And with this laxity, for the same reason.
+_SETTLING_LAXITY = 0.05
+
+# The share of a likely detour that a crossing costs. Less finds layouts that need detours, but some cannot be laid.
+_DETOUR_SHARE = (0.5, 1.5)
+# What a crossing costs besides, in typical link costs. More gives layouts that are easier to route, but dearer.
+_CROSSING_SURCHARGE = (0.005, 0.15)
+# The fault allowed for each feeder at first. More gets past full feeders, but may not be mended by the end.
+_LAXITY = (0.07, 0.35)
+# The price of using up the whole voltage limit, in typical link costs. More keeps the limit, on dearer cables.
+_VOLTAGE_PRICE = (0.03, 30)
+# The same while no layout is valid, when keeping the limit matters more than cost.
+_URGENT_VOLTAGE_PRICE = (0.03, 3_000)
+# The share of descents that try another cable type. The others improve on the types of the best layout.
+_NEW_TYPE_SHARE = 0.5
+# The most changes to the best set of substations in one descent. More reach farther sets, which are mostly worse.
+_MOST_SUBSTATION_CHANGES = 2
+# The chance of taking each next likeliest set. More trusts the estimate; less tries sets that it underrates.
+_LIKELIEST_SET_CHANCE = 0.25
+
+# Recombination waits until the library has grown by this factor. Sooner gains earlier, but mostly finds nothing new.
 _LIBRARY_GROWTH = 1.25
+# And by this many feeders, which keeps it from running at every round on a small farm.
+_LEAST_NEW_FEEDERS = 10
+# The share of the time limit that one recombination may take from the annealing.
+_RECOMBINATION_SHARE = 0.1
 
 
 class Search:
@@ -76,10 +136,10 @@ class Search:
         instance, board, library = self.instance, self.board, self.annealer.library
         if board.best is None or library.additions < self._next_recombination:
             return False
-        self._next_recombination = _LIBRARY_GROWTH * library.additions + 10
+        self._next_recombination = _LIBRARY_GROWTH * library.additions + _LEAST_NEW_FEEDERS
         substations = self._open_substations(list(board.best.links))
         links = self.annealer.tables(substations).priced(1, 0)
-        seconds = math.inf if board.options.iterations else 0.1 * board.options.time_limit_s
+        seconds = math.inf if board.options.iterations else _RECOMBINATION_SHARE * board.options.time_limit_s
         cutoff = board.cutoff - self.substation_bounds.opening(self._substations_of(list(board.best.links)))
         laid = Recombination(instance, library, links, self._plain_terms).best(cutoff, seconds)
         better = None if laid is None else finish(instance, self.annealer.links(laid), board.ceiling)
@@ -103,31 +163,34 @@ class Search:
     def _start_descent(self) -> None:
         instance, best = self.instance, self.board.best
         substations = self._substations_to_try()
-        start = self._attempt if best is None and self._descents % 4 != 3 else []
+        start = self._attempt if best is None and (self._descents + 1) % _ANEW_EVERY else []
         if not start or not self._substations_of(start) <= substations:
             start = next(islice(sweeps(instance, substations), self._descents % 2, None), []) or list(
                 best.links if best else []
             )
         start = with_locked(instance, start)
-        # Early descents are short, so that a good layout shows soon.
-        effort = min(0.15 * 2**self._descents, 1)
-        recipe = self._recipe(int(_FRESH_MOVES * effort), _FRESH_HOTTEST, _FRESH_COLDEST)
+        recipe = self._recipe(_FRESH, effort=min(2**self._descents, 1 / _FIRST_EFFORT) * _FIRST_EFFORT)
         self._descents += 1
         substations, terms = substations | self._substations_of(start), self._terms()
         if (hint := self.board.hint) and self.random.random() < _HINTED_SHARE:
             # Drawn towards the links of the relaxation, then let go to settle at the true costs.
             self.annealer.pool.add_pairs(hint)
-            strength = self._between(0.5, 2)
+            strength = self._between(*_PULL)
             pulled = replace(
                 recipe,
-                hottest=recipe.hottest + 0.2 * strength,
+                hottest=recipe.hottest + _HEAT_PER_PULL * strength,
                 pull={pair: strength * share for pair, share in hint.items()},
             )
             start = self.annealer.run(start, substations, self._free, terms, pulled).links
-            recipe = replace(recipe, moves_per_node=recipe.moves_per_node // 4, hottest=0.06, laxity=0.05)
+            recipe = replace(
+                recipe,
+                moves_per_node=int(recipe.moves_per_node * _SETTLING_EFFORT),
+                hottest=_SETTLING_HOTTEST,
+                laxity=_SETTLING_LAXITY,
+            )
         annealed = self.annealer.run(start, substations, self._free, terms, recipe)
         self._attempt = annealed.links
-        ceiling = self.board.cost + 0.05 * abs(self.board.cost)
+        ceiling = self.board.cost + _HOPELESS * abs(self.board.cost)
         self._current, self._idle = finish(instance, annealed.links, ceiling) if annealed.is_valid else None, 0
         self._offer(self._current)
         if self._current is None and self._descents % 2:
@@ -138,7 +201,7 @@ class Search:
         region = self._region(links)
         self._idle += len(region)
         substations = self._open_substations(links)
-        recipe = self._recipe(_REGION_MOVES, _REGION_HOTTEST, _REGION_COLDEST)
+        recipe = self._recipe(_REGION)
         annealed = self.annealer.run(links, substations, region, self._terms(layout), recipe)
         trusts_estimate = not self._plain_terms.limits_voltage and not instance.is_ring
         if (
@@ -156,7 +219,7 @@ class Search:
             self._known_best = layout
 
     def _region(self, links: list[DraftLink]) -> np.ndarray:
-        """The nodes of a few feeders that lie side by side, and the unbuilt sites among them."""
+        """The nodes of a few feeders that lie side by side, and the nodes that are not built."""
         instance, random = self.instance, self.random
         groups = (rings_of if instance.is_ring else feeders_of)(links, instance.first_substation)
         members = [
@@ -170,18 +233,20 @@ class Search:
         while members and ((wanted := wanted - 1) > 0 or len(chosen) < _LEAST_REGION_NODES):
             from_chosen_m = instance.distance_m[chosen].min(axis=0)
             apart_m = np.array([from_chosen_m[nodes].min() + from_chosen_m[nodes].mean() for nodes in members])
-            chosen = np.r_[chosen, members.pop(int((apart_m * random.uniform(1, 1.7, len(members))).argmin()))]
+            chosen = np.r_[
+                chosen, members.pop(int((apart_m * random.uniform(1, _REGION_SCATTER, len(members))).argmin()))
+            ]
         return np.concatenate([chosen, unbuilt])
 
-    def _recipe(self, moves_per_node: int, hottest: tuple[float, float], coldest: float) -> Recipe:
+    def _recipe(self, cooling: _Cooling, effort: float = 1) -> Recipe:
         """No one price for a crossing suits every farm, so each round draws its own."""
         return Recipe(
-            moves_per_node,
-            hottest=self._between(*hottest),
-            coldest=coldest,
-            detour_share=self._between(0.5, 1.5),
-            crossing_surcharge=self._between(0.005, 0.15),
-            laxity=self._between(0.07, 0.35),
+            round(cooling.moves_per_node * effort),
+            hottest=self._between(*cooling.hottest),
+            coldest=cooling.coldest,
+            detour_share=self._between(*_DETOUR_SHARE),
+            crossing_surcharge=self._between(*_CROSSING_SURCHARGE),
+            laxity=self._between(*_LAXITY),
         )
 
     def _between(self, low: float, high: float) -> float:
@@ -196,9 +261,9 @@ class Search:
         if not self.instance.chooses_substations or not self._descents:
             return bounds.likely_best()
         substations = self._substations_of(list(best.links)) if best else bounds.likely_best()
-        for _ in range(self.random.integers(1, 3)):
+        for _ in range(self.random.integers(1, _MOST_SUBSTATION_CHANGES + 1)):
             ranked = sorted([substations, *bounds.neighbours(substations)], key=bounds.estimate)
-            substations = ranked[min(self.random.geometric(0.25) - 1, len(ranked) - 1)]
+            substations = ranked[min(self.random.geometric(_LIKELIEST_SET_CHANCE) - 1, len(ranked) - 1)]
         return substations
 
     def _terms(self, layout: Layout | None = None) -> Terms:
@@ -211,7 +276,7 @@ class Search:
             }
             source = layout or self.board.best
             used = sorted({by_name[link.cable] for link in source.records}) if source else []
-            if not used or (layout is None and random.random() < 0.5):
+            if not used or (layout is None and random.random() < _NEW_TYPE_SHARE):
                 wild = (
                     random.choice(cable_type)
                     if used or self._descents % 2 == 0
@@ -223,7 +288,7 @@ class Search:
                 types[0] = cable_type[instance.table.capacity_mw.argmax()]
         if rules.max_feeder_voltage_change_percent:
             price = (
-                self._between(0.03, 30 if self.board.best else 3000)
+                self._between(*(_VOLTAGE_PRICE if self.board.best else _URGENT_VOLTAGE_PRICE))
                 * instance.typical_cost
                 / rules.max_feeder_voltage_change_percent
             )

@@ -7,6 +7,20 @@ from wfdesigner.solver.search.arrays import NONE, Links, Scratch, State, Terms
 from wfdesigner.solver.search.compiled import inner
 from wfdesigner.solver.search.moves import cheapest_link
 
+# Faults are counted in turbines too many. A heavier fault is mended sooner, but bars more ways to a better layout.
+# A voltage limit that is barely broken counts this much, so that the search does not settle just outside it.
+_LEAST_VOLTAGE_FAULT = 0.3
+# And this much more for each whole limit by which it is exceeded.
+_VOLTAGE_FAULT = 4
+# Likewise the least that an overloaded cable or substation counts.
+_LEAST_OVERLOAD_FAULT = 0.4
+# For each feeder, or link out of a group, too many or too few. A whole feeder must move to mend it.
+_FEEDER_FAULT = 2
+# For each forced link or turbine that is missing. Leaving one out saves a link, so it must count for more.
+_MISSING_FAULT = 3
+# Above any cost, so that a cable within its voltage limit always wins.
+_OVER_LIMIT_COST = 1e15
+
 
 @inner
 def _note(items: np.ndarray, sizes: np.ndarray, size: int, item: int) -> None:
@@ -16,7 +30,7 @@ def _note(items: np.ndarray, sizes: np.ndarray, size: int, item: int) -> None:
 
 @inner
 def find_old_feeders(terms: Terms, state: State, scratch: Scratch) -> bool:
-    """List the feeders that the move touches. False if it hangs something on a site that is not built."""
+    """List the feeders that the move touches. False if it hangs something on a node that is not built."""
     scratch.sizes[a.OLD_GATES] = 0
     for at in range(2 * scratch.sizes[a.CHANGED]):
         node = scratch.changed[at // 2]
@@ -47,16 +61,20 @@ def _link_cost(links: Links, terms: Terms, link: int, load: int, design: int) ->
             cost = cable_m * terms.option_per_m[load, option] + terms.option_per_link[option]
             voltage = cable_m * terms.option_voltage[load, option]
             excess = max(voltage / terms.cable_voltage_limit - 1, 0.0)
-            score = cost + terms.voltage_price * voltage + (1e15 * (1 + excess) if excess else 0.0)
+            score = cost + terms.voltage_price * voltage + (_OVER_LIMIT_COST * (1 + excess) if excess else 0.0)
             if score < least:
                 least, best_cost, best_voltage, best_excess = score, cost, voltage, excess
     return links.fixed[link] + best_cost, best_voltage, best_excess
 
 
 @inner
-def _too_much(excess: float) -> float:
-    """A limit that is barely broken still counts, so that the search does not settle just outside it."""
-    return 0.3 + 4 * excess if excess > 0 else 0.0
+def _over_voltage(excess: float) -> float:
+    return _LEAST_VOLTAGE_FAULT + _VOLTAGE_FAULT * excess if excess > 0 else 0.0
+
+
+@inner
+def _overload(terms: Terms, excess_levels: float) -> float:
+    return max(excess_levels / terms.levels_per_turbine, _LEAST_OVERLOAD_FAULT) if excess_levels > 0 else 0.0
 
 
 @inner
@@ -120,7 +138,7 @@ def _score_trees(links: Links, terms: Terms, state: State, scratch: Scratch) -> 
         node = scratch.order[at]
         link, above, branches = state.via[node], state.parent[node], scratch.branches[node]
         cost, voltage, excess = _link_cost(links, terms, link, scratch.load[node], scratch.load[node])
-        fault = figures[node, a.FEEDER_FAULT] + _too_much(excess)
+        fault = figures[node, a.FEEDER_FAULT] + _over_voltage(excess)
         if node < terms.turbines:
             fault += max(branches - terms.most_branches, 0)
             cost += terms.branch_cost * max(branches - 1, 0)
@@ -135,14 +153,11 @@ def _score_trees(links: Links, terms: Terms, state: State, scratch: Scratch) -> 
             figures[above, a.FEEDER_SURPLUS] += surplus
             scratch.voltage[above] = max(scratch.voltage[above], voltage)
         else:
-            fault += _too_much(voltage / terms.feeder_voltage_limit - 1)
+            fault += _over_voltage(voltage / terms.feeder_voltage_limit - 1)
             figures[node, a.FEEDER_COST], figures[node, a.FEEDER_FAULT] = cost, fault
             figures[node, a.FEEDER_SURPLUS] = surplus
             scratch.closing[node] = NONE
-            if scratch.load[node] > terms.top_level:
-                figures[node, a.FEEDER_FAULT] += max(
-                    (scratch.load[node] - terms.top_level) / terms.levels_per_turbine, 0.4
-                )
+            figures[node, a.FEEDER_FAULT] += _overload(terms, scratch.load[node] - terms.top_level)
 
 
 @inner
@@ -173,16 +188,15 @@ def _score_ring(links: Links, terms: Terms, state: State, scratch: Scratch, gate
         cost, light, fault, heaviest = (
             cost + link_cost,
             light + links.light[link],
-            fault + _too_much(excess),
+            fault + _over_voltage(excess),
             max(heaviest, design),
         )
         if beyond < half:
             one_way += voltage
         else:
             other_way += voltage
-    fault += _too_much(max(one_way, other_way) / terms.feeder_voltage_limit - 1)
-    if heaviest > terms.top_level:
-        fault += max((heaviest - terms.top_level) / terms.levels_per_turbine, 0.4)
+    fault += _over_voltage(max(one_way, other_way) / terms.feeder_voltage_limit - 1)
+    fault += _overload(terms, heaviest - terms.top_level)
     if terms.most_branches == 0:
         fault += max(members - 2, 0)
     scratch.figures[gate, a.FEEDER_COST], scratch.figures[gate, a.FEEDER_FAULT] = cost, fault
@@ -303,21 +317,18 @@ def count_shared(links: Links, terms: Terms, state: State, scratch: Scratch, sig
 
 @inner
 def shared_fault(terms: Terms, state: State) -> float:
-    """A feeder too many weighs more than a turbine too many, since a whole feeder must go to mend it."""
-    fault = 3 * (
+    """Of the rules that span several feeders."""
+    fault = _MISSING_FAULT * (
         max(terms.forced_count - state.totals[a.FORCED], 0) + abs(terms.turbines_wanted - state.totals[a.BUILT])
     )
     bays = 0
     for substation in range(len(state.bays)):
         bays += state.bays[substation]
-        fault += 2 * max(state.bays[substation] - terms.most_bays[substation], 0)
-        if state.substation_level[substation] > terms.most_levels[substation]:
-            fault += max(
-                (state.substation_level[substation] - terms.most_levels[substation]) / terms.levels_per_turbine, 0.4
-            )
+        fault += _FEEDER_FAULT * max(state.bays[substation] - terms.most_bays[substation], 0)
+        fault += _overload(terms, state.substation_level[substation] - terms.most_levels[substation])
     for group in range(len(terms.most_links)):
-        fault += 2 * max(state.group_links[group] - terms.most_links[group], 0)
-    return float(fault + (2 * abs(bays - terms.feeders_wanted) if terms.feeders_wanted else 0))
+        fault += _FEEDER_FAULT * max(state.group_links[group] - terms.most_links[group], 0)
+    return float(fault + (_FEEDER_FAULT * abs(bays - terms.feeders_wanted) if terms.feeders_wanted else 0))
 
 
 @inner

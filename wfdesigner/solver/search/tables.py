@@ -14,6 +14,7 @@ from wfdesigner.solver.search.arrays import NONE, Links, Terms
 from wfdesigner.solver.search.pool import Pool
 from wfdesigner.solver.substation_bounds import SubstationSet
 
+# Steps of load on a full feeder. More waste less capacity on rounding; the cost table grows with their square.
 _MOST_LEVELS = 400
 _UNLIMITED = 2**30
 
