@@ -1,9 +1,9 @@
 """Evaluating and checking the project after every edit, off the window's thread."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
-from PySide6.QtCore import QObject, QThread, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from wfdesigner.checks.standing import standing
 from wfdesigner.edits.items import LinkKey, link_key
@@ -13,9 +13,12 @@ from wfdesigner.evaluation.problems import find_problems
 from wfdesigner.evaluation.standing import Standing
 from wfdesigner.model import InputError, Project
 
+from .background import Background
 from .document import Document
 
-_EDIT_DELAY_MS, _SOLVING_DELAY_MS = 10, 50
+# Time for the window to paint before an assessment competes with it. Longer waits show the figures later.
+_EDIT_DELAY_MS = 10
+_SOLVING_DELAY_MS = 50
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class Assessor(QObject):
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._document = document
-        self._thread: _AssessmentThread | None = None
+        self._background = Background(self)
         self._closed = False
         self.latest = Assessment(document.shown)
         # The window draws an edit first, and so does not have to share the interpreter while it does.
@@ -73,45 +76,27 @@ class Assessor(QObject):
 
     @property
     def is_current(self) -> bool:
-        return self._thread is None and not self._delay.isActive()
+        return not self._background.is_running and not self._delay.isActive()
 
     def close(self) -> None:
         self._closed = True
-        if self._thread is not None:
-            self._thread.wait()
+        self._background.abandon()
 
     def _schedule(self) -> None:
-        if self._thread is None and not self._delay.isActive():
+        if self.is_current:
             self._delay.start(_SOLVING_DELAY_MS if self._document.is_previewing else _EDIT_DELAY_MS)
 
     def _start(self) -> None:
-        if self._thread is None and not self._closed:
-            self._thread = _AssessmentThread(self._document.shown, self)
-            self._thread.finished.connect(self._finish)
-            self._thread.start()
+        if not self._closed:
+            project = self._document.shown
+            self._background.start(lambda _: assess(project), self._finish, partial(self._fail, project))
 
-    def _finish(self) -> None:
-        thread, self._thread = self._thread, None
-        if thread is None or self._closed:
-            return
-        thread.wait()
-        thread.deleteLater()
-        self.latest = thread.assessment
-        if thread.assessment.project is not self._document.shown:
+    def _finish(self, assessment: Assessment) -> None:
+        self.latest = assessment
+        if assessment.project is not self._document.shown:
             self._schedule()
         self.assessed.emit()
-        if thread.error is not None:
-            raise thread.error
 
-
-class _AssessmentThread(QThread):
-    def __init__(self, project: Project, parent: QObject) -> None:
-        super().__init__(parent)
-        self.assessment = Assessment(project)
-        self.error: Exception | None = None
-
-    def run(self) -> None:
-        try:
-            self.assessment = assess(self.assessment.project)
-        except Exception as error:  # raised again on the window's thread, which reports it
-            self.error = error
+    def _fail(self, project: Project, error: Exception) -> None:
+        self._finish(Assessment(project))
+        raise error

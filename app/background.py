@@ -37,14 +37,21 @@ class Background(QObject):
         super().__init__(parent)
         self._thread: WorkThread | None = None
         self._on_done: Callable[[Any], None] = lambda _: None
+        self._on_error: Callable[[Exception], None] = self._refuse
 
     @property
     def is_running(self) -> bool:
         return self._thread is not None
 
-    def start(self, work: Callable[[Watch], Any], on_done: Callable[[Any], None]) -> None:
+    def start(
+        self,
+        work: Callable[[Watch], Any],
+        on_done: Callable[[Any], None],
+        on_error: Callable[[Exception], None] | None = None,
+    ) -> None:
+        """One of the two is called on the window's thread. Without `on_error`, an error is told through `refused`."""
         self.abandon()
-        self._thread, self._on_done = WorkThread(work, self), on_done
+        self._thread, self._on_done, self._on_error = WorkThread(work, self), on_done, on_error or self._refuse
         self._thread.progressed.connect(self._relay)
         self._thread.finished.connect(self._finish)
         self._thread.start()
@@ -54,6 +61,11 @@ class Background(QObject):
         """The work ends early, and what it has is still delivered."""
         if self._thread is not None:
             self._thread.stop.set()
+
+    def wait(self) -> None:
+        """Block until the work has ended and has been delivered."""
+        if self._thread is not None:
+            self._deliver(self._thread)
 
     def abandon(self) -> None:
         """End the work and deliver nothing."""
@@ -78,14 +90,18 @@ class Background(QObject):
             self.progressed.emit(progress)
 
     def _finish(self) -> None:
-        thread = self._thread
-        if thread is None or self.sender() is not thread:
-            return
+        if self._thread is not None and self.sender() is self._thread:
+            self._deliver(self._thread)
+
+    def _deliver(self, thread: WorkThread) -> None:
         self._release(thread)
-        if isinstance(thread.error, InputError):
-            self.refused.emit(str(thread.error))
-        elif thread.error is not None:
-            self.refused.emit("That failed. The project is as it was.")
-            raise thread.error
-        else:
+        if thread.error is None:
             self._on_done(thread.value)
+        else:
+            self._on_error(thread.error)
+
+    def _refuse(self, error: Exception) -> None:
+        if not isinstance(error, InputError):
+            self.refused.emit("That failed. The project is as it was.")
+            raise error
+        self.refused.emit(str(error))

@@ -49,10 +49,10 @@ class Document(QObject):
     def is_previewing(self) -> bool:
         return self.shown is not self.project
 
-    def apply(self, label: str, project: Project) -> None:
-        """Make `project` the open one, as one undo step."""
+    def apply(self, label: str, project: Project, *, forget_path: bool = False) -> None:
+        """Make `project` the open one, as one undo step. With `forget_path`, Save then asks for a file name."""
         if project != self.project:
-            self.undo_stack.push(_Step(self, label, project))
+            self.undo_stack.push((_StepToAnotherFile if forget_path else _Step)(self, label, project))
 
     def edit(self, label: str, change: Callable[[Project], Project]) -> bool:
         """Apply `change`. If it raises InputError, tell the user why and leave the project as it is."""
@@ -112,7 +112,7 @@ class Document(QObject):
 
 def same_design(one: Project, other: Project) -> bool:
     """Whether two projects have the same inputs and the same layout."""
-    return one is other or (one.links == other.links and one.inputs_digest == other.inputs_digest)
+    return one is other or (one.links == other.links and one.has_inputs_of(other))
 
 
 class _Step(QUndoCommand):
@@ -126,3 +126,20 @@ class _Step(QUndoCommand):
 
     def undo(self) -> None:
         self._document._install(self._before)
+
+
+class _StepToAnotherFile(_Step):
+    """The projects before and after it each keep the file that they were last saved in."""
+
+    _other_path: Path | None = None
+
+    def redo(self) -> None:
+        self._swap_paths()
+        super().redo()
+
+    def undo(self) -> None:
+        self._swap_paths()
+        super().undo()
+
+    def _swap_paths(self) -> None:
+        self._document.path, self._other_path = self._other_path, self._document.path

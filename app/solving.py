@@ -1,22 +1,27 @@
-"""Solving in the background: a thread that drives the solver, and what becomes of its result."""
+"""Solving in the background: what is shown meanwhile, and what becomes of its result."""
 
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
 
-from PySide6.QtCore import QObject, QThread, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from wfdesigner.checks.scenarios import as_scenario
 from wfdesigner.edits.naming import numbered_names
 from wfdesigner.model import HistoryPoint, InputError, Link, Progress, Project, Result, SolveOptions
+from wfdesigner.studies.outcome import Watch
 
 from .assessment import Assessor
+from .background import Background
 from .document import Document
 from .user_folders import settings
 
 # A burst of improvements is drawn at this pace, so that the window stays free to answer.
 REDRAW_MS = 100
+# How long the solver waits for its first layout to be painted: a smoother window, but a later first bound.
 _LONGEST_PAINT_S = 0.2
 # These options suit the machine and the engineer, so they carry over from the last solve. The others start afresh.
 _REMEMBERED = ("time_limit_s", "threads")
@@ -29,31 +34,29 @@ def _remembered_options() -> SolveOptions:
         return SolveOptions()
 
 
-class SolveThread(QThread):
-    progressed = Signal(object)
+@dataclass
+class _Solve:
+    """One solve, from its start until its result is stored."""
 
-    def __init__(self, project: Project, options: SolveOptions, parent: QObject | None = None) -> None:
-        super().__init__(parent)
-        self.project, self.options = project, options
-        self.stop = threading.Event()
-        self.first_layout_drawn = threading.Event()
-        self.result: Result | None = None
-        self.error: Exception | None = None
+    project: Project
+    options: SolveOptions
+    first_layout_drawn: threading.Event = field(default_factory=threading.Event)
+    is_stopped: bool = False
+    result: Result | None = None
+    error: Exception | None = None
 
-    def run(self) -> None:
-        try:
-            from wfdesigner.solver.running.coordinator import solve  # slow to load
+    def run(self, watch: Watch) -> Result:
+        from wfdesigner.solver.running.coordinator import solve  # slow to load
 
-            self.result = solve(self.project, self.options, self._report, self.stop)
-        except Exception as error:  # handled on the window's thread
-            self.error = error
+        def report(progress: Progress) -> None:
+            tell: Any = watch.on_progress
+            tell(progress)
+            if progress.links is not None:
+                # The first bound is worked out next, on this thread, and would fight the painting for the interpreter.
+                self.first_layout_drawn.wait(_LONGEST_PAINT_S)
+                self.first_layout_drawn.set()
 
-    def _report(self, progress: Progress) -> None:
-        self.progressed.emit(progress)
-        if progress.links is not None:
-            # The first bound is worked out next, on this thread, and would fight the painting for the interpreter.
-            self.first_layout_drawn.wait(_LONGEST_PAINT_S)
-            self.first_layout_drawn.set()
+        return solve(self.project, self.options, report, watch.stop)
 
 
 class SolveController(QObject):
@@ -77,9 +80,10 @@ class SolveController(QObject):
         self.history: list[HistoryPoint] = []
         # Whether the inputs are no longer those being solved.
         self.is_outdated = False
-        self._thread: SolveThread | None = None
-        self._has_ended = self._is_held = False
-        self._digest = ""
+        self._solve: _Solve | None = None
+        self._background = Background(self)
+        self._background.progressed.connect(self._note_progress)
+        self._is_held = False
         self._started_at = 0.0
         self._links: tuple[Link, ...] = ()
         self._redraw = QTimer(self, singleShot=True, interval=REDRAW_MS)
@@ -89,7 +93,7 @@ class SolveController(QObject):
 
     @property
     def is_running(self) -> bool:
-        return self._thread is not None
+        return self._solve is not None
 
     @property
     def elapsed_s(self) -> float:
@@ -97,36 +101,35 @@ class SolveController(QObject):
 
     @property
     def running_limit_s(self) -> float:
-        return (self._thread.options if self._thread else self.options).time_limit_s
+        return (self._solve.options if self._solve else self.options).time_limit_s
 
     def start(self) -> None:
-        if self._thread is not None:
+        if self._solve is not None:
             return
         for name in _REMEMBERED:
             settings().setValue(f"solve/{name}", str(getattr(self.options, name) or ""))
-        project = self._document.project
-        self._digest, self._started_at = project.inputs_digest, time.monotonic()
+        self._started_at = time.monotonic()
         self.progress, self.history, self._links, self.is_outdated = None, [], (), False
-        self._thread, self._has_ended = SolveThread(project, self.options, self), False
-        self._thread.progressed.connect(self._note_progress)
-        self._thread.finished.connect(self._finish)
-        self._thread.start()
+        self._solve = _Solve(self._document.project, self.options)
+        self._background.start(self._solve.run, self._finish, self._finish)
         self.started.emit()
 
     def stop(self) -> None:
         """Ask the solver to end. The best layout so far is kept."""
-        if self._thread is not None:
-            self._thread.stop.set()
+        if self._solve is not None:
+            self._solve.is_stopped = True
+            self._background.stop()
 
     def stop_and_wait(self) -> None:
-        if self._thread is not None:
-            self.stop()
+        self.stop()
+        self._background.wait()
+        if self._solve is not None:
             self._store(self._release())
 
     def abandon(self) -> None:
         """End the solve and forget it."""
-        if self._thread is not None:
-            self.stop()
+        if self._solve is not None:
+            self._background.abandon()
             self._release()
             self._document.preview(None)
             self.finished.emit()
@@ -140,17 +143,14 @@ class SolveController(QObject):
         finally:
             self._is_held = False
 
-    def _release(self) -> SolveThread:
-        thread, self._thread = self._thread, None
-        assert thread is not None
-        thread.wait()
-        thread.deleteLater()
+    def _release(self) -> _Solve:
+        solve, self._solve = self._solve, None
+        assert solve is not None
         self._redraw.stop()
-        return thread
+        return solve
 
     def _note_progress(self, progress: Progress) -> None:
-        if self._thread is None or self.sender() is not self._thread:
-            return  # queued before its solve was abandoned
+        assert self._solve is not None
         last, self.progress = self.progress, progress
         if last is None or (last.cost, last.bound) != (progress.cost, progress.bound):
             self.history.append(HistoryPoint(seconds=progress.seconds, cost=progress.cost, bound=progress.bound))
@@ -158,7 +158,7 @@ class SolveController(QObject):
             first, self._links = not self._links, progress.links
             if first:
                 self._show_best()
-                QTimer.singleShot(20, self, self._thread.first_layout_drawn.set)
+                QTimer.singleShot(20, self, self._solve.first_layout_drawn.set)
             elif not self._redraw.isActive():
                 self._redraw.start()
             self.improved.emit(progress.links)
@@ -166,59 +166,65 @@ class SolveController(QObject):
 
     def _take_turn(self) -> None:
         """Draw the best layout, or store the last, once no layout is being assessed: both at once stall the window."""
-        if self._thread is None:
+        if self._solve is None:
             return
-        if self._is_held or not (self._assessor.is_current or self._thread.stop.is_set()):
+        if self._is_held or not (self._assessor.is_current or self._solve.is_stopped):
             self._redraw.start()
-        elif self._has_ended:
+        elif not self._background.is_running:
             self._store(self._release())
         else:
             self._show_best()
 
     def _show_best(self) -> None:
-        if self._links and not self.is_outdated:
-            self._document.preview(Result(status="feasible", links=self._links, inputs_digest=self._digest))
+        if self._solve and self._links and not self.is_outdated:
+            self._document.preview(self._best_so_far(self._solve))
+
+    def _best_so_far(self, solve: _Solve) -> Result:
+        return Result(status="feasible", links=self._links, inputs_digest=solve.project.inputs_digest)
 
     def _note_edit(self) -> None:
-        if self._thread is None:
+        if self._solve is None:
             return
-        was_outdated, self.is_outdated = self.is_outdated, self._document.project.inputs_digest != self._digest
+        was_outdated, self.is_outdated = self.is_outdated, not self._document.project.has_inputs_of(self._solve.project)
         self._show_best()
         if self.is_outdated and not was_outdated:
             self.reported.emit(
                 "The running solve does not know of this edit. Its result will be kept as a scenario.", True
             )
 
-    def _finish(self) -> None:
-        if self._thread is not None and self.sender() is self._thread:
-            self._has_ended = True
-            self._take_turn()
+    def _finish(self, outcome: Result | Exception) -> None:
+        assert self._solve is not None
+        if isinstance(outcome, Result):
+            self._solve.result = outcome
+        else:
+            self._solve.error = outcome
+        self._take_turn()
 
-    def _store(self, thread: SolveThread) -> None:
-        result = thread.result
+    def _store(self, solve: _Solve) -> None:
+        result = solve.result
         if result is None and self._links:
-            result = Result(status="feasible", links=self._links, inputs_digest=self._digest)
+            result = self._best_so_far(solve)
         if result is not None:
-            self._keep(thread, result)
+            self._keep(solve, result)
         if self._document.is_previewing:
             self._document.preview(None)
         self.finished.emit()
-        if isinstance(thread.error, InputError):
-            self.failed.emit(str(thread.error))
-        elif thread.error is not None:
-            raise thread.error
+        if isinstance(solve.error, InputError):
+            self.failed.emit(str(solve.error))
+        elif solve.error is not None:
+            raise solve.error
         elif result is not None and result.status == "infeasible":
             self.failed.emit(result.message)
 
-    def _keep(self, thread: SolveThread, result: Result) -> None:
+    def _keep(self, solve: _Solve, result: Result) -> None:
         document, message = self._document, result.message
         if not result.links:
             message = message or "No layout was found in the time given. Allow more time."
         if self.is_outdated and result.links:
             name = next(numbered_names("Solve before edit ", (s.name for s in document.project.scenarios)))
-            scenario = as_scenario(name, thread.project.changed(result=result))
+            scenario = as_scenario(name, solve.project.changed(result=result))
             if document.edit("Keep solve as scenario", lambda p: p.changed(scenarios=(*p.scenarios, scenario))):
                 message = f"The project was edited during the solve, so the result is kept as the scenario “{name}”."
         elif not self.is_outdated and (result.links or not document.project.links):
             document.apply("Solve", document.project.changed(result=result))
-        self.reported.emit(message, self.is_outdated or not result.links or not thread.stop.is_set())
+        self.reported.emit(message, self.is_outdated or not result.links or not solve.is_stopped)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
@@ -16,13 +15,11 @@ from ..document import Document
 from ..plain_text import tooltip
 from .describing import describe
 from .drawing import Sketch, pen
+from .input_handler import InputHandler
 from .map_view import MapView
 from .picking import Picker
 from .scene import Scene
 from .snapping import Snapping
-
-if TYPE_CHECKING:
-    from ..tools.tool import Tool
 
 Button = Qt.MouseButton
 
@@ -39,7 +36,7 @@ class Canvas(MapView):
 
     def __init__(self, document: Document, assessor: Assessor, parent: QWidget | None = None) -> None:
         super().__init__(document, assessor, parent)
-        self.tool: Tool
+        self.tool = InputHandler()
         self.snapping = Snapping()
         self._snapped: np.ndarray | None = None
         self._pan_from: QPointF | None = None
@@ -51,7 +48,7 @@ class Canvas(MapView):
     def picker(self) -> Picker:
         return Picker(self.site, self.camera.px_per_m, self.hidden)
 
-    def set_tool(self, tool: "Tool") -> None:
+    def set_tool(self, tool: InputHandler) -> None:
         self.tool, self._snapped = tool, None
         self.viewport().setCursor(tool.cursor)
         self.redraw()

@@ -3,13 +3,29 @@
 import logging
 import threading
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from wfdesigner.evaluation.evaluator import evaluate
+from wfdesigner.io.bundled import new_project
 from wfdesigner.io.importing import Source, run_interview
 from wfdesigner.io.importing.assembly import contents
 from wfdesigner.io.reading.interview import Interview
 from wfdesigner.model import InputError, Project
 from wfdesigner.wording import counted
+
+# The window's own mode, beside those of `import_files`.
+NEW_PROJECT = "new"
+
+
+class ChosenImport(NamedTuple):
+    project: Project
+    mode: str
+
+
+def replaces_site(mode: str, base: Project, imported: Project) -> bool:
+    """Whether the project is now about another farm. A file of cables alone replaces no site."""
+    parts = ("nodes", "zones", "boundary")
+    return mode == "replace" and any(getattr(base, part) != getattr(imported, part) for part in parts)
 
 
 class Attempt(threading.Thread):
@@ -17,7 +33,7 @@ class Attempt(threading.Thread):
 
     def __init__(self, sources: Sequence[Source], base: Project, mode: str, answers: Mapping[str, str]) -> None:
         super().__init__(name="import", daemon=True)
-        self.sources, self.base, self.mode = sources, base, mode
+        self.sources, self.base, self.mode = sources, new_project() if mode == NEW_PROJECT else base, mode
         self.interview = Interview(dict(answers))
         self.project: Project | None = None
         self.error: InputError | None = None
@@ -25,7 +41,7 @@ class Attempt(threading.Thread):
 
     def run(self) -> None:
         try:
-            project = run_interview(self.sources, self.base, self.mode, self.interview)
+            project = self._imported()
             self.summary = f"After the import, the project has {contents(project)}.{self._layout_words(project)}"
             self.project = project
         except InputError as error:
@@ -33,6 +49,14 @@ class Attempt(threading.Thread):
         except Exception as error:
             logging.getLogger(__name__).exception("The import failed")
             self.error = InputError(f"The import met a fault in wfdesigner ({error!r}). Nothing was changed.")
+
+    def _imported(self) -> Project:
+        if self.mode != "replace":
+            mode = "add" if self.mode == NEW_PROJECT else self.mode
+            return run_interview(self.sources, self.base, mode, self.interview)
+        # A project without a name takes that of the files.
+        project = run_interview(self.sources, self.base.changed(name=new_project().name), self.mode, self.interview)
+        return project if replaces_site(self.mode, self.base, project) else project.changed(name=self.base.name)
 
     def _layout_words(self, project: Project) -> str:
         if not project.links or project.links == self.base.links:

@@ -28,7 +28,7 @@ from wfdesigner.model import Project
 
 from ..plain_text import plain_label, warn
 from ..theme import current_theme
-from .attempt import Attempt
+from .attempt import NEW_PROJECT, Attempt, ChosenImport
 from .editors import ChoiceBox, editor_for
 from .map_preview import MapPreview
 from .table_preview import TablePreview
@@ -93,9 +93,9 @@ class ImportDialog(QDialog):
         boxes = _boxed("How it is read", self.settings), _boxed("Assumed, converted or left out", self.notes)
         lower = _split(Qt.Orientation.Horizontal, (boxes[0], 600), (boxes[1], 620))
 
-        self.mode = ChoiceBox(MODES, "add")
+        self.mode = ChoiceBox({**MODES, NEW_PROJECT: "Import as a new project"}, "add")
         self.mode.setSizeAdjustPolicy(ChoiceBox.SizeAdjustPolicy.AdjustToContents)
-        self.mode.setAccessibleName("Add or replace")
+        self.mode.setAccessibleName("Add, replace or start a new project")
         self.mode.chosen.connect(self._read)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
@@ -163,7 +163,7 @@ class ImportDialog(QDialog):
         self.import_button.setDefault(True)
         if self.project is not None:
             self._say(attempt.summary, theme.info_paper, None)
-            self.map.show_project(self.project, self.base)
+            self.map.show_project(self.project, attempt.base)
         else:
             self._say(str(attempt.error), theme.warning_paper if asked else theme.error_paper, asked)
             self.map.show_message(
@@ -229,15 +229,15 @@ def _boxed(title: str, widget: QWidget) -> QGroupBox:
     return box
 
 
-def run_import(parent: QWidget | None, project: Project, paths: Iterable[Source]) -> Project | None:
+def run_import(parent: QWidget | None, project: Project, paths: Iterable[Source]) -> ChosenImport | None:
     """The project with the files imported, or None if the user cancels."""
     dialog = ImportDialog(parent, project, list(paths))
-    imported = dialog.project if dialog.exec() else None
+    imported = ChosenImport(dialog.project, dialog.mode.currentData()) if dialog.exec() and dialog.project else None
     dialog.deleteLater()
     return imported
 
 
-def run_clipboard_import(parent: QWidget | None, project: Project) -> Project | None:
+def run_clipboard_import(parent: QWidget | None, project: Project) -> ChosenImport | None:
     """The same for cells, text or files that were copied."""
     clipboard = QGuiApplication.clipboard()
     data = clipboard.mimeData()

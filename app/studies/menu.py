@@ -1,29 +1,33 @@
 """The Studies menu. Each study's window is built on first use."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import groupby
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject
+from PySide6.QtWidgets import QMenu, QWidget
 
 from wfdesigner.studies.registry import STUDIES
 
 from ..canvas.overlay import Overlay
+from ..document import Document
 
 if TYPE_CHECKING:
-    from ..window.main_window import MainWindow
     from .dialog import StudyDialog
 
 
 class Studies(QObject):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(
+        self, window: QWidget, menu: QMenu, document: Document, show_overlay: Callable[[Overlay], None]
+    ) -> None:
         super().__init__(window)
-        self._window = window
+        self._window, self._document, self._show_overlay = window, document, show_overlay
         self.dialogs: dict[str, StudyDialog] = {}
         for group, studies in groupby(STUDIES.values(), key=lambda study: study.group):
-            window.studies_menu.addSection(group)
+            menu.addSection(group)
             for study in studies:
-                action = window.studies_menu.addAction(f"{study.title}…")
+                action = menu.addAction(f"{study.title}…")
                 action.setStatusTip(study.summary)
                 action.triggered.connect(partial(self._open_from_menu, study.name))
 
@@ -34,7 +38,7 @@ class Studies(QObject):
         window = self._window
         if name not in self.dialogs:
             kind = ScenariosDialog if name == "scenarios" else StudyDialog
-            self.dialogs[name] = kind(STUDIES[name], window.document, self._show_on_map, window)
+            self.dialogs[name] = kind(STUDIES[name], self._document, self._show_on_map, window)
             window.installEventFilter(self)
         dialog = self.dialogs[name]
         dialog.show()
@@ -52,7 +56,7 @@ class Studies(QObject):
 
     def _show_on_map(self, overlay: Overlay) -> None:
         """Every study's window steps aside, and its work goes on. The menu brings each back as it was."""
-        self._window.canvas.show_overlay(overlay)
+        self._show_overlay(overlay)
         for dialog in self.dialogs.values():
             dialog.hide()
 

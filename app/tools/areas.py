@@ -11,10 +11,11 @@ from wfdesigner.model import Point, Project
 
 from ..canvas.canvas import Canvas
 from ..canvas.drawing import Sketch, pen
+from ..canvas.input_handler import Modifiers
 from ..canvas.scene import Scene
 from ..figures_text import length
 from ..theme import translucent
-from .tool import Modifiers, PointTool, length_and_bearing
+from .tool import PointTool, length_and_bearing
 
 
 class AreaTool(PointTool):

@@ -10,9 +10,10 @@ from wfdesigner.edits.chains import Chain, set_vertices, vertices
 from wfdesigner.edits.items import Item
 
 from ..canvas.drawing import Sketch, pen
+from ..canvas.input_handler import Modifiers
 from ..canvas.scene import Scene
 from ..theme import translucent
-from .tool import Modifiers, Tool, length_and_bearing
+from .tool import Tool, length_and_bearing
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,9 @@ from wfdesigner.model import Project
 
 from ..canvas.canvas import Canvas
 from ..canvas.drawing import Sketch, pen
+from ..canvas.input_handler import Modifiers
 from ..canvas.scene import Scene
-from .tool import Modifiers, Tool
+from .tool import Tool
 
 
 class PairTool(Tool):

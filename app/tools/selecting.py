@@ -11,9 +11,10 @@ from wfdesigner.geometry.planar import norm
 
 from ..canvas.canvas import ARROWS, Canvas
 from ..canvas.drawing import Sketch, pen
+from ..canvas.input_handler import Modifiers
 from ..canvas.scene import Scene, nearest_point, nearest_segment
 from .gestures import Drag, MoveDrag, RubberBand, Vertex, VertexDrag
-from .tool import Modifiers, PointTool, Tool, length_and_bearing
+from .tool import PointTool, Tool, length_and_bearing
 
 NUDGE_M, COARSE_NUDGE_M, FINE_NUDGE_M = 10, 100, 1
 _ADDING = Modifiers.ShiftModifier | Modifiers.ControlModifier

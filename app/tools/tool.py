@@ -1,4 +1,4 @@
-"""The interface that every map tool shares. Positions are metres in the map's plane."""
+"""What every map tool shares. Positions are metres in the map's plane."""
 
 import math
 from dataclasses import dataclass
@@ -9,11 +9,10 @@ from PySide6.QtCore import Qt
 from wfdesigner.edits.arranging import Shift
 
 from ..canvas.canvas import Canvas
-from ..canvas.drawing import Sketch
-from ..canvas.scene import Scene, in_metres
+from ..canvas.input_handler import InputHandler, Modifiers
+from ..canvas.scene import in_metres
 from ..figures_text import length
 
-Modifiers = Qt.KeyboardModifier
 ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _ANGLE_STEP = math.radians(15)
 
@@ -26,43 +25,14 @@ class Setting:
     metres: float
 
 
-class Tool:
-    cursor = Qt.CursorShape.CrossCursor
-    # Whether the left button pans.
-    pans = False
+class Tool(InputHandler):
     hint = ""
 
     def __init__(self, canvas: Canvas) -> None:
         self.canvas, self.document = canvas, canvas.document
         self.settings: list[Setting] = []
 
-    def press(self, xy: np.ndarray, modifiers: Modifiers) -> None: ...
-
-    def move(self, xy: np.ndarray, modifiers: Modifiers) -> None: ...
-
-    def release(self, xy: np.ndarray, modifiers: Modifiers) -> None: ...
-
-    def paint(self, sketch: Sketch, scene: Scene) -> None: ...
-
     def project_changed(self) -> None: ...
-
-    # Each of these four says whether it acted.
-
-    def double_click(self, xy: np.ndarray) -> bool:
-        return False
-
-    def right_click(self, xy: np.ndarray) -> bool:
-        return self.cancel()
-
-    def key(self, key: Qt.Key, modifiers: Modifiers) -> bool:
-        return False
-
-    def cancel(self) -> bool:
-        return False
-
-    def preview(self, scene: Scene) -> Scene:
-        """The site as it would be if the gesture ended now."""
-        return scene
 
     def shift_by(self, offset: np.ndarray) -> Shift:
         scene = self.canvas.site

@@ -1,7 +1,6 @@
 """The window's commands."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QKeySequence
 
@@ -11,9 +10,7 @@ from ..canvas.colouring import ColourBy
 from ..theme import THEME_CHOICES
 from . import help_pages
 from .crs_dialog import change_crs, choose_crs
-
-if TYPE_CHECKING:
-    from .main_window import MainWindow
+from .workbench import Workbench
 
 Key = QKeySequence.StandardKey
 
@@ -42,12 +39,12 @@ _TOOLS = (
 LAYOUT_TOOLS = ("connect", "close_ring")
 
 
-def declare_commands(window: "MainWindow") -> None:
+def declare_commands(window: Workbench) -> None:
     for declare in (_file, _edit, _tools, _layout, _view, _solve_and_help):
         declare(window)
 
 
-def _file(window: "MainWindow") -> None:
+def _file(window: Workbench) -> None:
     add, files, exporter, document = window.commands.add, window.files, window.exporter, window.document
 
     def can_export() -> bool:
@@ -77,7 +74,7 @@ def _file(window: "MainWindow") -> None:
     add("quit", "E&xit", window.close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
 
 
-def _edit(window: "MainWindow") -> None:
+def _edit(window: Workbench) -> None:
     add, editing, document = window.commands.add, window.editing, window.document
     stack, selection, select = document.undo_stack, document.selection, window.toolbox.select
 
@@ -100,7 +97,7 @@ def _edit(window: "MainWindow") -> None:
     add("local", "Use local metres…", lambda: change_crs(window, document, None), enabled=lambda: document.project.crs)
 
 
-def _tools(window: "MainWindow") -> None:
+def _tools(window: Workbench) -> None:
     toolbox, snapping = window.toolbox, window.canvas.snapping
 
     def is_available(name: str) -> bool:
@@ -128,7 +125,7 @@ def _tools(window: "MainWindow") -> None:
         window.commands.add(f"snap_{name}", title, partial(toggle, name), key, checked=partial(getattr, snapping, name))
 
 
-def _layout(window: "MainWindow") -> None:
+def _layout(window: Workbench) -> None:
     add, editing, document = window.commands.add, window.editing, window.document
 
     def has_feeder() -> bool:
@@ -151,7 +148,7 @@ def _layout(window: "MainWindow") -> None:
     )
 
 
-def _view(window: "MainWindow") -> None:
+def _view(window: Workbench) -> None:
     add, canvas, selection = window.commands.add, window.canvas, window.document.selection
 
     def colours_by(mode: ColourBy) -> bool:
@@ -176,7 +173,7 @@ def _view(window: "MainWindow") -> None:
     add("reset_docks", "&Reset the panels", window.docks.reset, enabled=window.has_project)
 
 
-def _solve_and_help(window: "MainWindow") -> None:
+def _solve_and_help(window: Workbench) -> None:
     add, solver = window.commands.add, window.solver
     add(
         "solve",

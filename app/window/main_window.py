@@ -1,82 +1,35 @@
-"""The main window, which joins the document, the map, the panels and the commands."""
+"""The main window, which gives the workbench its commands, menus and bars, and joins their signals."""
 
 from collections.abc import Collection
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QApplication
 
 from wfdesigner.edits.items import CONNECTION, Item, all_items
 from wfdesigner.io.project_file import PROJECT_SUFFIX
 from wfdesigner.model import Point
 
-from ..assessment import Assessor
-from ..canvas.canvas import Canvas
 from ..canvas.world_file import IMAGE_SUFFIXES
-from ..document import Document
-from ..panels.cables_panel import CablesPanel
-from ..panels.dialogs import SolveOptionsDialog, run_dialog
-from ..panels.form import scrolling
-from ..panels.layers_panel import LayersPanel
-from ..panels.properties import PropertiesPanel
-from ..panels.settings import SettingsPanel
-from ..panels.site_panel import SitePanel
-from ..results.results_panel import ResultsPanel
-from ..solving import SolveController
 from ..studies.menu import Studies
 from ..theme import apply_theme
 from ..tools.tool import PointTool
 from ..user_folders import settings
-from .commands import Commands
 from .declarations import LAYOUT_TOOLS, declare_commands
-from .docks import Docks
-from .editing import SelectionCommands
-from .exporting import Exporter
-from .map_area import MapArea
 from .menus import MainToolBar, Menus
-from .project_files import ProjectFiles
-from .recovery import Autosave
 from .status import StatusBar
 from .welcome import WelcomePage, application_icon
+from .workbench import Workbench
 
 
-class MainWindow(QMainWindow):
+class MainWindow(Workbench):
     def __init__(self) -> None:
         super().__init__()
-        self.theme = str(settings().value("theme", "system"))
-        apply_theme(self.theme)
-        self.document = document = Document(parent=self)
-        self.assessor = Assessor(document, self)
-        self.solver = SolveController(document, self.assessor, self)
-        self.autosave = Autosave(document, self)
-        self.canvas = Canvas(document, self.assessor)
-        self.map_area = MapArea(self.canvas, self.solver)
-        self.toolbox = self.map_area.toolbox
-        self.site = SitePanel(document)
-        self.catalogue = CablesPanel(document)
-        self.properties = PropertiesPanel(document, self.assessor)
-        self.layers = LayersPanel(self.canvas)
-        self.design = SettingsPanel(document)
-        self.results = ResultsPanel(document, self.assessor, self.solver)
-        self.docks = Docks(
-            self,
-            site=self.site,
-            catalogue=self.catalogue,
-            properties=scrolling(self.properties),
-            layers=self.layers,
-            design=self.design,
-            results=self.results,
-        )
-        self.files = ProjectFiles(self, document, self.solver)
-        self.exporter = Exporter(self, document)
-        self.editing = SelectionCommands(self, self.toolbox)
-        self._pages = QStackedWidget()
-        self.commands = Commands(self, self._finish_typing)
         declare_commands(self)
         self.menus = Menus(self)
         self.studies_menu = self.menus.studies
-        self.studies = Studies(self)
+        self.studies = Studies(self, self.studies_menu, self.document, self.canvas.show_overlay)
         self.toolbar = MainToolBar(self)
         self.status = StatusBar(self.canvas, self.assessor, self.solver)
         self.welcome = WelcomePage(self.commands, self.files, self.solve_example)
@@ -93,32 +46,9 @@ class MainWindow(QMainWindow):
         self.commands.restyle()
         self._refresh()
 
-    def has_project(self) -> bool:
-        """False while the welcome page is up."""
-        return self._pages.currentWidget() is self.map_area
-
     def solve_example(self, name: str) -> None:
         if self.files.open_example(name):
             self.solver.start()
-
-    def add_reference(self) -> None:
-        self.layers.choose_reference()
-        if self.has_project():
-            self.docks.bring_up(self.docks.layers)
-
-    def zoom_to_selection(self) -> None:
-        self.canvas.zoom_to(self.document.selection.items)
-
-    def edit_solve_options(self) -> None:
-        dialog = SolveOptionsDialog(self.solver.options, self)
-        if run_dialog(dialog):
-            self.solver.options = dialog.options
-            self.toolbar.show_time_limit()
-
-    def set_theme(self, choice: str) -> None:
-        self.theme = choice
-        settings().setValue("theme", choice)
-        self._restyle()
 
     def open_paths(self, paths: list[Path]) -> None:
         """Open a project, add images as backgrounds, and import anything else."""
@@ -190,6 +120,8 @@ class MainWindow(QMainWindow):
         self.site.zoom_wanted.connect(self.zoom_to_selection)
         self.results.zoom_wanted.connect(self.zoom_to_selection)
         self.results.problems.cause_wanted.connect(self._show_cause)
+        self.theme_changed.connect(self._restyle)
+        self.solve_options_changed.connect(self.toolbar.show_time_limit)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
 
     def _restore_geometry(self) -> None:
@@ -227,11 +159,6 @@ class MainWindow(QMainWindow):
         self.status.refresh()
         self.results.refresh()
         self.canvas.redraw()
-
-    def _finish_typing(self) -> None:
-        """A toolbar button takes no focus, so what was being typed would otherwise miss the command."""
-        if isinstance(QApplication.focusWidget(), QLineEdit | QAbstractSpinBox):
-            self.canvas.setFocus()
 
     def _begin_solve(self) -> None:
         """Back to Select, to look at the layout, unless a shape is half drawn."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPoint, QSize, Qt
 from PySide6.QtGui import QResizeEvent
@@ -16,9 +15,7 @@ from ..plain_text import menu_text, plain_label
 from ..theme import THEME_CHOICES
 from .project_files import recent_files
 from .welcome import example_titles
-
-if TYPE_CHECKING:
-    from .main_window import MainWindow
+from .workbench import Workbench
 
 _TITLED_TOOLS = ("tool_turbine", "tool_substation", "tool_zone")
 
@@ -26,7 +23,7 @@ _LINK_COMMANDS = "size reroute - force ban free - select_feeder lock unlock limi
 
 
 class Menus:
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: Workbench) -> None:
         self._window, self._commands = window, window.commands
         bar = window.menuBar()
         self._build_file_menu(self._menu(bar.addMenu("&File"), "new open"))
@@ -110,7 +107,7 @@ class Menus:
 
 
 class MainToolBar(QToolBar):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: Workbench) -> None:
         super().__init__("Toolbar", window, movable=False)
         self.setObjectName("toolbar")
         self._window = window

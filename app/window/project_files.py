@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
@@ -18,6 +19,9 @@ from ..file_dialogs import choose_file_to_open, choose_file_to_save, choose_file
 from ..plain_text import Button, ask, warn
 from ..solving import SolveController
 from ..user_folders import settings
+
+if TYPE_CHECKING:
+    from ..importing.attempt import ChosenImport  # the importers are slow to load
 
 PROJECT_FILTER = f"wfdesigner project (*{PROJECT_SUFFIX})"
 _OPEN_FILTER = f"Projects and project workbooks (*{PROJECT_SUFFIX} *.json *.xlsx);;All files (*)"
@@ -129,12 +133,26 @@ class ProjectFiles(QObject):
 
         self._import(lambda base: run_clipboard_import(self._window, base))
 
-    def _import(self, run_dialog: Callable[[Project], Project | None]) -> None:
+    def _import(self, run_dialog: "Callable[[Project], ChosenImport | None]") -> None:
+        from ..importing.attempt import NEW_PROJECT, replaces_site
+
+        document = self._document
         with self._solver.holding_result():
-            project = run_dialog(self._document.project)
-        if project is not None:
-            self._document.apply("Import", project)
-            self.imported.emit()
+            chosen = run_dialog(document.project)
+        if chosen is None:
+            return
+        project = chosen.project
+        if chosen.mode == NEW_PROJECT:
+            if not self.may_discard():
+                return
+            document.reset(project)
+            document.undo_stack.resetClean()
+        elif document.path and replaces_site(chosen.mode, document.project, project):
+            # Save must not write another farm over the last one's file.
+            document.apply("Import", _with_absolute_layers(project, document.path), forget_path=True)
+        else:
+            document.apply("Import", project)
+        self.imported.emit()
 
 
 def _with_absolute_layers(project: Project, path: Path) -> Project:

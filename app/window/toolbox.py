@@ -122,11 +122,11 @@ class Toolbox(QWidget):
     def _spin_box(self, number: int) -> QDoubleSpinBox:
         box = QDoubleSpinBox(decimals=1, minimum=1, maximum=99_999, singleStep=50, suffix=" m")
         box.setLocale(QLocale.c())
-        box.valueChanged.connect(lambda metres: setattr(self.canvas.tool.settings[number], "metres", metres))
+        box.valueChanged.connect(lambda metres: setattr(self.tools[self.current].settings[number], "metres", metres))
         return box
 
     def _follow_project(self) -> None:
-        self.canvas.tool.project_changed()
+        self.tools[self.current].project_changed()
         x, y = (attribute.title.lower() for attribute in coordinate_attributes(self.document.project))
         self.entry.setPlaceholderText(f"{x}, {y}")
         self.entry.setToolTip(f"Type {x}, {y} and press Enter; or @east, north in metres from the last point")

@@ -24,7 +24,7 @@ def random_edit(project, chance):
     keys, chosen = some([link_key(link) for link in project.links]), some(all_items(project), 4)
     one, other = chance.sample(ids, 2) if len(ids) > 1 else ("", "")
     node, cable = next((n for n in project.nodes if n.id == one), None), chance.choice(project.cables)
-    chains = [chain for item in chosen for chain in chains.chains_of(project, item)]
+    editable = [chain for item in chosen for chain in chains.chains_of(project, item)]
     kind = chance.choice([Turbine, Turbine, Substation, Junction])
     edits = [
         lambda: nodes.add_nodes(project, nodes.new_nodes(project, kind, [point()])),
@@ -38,8 +38,8 @@ def random_edit(project, chance):
         lambda: cables.set_catalogue(project, [*project.cables[1:], THICK.changed(name=fresh)]),
         lambda: link_rules.add_link_limit(project, link_rules.new_link_limit(project, some(ids, 4), 2)),
     ]
-    if chains:
-        edits += [lambda: chains.set_vertices(project, chains[0], [*chains.vertices(project, chains[0]), point()])]
+    if editable:
+        edits += [lambda: chains.set_vertices(project, editable[0], [*chains.vertices(project, editable[0]), point()])]
     if node:
         edits += [
             *[lambda: hand_layout.connect(project, one, other)] * 4,

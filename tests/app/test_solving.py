@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QTabBar
 from support.window_user import cabled_farm
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.bundled import load_example
+from wfdesigner_app.importing.attempt import ChosenImport
 
 
 def workers():
@@ -154,7 +155,7 @@ def test_a_solve_that_ends_during_an_import_is_kept(user):
         solver.stop()
         user.wait(lambda: not any(thread.isRunning() for thread in solver.findChildren(QThread)))
         user.settle()
-        return base.changed(turbines=base.turbines[1:])
+        return ChosenImport(base.changed(turbines=base.turbines[1:]), "update")
 
     user.monkeypatch.setattr("wfdesigner_app.importing.dialog.run_clipboard_import", import_after_the_solve)
     user.run("import_clipboard")

@@ -98,6 +98,10 @@ class Project(Record):
         inputs = self.model_dump(mode="json", include=_INPUTS, exclude_defaults=True)
         return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode("utf-8")).hexdigest()[:16]
 
+    def has_inputs_of(self, other: "Project") -> bool:
+        """Whether a layout costs the same, and keeps the same rules, in both projects."""
+        return all(getattr(self, name) == getattr(other, name) for name in _INPUTS)
+
     @property
     def result_is_current(self) -> bool:
         """Whether the stored result was made for these very inputs."""

@@ -76,8 +76,8 @@ def test_the_clipboard_is_imported_unless_cancelled(qtbot, accept):
 
     QApplication.clipboard().setText(as_text(SITE, "\t"))
     QTimer.singleShot(0, finish)
-    project = run_clipboard_import(None, new_project())
-    assert (project and places(project)) == (SITE_NODES if accept else None)
+    chosen = run_clipboard_import(None, new_project())
+    assert (chosen and places(chosen.project)) == (SITE_NODES if accept else None)
 
 
 @pytest.mark.parametrize(
