@@ -159,8 +159,7 @@ class MapView(Viewport):
         return [
             (layer, loaded)
             for layer in project.reference_layers
-            if layer.visible
-            and isinstance(loaded := self.library.find(layer, project.crs, self.document.path), Reference)
+            if layer.visible and isinstance(loaded := self.library.find(layer, project, self.document.path), Reference)
         ]
 
     def _lay_out(self, plane: Plane) -> None:

@@ -5,7 +5,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from wfdesigner.model import InputError, ReferenceLayer
+from wfdesigner.io.conversion import site_of
+from wfdesigner.model import InputError, Project, ReferenceLayer
 
 from ..background import Background
 from ..waiting import wait_for
@@ -41,28 +42,35 @@ class ReferenceLibrary(QObject):
     def forget_failures(self) -> None:
         self._contents = {key: content for key, content in self._contents.items() if isinstance(content, Reference)}
 
-    def find(self, layer: ReferenceLayer, project_crs: str | None, project_path: Path | None) -> Reference | str | None:
+    def find(self, layer: ReferenceLayer, project: Project, project_path: Path | None) -> Reference | str | None:
         """None until it has been read."""
-        key = (layer_path(layer, project_path), layer.crs, project_crs)
+        key = self._key(layer, project, project_path)
         if key not in self._contents and not self.is_reading:
             self._reading = key
-            self._reader.start(lambda _: _read(key), self._keep)
+            self._reader.start(lambda _: _read(key, project), self._keep)
         return self._contents.get(key)
 
-    def load(self, layer: ReferenceLayer, project_crs: str | None, project_path: Path | None) -> Reference | str:
+    def load(self, layer: ReferenceLayer, project: Project, project_path: Path | None) -> Reference | str:
         """Waits until it has been read."""
-        key = (layer_path(layer, project_path), layer.crs, project_crs)
+        key = self._key(layer, project, project_path)
         if key not in self._contents:
-            self._contents[key] = wait_for(self._widget, f"Reading {key[0].name}…", lambda: _read(key))
+            self._contents[key] = wait_for(self._widget, f"Reading {key[0].name}…", lambda: _read(key, project))
         return self._contents[key]
+
+    def _key(self, layer: ReferenceLayer, project: Project, project_path: Path | None) -> _Key:
+        """Also forgets the layer if the site has moved to where another datum shift holds."""
+        key = (layer_path(layer, project_path), layer.crs, project.crs)
+        if isinstance(content := self._contents.get(key), Reference) and not content.suits(project):
+            del self._contents[key]
+        return key
 
     def _keep(self, content: Reference | str) -> None:
         self._contents[self._reading] = content
         self.loaded.emit()
 
 
-def _read(key: _Key) -> Reference | str:
+def _read(key: _Key, project: Project) -> Reference | str:
     try:
-        return read_reference(*key)
+        return read_reference(*key, site_of(project))
     except InputError as error:
         return str(error)

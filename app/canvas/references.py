@@ -9,8 +9,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QImageReader, QPainter, QPainterPath, QPolygonF, QTransform
 
-from wfdesigner.geometry.projection import Plane, parse_crs
-from wfdesigner.model import InputError, ReferenceLayer
+from wfdesigner.geometry.projection import Plane
+from wfdesigner.io.conversion import Conversion, site_at, site_of
+from wfdesigner.model import InputError, Point, Project, ReferenceLayer
 
 from .drawing import Sketch, pen
 from .scene import in_metres
@@ -29,6 +30,18 @@ class Reference:
     paths: list[np.ndarray]
     # The image, then each half the size of the last.
     images: list[QImage] = field(default_factory=list)
+    conversions: list[Conversion] = field(default_factory=list)
+
+    @property
+    def note(self) -> str:
+        """On the datum shift, if there is one."""
+        return " ".join(dict.fromkeys(conversion.note for conversion in self.conversions)).strip()
+
+    def suits(self, project: Project) -> bool:
+        """Whether it was converted with the datum shifts that the site has now."""
+        shifted = [conversion for conversion in self.conversions if conversion.shifts]
+        site = site_of(project) if shifted else None
+        return site is None or all(Conversion.at(site, old.source, old.target).shifts == old.shifts for old in shifted)
 
 
 @dataclass
@@ -92,7 +105,7 @@ def layer_path(layer: ReferenceLayer, project_path: Path | None) -> Path:
     return (project_path.parent if project_path else Path.cwd()) / layer.path
 
 
-def read_reference(path: Path, crs: str | None, project_crs: str | None) -> Reference:
+def read_reference(path: Path, crs: str | None, project_crs: str | None, site: Point | None = None) -> Reference:
     try:
         found = path.is_file()
     except OSError:
@@ -102,7 +115,8 @@ def read_reference(path: Path, crs: str | None, project_crs: str | None) -> Refe
     if path.suffix.lower() not in IMAGE_SUFFIXES:
         from wfdesigner.io.reference import read_reference_paths
 
-        return Reference(read_reference_paths(path, project_crs, crs))
+        paths, conversions = read_reference_paths(path, project_crs, crs, site)
+        return Reference(paths, conversions=conversions)
     reader = QImageReader(str(path))
     size = reader.size()
     if size.width() * size.height() > MAX_IMAGE_PIXELS:
@@ -116,18 +130,12 @@ def read_reference(path: Path, crs: str | None, project_crs: str | None) -> Refe
         raise InputError(f"{path.name} cannot be read as an image ({reader.errorString()}). Save it as PNG or JPEG.")
     while min(images[-1].width(), images[-1].height()) > 512:
         images.append(images[-1].scaledToWidth(images[-1].width() // 2, Qt.TransformationMode.SmoothTransformation))
-    return Reference([_transformed(corners, crs, project_crs)], images)
-
-
-def _transformed(points: np.ndarray, crs: str | None, project_crs: str | None) -> np.ndarray:
     if crs is None or crs == project_crs:
-        return points
+        return Reference([corners], images)
     if project_crs is None:
         raise InputError(f"The layer is in {crs}, but the project is in local metres. Give the project a CRS.")
-    import pyproj
-
-    transformer = pyproj.Transformer.from_crs(parse_crs(crs), parse_crs(project_crs), always_xy=True)
-    moved = np.column_stack(transformer.transform(*points.T.tolist()))
+    conversion = Conversion.at(site or site_at(corners, crs), crs, project_crs)
+    moved = conversion.loosely(corners)
     if not np.isfinite(moved).all():
         raise InputError(f"The world file's coordinates make no sense in {crs}. Choose the image's own CRS.")
-    return moved
+    return Reference([moved], images, [conversion])

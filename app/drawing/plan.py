@@ -35,7 +35,7 @@ class Plan:
         ends = {node_id for link in self.links for node_id in (link.link.from_id, link.link.to_id)}
         self.active_ids = ends if evaluation.links else set(site.ids)
         self.entries: list[legend.Entry] = []
-        self.notes = [view.coordinate_note(self.project.crs)]
+        self.notes = [view.coordinate_note(site.plane)]
         self._symbol_shapes: list[shapely.Geometry] = []
         self._cable_shapes: list[shapely.Geometry] = []
 

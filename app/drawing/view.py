@@ -49,14 +49,19 @@ class View:
         return shape if self.box.shape.covers(shape) else shape.intersection(self.box.shape)
 
 
-def coordinate_note(crs: str | None) -> str:
-    if crs is None:
+def coordinate_note(plane: Plane) -> str:
+    if (crs := plane.crs) is None:
         return "Grid: local coordinates, in metres."
     system = parse_crs(crs)
     name = f"{system.name} ({crs})" if len(crs) < 30 else system.name
     if system.is_geographic:
         return f"Grid: {name}, in degrees, on a local transverse Mercator plane."
-    return f"Grid: {name}; unit: {system.axis_info[0].unit_name}. The scale is that of grid distances."
+    grid = f"Grid: {name}; unit: {system.axis_info[0].unit_name}."
+    if plane.corrects_grid:
+        return (
+            f"{grid} The scale and all lengths are those on the ground; the grid is off by {plane.grid_stretch:+.1%}."
+        )
+    return f"{grid} The scale is that of grid distances."
 
 
 def draw_grid(sheet: Sheet, view: View, plane: Plane) -> None:
@@ -67,6 +72,7 @@ def draw_grid(sheet: Sheet, view: View, plane: Plane) -> None:
         return
     if in_degrees:
         rim[:, 0] = plane.origin[0] + (rim[:, 0] - plane.origin[0] + 180) % 360 - 180
+    is_curved = in_degrees or plane.corrects_grid
     low, high = rim.min(axis=0), rim.max(axis=0)
     steps = [
         _round_step(span * _LEAST_GRID_PITCH / size)
@@ -75,7 +81,7 @@ def draw_grid(sheet: Sheet, view: View, plane: Plane) -> None:
     for axis in (0, 1):
         step = steps[axis] if in_degrees else max(steps)
         for multiple in range(math.ceil(low[axis] / step), math.floor(high[axis] / step) + 1):
-            points = np.linspace(low - 0.05 * (high - low), high + 0.05 * (high - low), 17 if in_degrees else 2)
+            points = np.linspace(low - 0.05 * (high - low), high + 0.05 * (high - low), 17 if is_curved else 2)
             points[:, axis] = multiple * step
             metres = plane.to_metres(points)
             pieces = line_parts(view.clipped(shapely.LineString(metres))) if np.isfinite(metres).all() else []

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from wfdesigner.geometry.projection import Plane
 from wfdesigner.io.cable_styles import cable_styles
-from wfdesigner.io.crs import WGS84, transform
+from wfdesigner.io.conversion import rough_degrees
 from wfdesigner.io.importing.plausibility import place_words
 from wfdesigner.model import Node, Project, Substation
 
@@ -48,7 +48,7 @@ class MapPreview(QWidget):
         self._bounds = np.array([metres.min(axis=0), metres.max(axis=0)])
         self._caption = "Local coordinates"
         if project.crs:
-            self._caption = place_words(transform(np.array([self._plane.origin]), project.crs, WGS84)[0])
+            self._caption = place_words(rough_degrees(np.array([self._plane.origin]), project.crs)[0])
         self._fit()
 
     def _fit(self) -> None:

@@ -17,6 +17,7 @@ from wfdesigner.model import ReferenceLayer
 
 from ..canvas.canvas import Canvas
 from ..canvas.layers import Layer
+from ..canvas.references import Reference
 from ..canvas.world_file import IMAGE_SUFFIXES
 from ..file_dialogs import choose_file_to_open
 from ..plain_text import plain_label, tooltip, warn
@@ -67,7 +68,7 @@ class LayersPanel(QWidget):
     def add_reference(self, path: Path) -> None:
         layer = ReferenceLayer(name=path.name[:200], path=str(path.resolve()))
         self.canvas.library.forget_failures()
-        loaded = self.canvas.library.load(layer, self.document.project.crs, self.document.path)
+        loaded = self.canvas.library.load(layer, self.document.project, self.document.path)
         if isinstance(loaded, str):
             warn(self, loaded)
             return
@@ -97,10 +98,11 @@ class LayersPanel(QWidget):
             item.setCheckState(Qt.CheckState.Checked if visible else Qt.CheckState.Unchecked)
         for row, layer in enumerate(project.reference_layers):
             item = self.list.item(row)
-            loaded = self.canvas.library.find(layer, project.crs, self.document.path) if layer.visible else None
+            loaded = self.canvas.library.find(layer, project, self.document.path) if layer.visible else None
             failed = isinstance(loaded, str)
             item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
-            item.setToolTip(tooltip(str(loaded) if failed else f"{layer.path}\n{layer.crs or ''}".strip()))
+            facts = [layer.path, layer.crs, loaded.note if isinstance(loaded, Reference) else ""]
+            item.setToolTip(tooltip(str(loaded) if failed else "\n".join(filter(None, facts))))
             item.setData(Qt.ItemDataRole.ForegroundRole, QColor(current_theme().error) if failed else None)
         self.list.blockSignals(False)
         self._enable()

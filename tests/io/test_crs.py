@@ -3,7 +3,8 @@ import pyproj
 import pytest
 
 from support.imports import read
-from wfdesigner.io.crs import WGS84, checked_crs, transform
+from wfdesigner.io.conversion import Conversion
+from wfdesigner.io.crs import WGS84, checked_crs
 
 
 @pytest.mark.parametrize("code", [2277, 3006, 4326, 27700, 31467])
@@ -19,7 +20,9 @@ def test_heights_are_dropped(text, flat):
 def test_a_datum_known_only_by_its_shift_keeps_it():
     text, point = "+proj=utm +zone=23 +south +ellps=intl +towgs84=-206,172,-6", (500_000.0, 8_000_000.0)
     expected = pyproj.Transformer.from_crs(text, WGS84, always_xy=True).transform(*point)
-    assert transform(np.array([point]), checked_crs(text), WGS84)[0] == pytest.approx(expected, abs=1e-7, rel=0)
+    assert Conversion.at((-45, -18), checked_crs(text), WGS84)(np.array([point]))[0] == pytest.approx(
+        expected, abs=1e-7, rel=0
+    )
 
 
 def test_a_crs_without_a_datum_shift_is_told_of():

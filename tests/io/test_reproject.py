@@ -33,8 +33,8 @@ def test_local_metres_cannot_be_converted():
 @pytest.mark.parametrize("suffix", [".dxf", ".kml", ".gpkg"])
 def test_a_reference_layer_lands_on_the_site(tmp_path, suffix):
     export(laid_out_farm(), path := tmp_path / f"a{suffix}")
-    paths = read_reference_paths(path, "EPSG:32631")
+    paths, _ = read_reference_paths(path, "EPSG:32631")
     assert np.allclose(
         [paths[0].min(axis=0), paths[0].max(axis=0)], [at(-200, -200), at(1500, 1000)], atol=1e-3, rtol=0
     )
-    assert np.allclose(np.concatenate(read_reference_paths(path, "EPSG:4326")), (3, 51.45), atol=0.03)
+    assert np.allclose(np.concatenate(read_reference_paths(path, "EPSG:4326")[0]), (3, 51.45), atol=0.03)

@@ -1,9 +1,10 @@
 """The local plane: ground metres about the middle of the site, whatever the project's CRS."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,11 @@ if TYPE_CHECKING:
 
 # This far from its central meridian, a transverse Mercator plane stretches lengths by 0.01 %.
 MAX_GEOGRAPHIC_HALF_WIDTH_M = 90_000
+# A grid whose scale is within this of 1 is measured as it is, so that lengths agree with the surveyor's and with CAD.
+# Every UTM zone and national grid is, inside its area. Beyond it, lengths are measured on the ground.
+MAX_GRID_STRETCH = 0.005
+# This far from its central meridian, the plane itself stretches lengths by MAX_GRID_STRETCH.
+MAX_GROUND_HALF_WIDTH_M = 630_000
 # Ways in which a definition makes PROJ open a file or an address.
 _NAMES_A_FILE = re.compile(r"grids\s*=\s*(?!@null\b(?!,))|init\s*=\s*(?!epsg:|esri:)|file\s*=|parameterfile", re.I)
 
@@ -68,22 +74,42 @@ class Plane:
         x, y = points.mean(axis=0).round().tolist()
         return cls(project.crs, (x, y))
 
+    @property
+    def grid_stretch(self) -> float:
+        """By what fraction distances in a projected CRS exceed those on the ground here. NaN where it is undefined."""
+        return 0.0 if self.crs is None or is_geographic(self.crs) else _grid_stretch(self.crs, self.origin)
+
+    @property
+    def corrects_grid(self) -> bool:
+        """Whether the CRS is projected, but so far from true scale here that lengths are measured on the ground."""
+        return abs(self.grid_stretch) > MAX_GRID_STRETCH
+
     def to_metres(self, coordinates: ArrayLike) -> np.ndarray:
         points = np.asarray(coordinates, dtype=float).reshape(-1, 2)
         if self.crs is not None and is_geographic(self.crs):
-            longitude, latitude = points.T.tolist()
-            return np.column_stack(_mercator(self.crs, self.origin)(longitude, latitude))
-        return np.asarray((points - self.origin) * self._metres_per_unit())
+            return through(_mercator(self.crs, self.origin), points)
+        if self.crs is not None and self.corrects_grid:
+            return _ground_under(self.crs, self.origin).to_metres(points)
+        return np.asarray((points - self.origin) * metres_per_unit(self.crs))
 
     def to_project(self, metres: ArrayLike) -> np.ndarray:
         points = np.asarray(metres, dtype=float).reshape(-1, 2)
         if self.crs is not None and is_geographic(self.crs):
-            east, north = points.T.tolist()
-            return np.column_stack(_mercator(self.crs, self.origin)(east, north, inverse=True))
-        return np.asarray(points / self._metres_per_unit() + self.origin)
+            return through(_mercator(self.crs, self.origin), points, inverse=True)
+        if self.crs is not None and self.corrects_grid:
+            return _ground_under(self.crs, self.origin).to_grid(points)
+        return np.asarray(points / metres_per_unit(self.crs) + self.origin)
 
-    def _metres_per_unit(self) -> float:
-        return 1.0 if self.crs is None else parse_crs(self.crs).axis_info[0].unit_conversion_factor
+
+def metres_per_unit(crs: str | None) -> float:
+    """Of a projected CRS, or of local coordinates."""
+    return 1.0 if crs is None else parse_crs(crs).axis_info[0].unit_conversion_factor
+
+
+def through(operation: Callable[..., Any], points: np.ndarray, **options: Any) -> np.ndarray:
+    """An (n, 2) array after one of pyproj's operations, which would take arrays of one value for numbers."""
+    x, y = points.T if len(points) > 1 else points.T.tolist()
+    return np.column_stack(operation(x, y, **options))
 
 
 @lru_cache(maxsize=16)
@@ -97,24 +123,66 @@ def _mercator(crs: str, origin: Point) -> "pyproj.Proj":
     )
 
 
+@dataclass(frozen=True)
+class _GroundUnderGrid:
+    """A transverse Mercator plane about a point of a grid, turned so that the grid's north stays up."""
+
+    unprojection: "pyproj.Transformer"
+    degrees_per_unit: float
+    mercator: "pyproj.Proj"
+    turn: np.ndarray
+
+    def to_metres(self, points: np.ndarray) -> np.ndarray:
+        degrees = through(self.unprojection.transform, points) * self.degrees_per_unit
+        with np.errstate(invalid="ignore"):  # a point with no place is infinite
+            return np.asarray(through(self.mercator, degrees) @ self.turn)
+
+    def to_grid(self, metres: np.ndarray) -> np.ndarray:
+        degrees = through(self.mercator, metres @ self.turn.T, inverse=True)
+        return through(self.unprojection.transform, degrees / self.degrees_per_unit, direction="INVERSE")
+
+
 @lru_cache(maxsize=16)
-def grid_scale(crs: str, point: Point) -> float:
-    """Grid metres to a ground metre at a point of a projected CRS, in the direction where they differ most."""
+def unprojection(crs: str) -> tuple["pyproj.Transformer", float]:
+    """From a CRS to longitude and latitude on its own datum, and the degrees in their unit."""
     import pyproj
 
-    projected = parse_crs(crs)
-    step = 100 / projected.axis_info[0].unit_conversion_factor
-    geod = projected.get_geod()
+    system = parse_crs(crs)
+    system = system.source_crs if system.is_bound and system.source_crs else system
+    geodetic = system.geodetic_crs
+    assert geodetic is not None
+    degrees_per_unit = round(float(np.degrees(geodetic.axis_info[0].unit_conversion_factor)), 12)
+    return pyproj.Transformer.from_crs(system, geodetic, always_xy=True), degrees_per_unit
+
+
+@lru_cache(maxsize=16)
+def _ground_under(crs: str, origin: Point) -> _GroundUnderGrid:
+    transformer, degrees_per_unit = unprojection(crs)
+    degrees = through(transformer.transform, np.add(origin, [(0.0, 0.0), (0.0, 1.0)])) * degrees_per_unit
+    mercator = _mercator(crs, tuple(degrees[0].tolist()))
+    east, north = np.diff(through(mercator, degrees), axis=0)[0]
+    bearing = np.arctan2(east, north)
+    turn = np.array([[np.cos(bearing), np.sin(bearing)], [-np.sin(bearing), np.cos(bearing)]])
+    return _GroundUnderGrid(transformer, degrees_per_unit, mercator, turn)
+
+
+@lru_cache(maxsize=64)
+def _grid_stretch(crs: str, point: Point) -> float:
+    """In the direction where it is greatest, which on an equal-area grid may be along neither axis."""
+    import pyproj
+
+    step_m = 10
+    steps = np.array([(0, 0), (step_m, 0), (0, step_m)]) / metres_per_unit(crs)
     try:
-        x, y = point
-        longitudes, latitudes = pyproj.Proj(projected)([x, x + step, x], [y, y, y + step], inverse=True)
+        with np.errstate(invalid="ignore"):
+            metres = _ground_under(crs, point).to_metres(point + steps)
     except pyproj.exceptions.ProjError:
         return np.nan
-    if geod is None:
+    if not np.isfinite(metres).all():
         return np.nan
-    ground_m = np.array(geod.inv([longitudes[0]] * 2, [latitudes[0]] * 2, longitudes[1:], latitudes[1:])[2])
-    scales = 100 / np.maximum(ground_m, 1e-9)
-    return float(scales[np.abs(scales - 1).argmax()])
+    stretches = step_m / np.maximum(np.linalg.svd(metres[1:] - metres[0], compute_uv=False), 1e-9) - 1
+    # Past a pole, some projections put every point at one place.
+    return float(stretches[np.abs(stretches).argmax()]) if stretches.max() < 100 else np.nan
 
 
 def true_north(plane: Plane, centre_m: np.ndarray) -> np.ndarray | None:

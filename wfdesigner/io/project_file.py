@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from wfdesigner.io.atomic import write_text
+from wfdesigner.io.ground_lengths import as_loaded, as_saved
 from wfdesigner.model import InputError, Project, Result
 from wfdesigner.model.limits import MAX_PROJECT_FILE_BYTES
 from wfdesigner.model.project import FORMAT_NAME, FORMAT_VERSION
@@ -17,14 +18,14 @@ def load_project(path: Path | str) -> Project:
     """Read a project file, under any extension, or raise InputError."""
     path = Path(path)
     try:
-        return _project_from(_read_json(path))
+        return as_loaded(_project_from(_read_json(path)))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
 def save_project(project: Project, path: Path | str) -> None:
     """Write a project file. If that fails, InputError is raised and the old file is whole."""
-    write_text(path, _readable_json(project.to_data()) + "\n")
+    write_text(path, _readable_json(as_saved(project).to_data()) + "\n")
 
 
 def save_result(result: Result, path: Path | str) -> None:

@@ -4,26 +4,31 @@ from pathlib import Path
 
 import numpy as np
 
-from wfdesigner.geometry.projection import is_geographic
-from wfdesigner.io.crs import WGS84, checked_crs, metres_per_unit, transform
+from wfdesigner.geometry.projection import is_geographic, metres_per_unit
+from wfdesigner.io.conversion import Conversion, site_at
+from wfdesigner.io.crs import WGS84, checked_crs
 from wfdesigner.io.gis.features import paths_of
 from wfdesigner.io.gis.formats import read_features
 from wfdesigner.io.reading.interview import Interview
 from wfdesigner.io.reading.source import read_bytes
 from wfdesigner.io.reading.units import LENGTHS_M
+from wfdesigner.model import Point
 
 
-def read_reference_paths(path: Path | str, project_crs: str | None, crs: str | None = None) -> list[np.ndarray]:
-    """Each line, ring and point (as one row) in project coordinates, or InputError.
+def read_reference_paths(
+    path: Path | str, project_crs: str | None, crs: str | None = None, site: Point | None = None
+) -> tuple[list[np.ndarray], list[Conversion]]:
+    """Each line, outline and point (as one row) in project coordinates, and the conversions used; or InputError.
 
-    `crs` is that of a file that states none. Without either, the file is taken to be in the project's.
+    `crs` is that of a file that states none. Without either, the file is taken to be in the project's. `site` is the
+    place that the project's datum shifts are chosen for.
     """
     path = Path(path)
     subject = Interview().about(path.name)
     sets = read_features(read_bytes(path), path, subject, as_drawn=True)
     if sets is None:
         raise subject.error("it is not DXF, GeoJSON, KML, KMZ, a shapefile or a GeoPackage.")
-    drawn = []
+    drawn, conversions = [], []
     for found in sets:
         paths = [points for feature in found.features for points in paths_of(feature.geometry)]
         if not paths:
@@ -41,11 +46,13 @@ def read_reference_paths(path: Path | str, project_crs: str | None, crs: str | N
             scale = LENGTHS_M[found.unit] / metres_per_unit(source)
             points = points if abs(scale - 1) < 1e-4 else points * scale
         if source and project_crs:
-            points = transform(points, source, project_crs)
+            conversion = Conversion.at(site or site_at(points, source), source, project_crs)
+            points = conversion.loosely(points)
+            conversions.append(conversion)
         elif source:
             points = points * metres_per_unit(source)
         parts = np.split(points, np.cumsum([len(part) for part in paths])[:-1])
         drawn += [part for part in parts if np.isfinite(part).all()]
     if not drawn:
         raise subject.error("it holds nothing that can be drawn in the project's CRS.")
-    return drawn
+    return drawn, conversions

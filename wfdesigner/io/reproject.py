@@ -1,12 +1,13 @@
 """Moving a whole project to another CRS."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 import numpy as np
 
 from wfdesigner.geometry.projection import Plane
-from wfdesigner.io.crs import Move, checked_crs, mover
+from wfdesigner.io.conversion import Conversion
+from wfdesigner.io.crs import checked_crs
 from wfdesigner.model import GridConnection, InputError, Link, Node, Point, Project
 
 _Placed = TypeVar("_Placed", bound=Node | GridConnection)
@@ -26,14 +27,15 @@ def reproject(project: Project, crs: str | None) -> Project:
         return project
     if project.crs is None and has_site(project):
         raise InputError("The site is in local metres, with no place on Earth to convert from. Assign it a CRS first.")
-    move = Plane.of(project).to_metres if crs is None else mover(project.crs, crs)
+    move = Plane.of(project).to_metres if crs is None else Conversion.of(project, crs)
     layers = [layer.changed(crs=layer.crs or project.crs) for layer in project.reference_layers]
     return _moved(project, move).changed(crs=crs, reference_layers=layers)
 
 
-def _moved(project: Project, move: Move) -> Project:
+def _moved(project: Project, move: Callable[[np.ndarray], np.ndarray]) -> Project:
     def path(points: Iterable[Point]) -> list[list[float]]:
-        return [list(point) for point in move(np.array(list(points), dtype=float).reshape(-1, 2)).tolist()]
+        moved: list[list[float]] = move(np.array(list(points), dtype=float).reshape(-1, 2)).tolist()
+        return moved
 
     def placed(items: Iterable[_Placed]) -> list[_Placed]:
         items = list(items)

@@ -2,6 +2,7 @@
 
 import json
 import re
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +13,13 @@ from ezdxf.entities.dxfgfx import DXFGraphic
 from ezdxf.filemanagement import new
 from ezdxf.math import BoundingBox
 
+from wfdesigner.geometry.projection import metres_per_unit
 from wfdesigner.io.atomic import replacing
 from wfdesigner.io.cable_styles import cable_styles
-from wfdesigner.io.crs import crs_title, metres_per_unit, planar_crs
+from wfdesigner.io.conversion import true_scale_crs
+from wfdesigner.io.crs import crs_title
 from wfdesigner.io.gis.features import Feature, paths_of
-from wfdesigner.io.gis.site_features import printable, site_features
+from wfdesigner.io.gis.site_features import coordinates_note, printable, site_features
 from wfdesigner.model import Project
 
 # Under this name each entity carries its attributes as extended data, and the header carries the CRS.
@@ -36,7 +39,7 @@ _LINE_WEIGHTS = (25, 30, 35, 40, 50, 60, 70)  # hundredths of a millimetre; DXF 
 
 
 def write_dxf(project: Project, path: Path) -> None:
-    crs = planar_crs(project)
+    crs = true_scale_crs(project)
     features, status = site_features(project, crs)
     unit_m = metres_per_unit(crs)
     drawing = new("R2010", units=6 if unit_m == 1 else 2 if abs(unit_m - 0.3048) < 1e-4 else 0)
@@ -51,9 +54,11 @@ def write_dxf(project: Project, path: Path) -> None:
     _add_symbols(drawing, size)
     for feature in features:
         _add_feature(drawing, feature, cable_layers, size)
-    for number, line in enumerate((project.name, f"Coordinates: {crs_title(crs)}", f"Layout: {status}")):
+    notes = [project.name, f"Coordinates: {crs_title(crs)}", *textwrap.wrap(coordinates_note(project, crs), 120)]
+    notes.append(f"Layout: {status}")
+    for number, line in enumerate(notes):
         _add_text(drawing, line, (west, south - (6 + 3 * number) * size), 2 * size, "NOTES")
-    corners = [(west - 5 * size, south - 15 * size, 0), (east + 10 * size, north + 5 * size, 0)]
+    corners = [(west - 5 * size, south - (6 + 3 * len(notes)) * size, 0), (east + 10 * size, north + 5 * size, 0)]
     extents = BoundingBox(corners)
     drawing.modelspace().reset_extents(extents.extmin, extents.extmax)
     zoom.window(drawing.modelspace(), *corners)

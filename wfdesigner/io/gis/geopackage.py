@@ -14,7 +14,7 @@ import shapely
 from wfdesigner.io.atomic import replacing
 from wfdesigner.io.gis.features import FeatureSet
 from wfdesigner.io.gis.ogr import read_layer
-from wfdesigner.io.gis.site_features import site_features
+from wfdesigner.io.gis.site_features import coordinates_note, site_features
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.source import read_bytes, reading_as
 from wfdesigner.model import InputError, Project
@@ -27,6 +27,7 @@ def write_geopackage(project: Project, path: Path) -> None:
     from pyogrio.raw import write
 
     features, status = site_features(project, project.crs)
+    description = f"{project.name}: {status} {coordinates_note(project, project.crs)}".strip()
     # Built apart from the target, since GDAL reads meaning into "!" and the like in a path.
     with replacing(path) as draft, TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         package = Path(folder, "site.gpkg")
@@ -46,7 +47,7 @@ def write_geopackage(project: Project, path: Path) -> None:
                     geometry_type=members[0].geometry.geom_type,
                     crs=project.crs,
                     dataset_options={"VERSION": "1.2"},  # older QGIS and ArcGIS warn about later ones
-                    layer_options={"DESCRIPTION": f"{project.name}: {status}"},
+                    layer_options={"DESCRIPTION": description},
                 )
             except (DataLayerError, DataSourceError) as error:
                 raise OSError(str(error)) from error

@@ -3,14 +3,17 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 
 from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.evaluation.figures import LinkFigures
-from wfdesigner.io.crs import WGS84, mover
+from wfdesigner.geometry.projection import Plane
+from wfdesigner.io.conversion import Conversion
+from wfdesigner.io.crs import WGS84, crs_title
 from wfdesigner.io.gis.features import Feature
-from wfdesigner.model import InputError, Project
+from wfdesigner.model import InputError, Point, Project
 
 
 def site_features(project: Project, crs: str | None) -> tuple[list[Feature], str]:
@@ -18,14 +21,10 @@ def site_features(project: Project, crs: str | None) -> tuple[list[Feature], str
     evaluation = evaluate(project)
     features = []
     if project.boundary:
-        features.append(
-            Feature("boundary", shapely.Polygon(project.boundary), {"kind": "boundary", "name": "Boundary"})
-        )
+        features.append(Feature("boundary", _polygon(project.boundary), {"kind": "boundary", "name": "Boundary"}))
     for zone in project.zones:
         fields = zone.model_dump(include={"name", "buffer_m", "cost_multiplier", "crossing_cost"})
-        features.append(
-            Feature("zones", shapely.Polygon(zone.polygon, zone.holes), {"kind": f"{zone.kind} zone", **fields})
-        )
+        features.append(Feature("zones", _polygon(zone.polygon, *zone.holes), {"kind": f"{zone.kind} zone", **fields}))
     features += [
         Feature("cables", shapely.LineString(link.link.route), {"kind": "cable", **link_fields(link)})
         for link in evaluation.links
@@ -39,20 +38,40 @@ def site_features(project: Project, crs: str | None) -> tuple[list[Feature], str
         features.append(Feature(f"{kind}s", shapely.Point(node.x, node.y), fields))
     if not features:
         raise InputError("The site is empty, so there is nothing to export. Add or import turbines first.")
-    move = mover(project.crs, crs)
-    for feature in features:
-        feature.geometry = shapely.transform(feature.geometry, move)
+    moved = shapely.transform([feature.geometry for feature in features], Conversion.of(project, crs))
+    for feature, geometry in zip(features, moved, strict=True):
+        feature.geometry = geometry
     state = standing(project, evaluation)
     return features, f"{state.title}. {state.warning}".strip()
 
 
+def _polygon(outline: tuple[Point, ...], *holes: tuple[Point, ...]) -> shapely.Polygon:
+    """From arrays, which shapely takes in whole. Tuples it reads one by one."""
+    return shapely.Polygon(np.array(outline), [np.array(hole) for hole in holes])
+
+
+def coordinates_note(project: Project, crs: str | None) -> str:
+    """What the reader of a file in `crs` should know of its positions and lengths. Often nothing."""
+    plane, sentences = Plane.of(project), []
+    if crs != project.crs:
+        sentences += [f"Converted from {crs_title(project.crs)}.", Conversion.of(project, crs).note]
+    if plane.corrects_grid:
+        sentences.append(
+            f"Lengths are measured on the ground, since distances in {project.crs} are off by "
+            f"{plane.grid_stretch:+.1%} here."
+        )
+    return " ".join(filter(None, sentences))
+
+
 def features_in_degrees(project: Project, path: Path) -> tuple[list[Feature], str]:
+    """With the file's description."""
     if project.crs is None:
         raise InputError(
             f"Cannot write {path}: the format holds longitudes and latitudes, and the site is in local metres. "
             "Assign the project a CRS, or export DXF or GeoPackage."
         )
-    return site_features(project, WGS84)
+    features, status = site_features(project, WGS84)
+    return features, f"{status} {coordinates_note(project, WGS84)}".strip()
 
 
 def link_fields(figures: LinkFigures) -> dict[str, Any]:

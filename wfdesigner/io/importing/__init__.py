@@ -9,11 +9,12 @@ from wfdesigner.checks.scenarios import save_scenario, unused_scenario_name
 from wfdesigner.io.bundled import new_project
 from wfdesigner.io.crs import checked_crs
 from wfdesigner.io.importing.assembly import MODES, assemble
+from wfdesigner.io.importing.common_crs import in_crs
 from wfdesigner.io.importing.own_files import project_findings
 from wfdesigner.io.importing.sources import Pasted, read_source, without_sidecars
 from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Interview, Question
-from wfdesigner.io.reproject import has_site, reproject
+from wfdesigner.io.reproject import has_site
 from wfdesigner.model import InputError, Project, TitleBlock
 
 __all__ = ["Imported", "Pasted", "Question", "import_files"]
@@ -81,7 +82,7 @@ def run_interview(paths: Iterable[Source], project: Project | None, mode: str, i
             subject.note("it holds a whole project, which is read with its grid, economics and rules.")
             if len(sources) == 1:
                 crs = interview.about().answer("crs")
-                return base if crs is None else reproject(base, crs) if base.crs else base.changed(crs=checked_crs(crs))
+                return base if crs is None else in_crs(base, checked_crs(crs), subject)
         else:
             findings.append(project_findings(content, subject))
     result = assemble(base, findings, mode, interview)

@@ -4,14 +4,15 @@ from collections import defaultdict
 
 import numpy as np
 
-from wfdesigner.geometry.projection import Plane, is_geographic
-from wfdesigner.io.crs import WGS84, crs_title, datum_error_m, metres_per_unit, mover, transform
+from wfdesigner.geometry.projection import Plane, is_geographic, metres_per_unit
+from wfdesigner.io.conversion import Conversion, site_at, site_of
+from wfdesigner.io.crs import crs_title
 from wfdesigner.io.importing.placement import Placement, Survey, answered_crs, place
 from wfdesigner.io.importing.plausibility import middle
 from wfdesigner.io.reading.findings import Findings, Frame
 from wfdesigner.io.reading.interview import Interview, Subject
 from wfdesigner.io.reproject import has_site, reproject
-from wfdesigner.model import InputError, Project
+from wfdesigner.model import InputError, Point, Project
 
 
 def to_common_crs(findings: list[Findings], project: Project, interview: Interview) -> Project:
@@ -20,7 +21,7 @@ def to_common_crs(findings: list[Findings], project: Project, interview: Intervi
     for found in findings:
         if found.shapes:
             groups[found.subject.path[:1], _shared_frame(found, findings)].append(found)
-    near = _in_degrees(np.array(Plane.of(project).origin), project.crs) if has_site(project) else None
+    site = site_of(project)
     placed = []
     # Those with the most nodes first: they are the surest, and the others are checked against them.
     for (path, frame), members in sorted(groups.items(), key=lambda item: -sum(len(found.nodes) for found in item[1])):
@@ -30,17 +31,34 @@ def to_common_crs(findings: list[Findings], project: Project, interview: Intervi
         if not (np.abs(points) <= 1e12).all():
             raise subject.error("a coordinate is too large to be a place. Correct it.")
         turbines = np.array([shape.paths[0][0] for shape in shapes if shape.role == "turbine"]).reshape(-1, 2)
-        placement = place(Survey(subject, frame, points, turbines, near))
+        placement = place(Survey(subject, frame, points, turbines, site))
         centre = middle(placement.apply(points))
-        near = _in_degrees(centre, placement.crs) if near is None else near
+        site = site or site_at(placement.apply(turbines if len(turbines) else points), placement.crs)
         placed.append((subject, placement, members, centre))
     if placed:
         project = _with_target_crs(
             project, [(subject, placement) for subject, placement, _, _ in placed], placed[0][3], interview
         )
+    # A project that was in local metres has a place only now.
+    site = site_of(project) or site
     for subject, placement, members, _ in placed:
-        _move(members, subject, placement, project.crs)
+        _move(members, subject, placement, project.crs, site)
     return project
+
+
+def in_crs(project: Project, crs: str, subject: Subject) -> Project:
+    """A whole project that was read, converted. One in local metres is taken to be in the CRS already."""
+    if project.crs is None:
+        return project.changed(crs=crs)
+    _tell_of(Conversion.of(project, crs), subject)
+    return reproject(project, crs)
+
+
+def _tell_of(conversion: Conversion, subject: Subject) -> None:
+    source, target = conversion.source, conversion.target
+    if source and target and source != target:
+        text = f"converted from {crs_title(source)} to the project's {crs_title(target)}. {conversion.note}"
+        subject.note(text.strip())
 
 
 def _shared_frame(found: Findings, findings: list[Findings]) -> Frame:
@@ -55,10 +73,6 @@ def _shared_frame(found: Findings, findings: list[Findings]) -> Frame:
         and (own.crs, own.utm_zone) in ((None, None), (frame.crs, frame.utm_zone))
     ]
     return max(alike, key=lambda f: (bool(f.crs or f.utm_zone), bool(f.unit), f.mentions_feet, len(f.datum_text)))
-
-
-def _in_degrees(point: np.ndarray, crs: str | None) -> np.ndarray | None:
-    return transform(point[None], crs, WGS84)[0] if crs else None
 
 
 def _with_target_crs(
@@ -86,17 +100,16 @@ def _with_target_crs(
     return project
 
 
-def _move(members: list[Findings], subject: Subject, placement: Placement, target: str | None) -> None:
+def _move(
+    members: list[Findings], subject: Subject, placement: Placement, target: str | None, site: Point | None
+) -> None:
     source = placement.crs
     if source is None and target is not None:
         raise subject.question(
             "crs", "CRS", f"it names no CRS, and the site is in {crs_title(target)}. Which CRS is it in?", {}
         )
-    if source and target and source != target:
-        error_m = datum_error_m(source, target)
-        doubt = "" if error_m <= 5 else " The shift between their datums is not known well; check a known point."
-        subject.note(f"converted from {crs_title(source)} to the project's {crs_title(target)}.{doubt}")
-    convert = mover(source, target)
+    convert = Conversion.at(site, source, target)
+    _tell_of(convert, subject)
 
     def move(points: np.ndarray, where: str) -> np.ndarray:
         points = placement.apply(points)

@@ -7,8 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from wfdesigner.edits.nodes import DEFAULT_TURBINE_MW
-from wfdesigner.geometry.projection import is_geographic
-from wfdesigner.io.crs import metres_per_unit
+from wfdesigner.geometry.projection import is_geographic, metres_per_unit
 from wfdesigner.io.importing import plausibility as plausible
 from wfdesigner.io.reading.findings import Findings, Shape
 from wfdesigner.io.reading.interview import Subject

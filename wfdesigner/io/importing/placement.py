@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wfdesigner.geometry.projection import is_geographic, parse_crs
-from wfdesigner.io.crs import WGS84, checked_crs, crs_title, datum_error_m, metres_per_unit
+from wfdesigner.geometry.projection import is_geographic, metres_per_unit, parse_crs
+from wfdesigner.io.conversion import Conversion
+from wfdesigner.io.crs import WGS84, checked_crs, crs_title
 from wfdesigner.io.importing import plausibility as plausible
 from wfdesigner.io.importing.utm import crs_of_zone, zone_in_answer
 from wfdesigner.io.reading.findings import Frame
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.units import LENGTH_TITLES, LENGTHS_M
 from wfdesigner.io.reading.words import has_word
-from wfdesigner.model import InputError
+from wfdesigner.model import InputError, Point
 
 UNITS = {unit: title[0].upper() + title[1:] for unit, title in LENGTH_TITLES.items()} | {"deg": "Degrees"}
 AXES = {"keep": "As read: east, then north", "swap": "Swapped"}
@@ -45,7 +46,7 @@ class Survey:
     points: np.ndarray
     turbines: np.ndarray
     # The longitude and latitude of the site that they are to join, if it has them.
-    near: np.ndarray | None = None
+    near: Point | None = None
 
 
 def answered_crs(subject: Subject, answer: str, northing: float, topic: str = "crs") -> str | None:
@@ -62,7 +63,7 @@ def answered_crs(subject: Subject, answer: str, northing: float, topic: str = "c
 def place(survey: Survey) -> Placement:
     subject, frame = survey.subject, survey.frame
     crs = _crs(survey)
-    if crs and crs.startswith("+") and datum_error_m(crs, WGS84) == np.inf:
+    if crs and crs.startswith("+") and Conversion.at(None, crs, WGS84).lacks_shift:
         subject.note(
             "its CRS has no EPSG code and no known datum shift. Lengths are right, but positions converted to or "
             "from another CRS, as in KML, may be off by hundreds of metres."

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from wfdesigner.geometry.projection import parse_crs
-from wfdesigner.io.crs import WGS84, transform
+from wfdesigner.io.conversion import rough_degrees
 
 METRES_PER_DEGREE = 111_200
 # The usual distance from a turbine to its nearest neighbour lies between these.
@@ -64,7 +64,7 @@ def spacing_of_degrees_m(points: np.ndarray) -> float | None:
 
 def within_area_of_use(point: np.ndarray, crs: str) -> bool:
     """With room to spare, since a national grid or a UTM zone is often used somewhat beyond its edge."""
-    longitude, latitude = transform(point[None], crs, WGS84)[0]
+    longitude, latitude = rough_degrees(point[None], crs)[0]
     area = parse_crs(crs).area_of_use
     if not np.isfinite([longitude, latitude]).all() or area is None:
         return bool(np.isfinite([longitude, latitude]).all())

@@ -8,10 +8,10 @@ import yaml
 
 from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
-from wfdesigner.geometry.projection import Plane, parse_crs
+from wfdesigner.geometry.projection import metres_per_unit, parse_crs
 from wfdesigner.io.atomic import write_text
-from wfdesigner.io.crs import WGS84, metres_per_unit, mover, planar_crs, transform, utm_crs
-from wfdesigner.io.gis.site_features import printable
+from wfdesigner.io.conversion import Conversion, true_scale_crs, utm_crs_of
+from wfdesigner.io.gis.site_features import coordinates_note, printable
 from wfdesigner.model import InputError, Node, Project
 
 # The schema has no field for these, so they go in a comment, which our reader looks for.
@@ -37,9 +37,10 @@ def write_windio(project: Project, path: Path) -> None:
             f"Cannot write {path}: windIO has no junctions or parallel circuits. Export GeoPackage or DXF."
         )
     crs = _metric_crs(project)
+    convert = Conversion.of(project, crs)
 
     def coordinates(nodes: tuple[Node, ...]) -> dict[str, Any]:
-        x, y = mover(project.crs, crs)(np.array([(node.x, node.y) for node in nodes])).round(4).T.tolist()
+        x, y = convert(np.array([(node.x, node.y) for node in nodes])).round(4).T.tolist()
         return {"x": x, "y": y} | ({"crs": crs} if crs else {})
 
     ids = [turbine.id for turbine in project.turbines]
@@ -73,6 +74,8 @@ def write_windio(project: Project, path: Path) -> None:
         "# An edge is [from, to, cable]. Both count from 0, and -1 is the last substation. Bends are left out.",
         printable(UNITS_COMMENT.format(voltage_kv=project.grid.voltage_kv, currency=project.economics.currency)),
     ]
+    if note := coordinates_note(project, crs):
+        comments.append(printable(f"# {note}"))
     if len(ratings := {turbine.power_mw for turbine in project.turbines}) == 1:
         comments.append(f"# Each turbine is rated {ratings.pop():g} MW.")
     body = yaml.dump(farm, Dumper=_Quoting, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110)
@@ -81,9 +84,9 @@ def write_windio(project: Project, path: Path) -> None:
 
 def _metric_crs(project: Project) -> str | None:
     """windIO's coordinates are metres east and north."""
-    crs = planar_crs(project)
+    crs = true_scale_crs(project)
     if crs is None:
         return None
     if metres_per_unit(crs) == 1 and {axis.direction for axis in parse_crs(crs).axis_info[:2]} == {"east", "north"}:
         return crs
-    return utm_crs(*transform(np.array([Plane.of(project).origin]), crs, WGS84)[0])
+    return utm_crs_of(project)

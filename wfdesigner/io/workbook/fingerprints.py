@@ -4,6 +4,7 @@ import hashlib
 import json
 from typing import Any
 
+from wfdesigner.io.ground_lengths import corrects_grid, without_grid_figures
 from wfdesigner.model import Project, Result
 
 
@@ -13,6 +14,7 @@ def fingerprints(project: Project) -> list[str]:
     for one in (project, *(scenario.project for scenario in project.scenarios)):
         if one.result:
             found += [_of_layout(one.result), *([_of_inputs(one, one.result)] if one.result_is_current else [])]
+            found += [_of_ground_layout(one.result)] * corrects_grid(one)
     return found
 
 
@@ -28,8 +30,15 @@ def restamped(project: Project, stored: set[str]) -> Project:
         edited = Result(status="feasible", method="manual", links=result.links, inputs_digest=project.inputs_digest)
         return project.changed(result=edited if result.links else None)
     if _of_inputs(project, result) in stored:
-        return project.changed(result=result.changed(inputs_digest=project.inputs_digest))
+        project = project.changed(result=result.changed(inputs_digest=project.inputs_digest))
+    if project.result and corrects_grid(project) and _of_ground_layout(result) not in stored:
+        return project.changed(result=without_grid_figures(project.result))
     return project
+
+
+def _of_ground_layout(result: Result) -> str:
+    """Stored only if the result's lengths were measured on the ground, in place of a stretched grid."""
+    return _hashed(["ground", _of_layout(result)])
 
 
 def _of_layout(result: Result) -> str:
