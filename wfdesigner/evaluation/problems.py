@@ -11,6 +11,7 @@ from wfdesigner.evaluation.figures import Problem
 from wfdesigner.evaluation.network import Network
 from wfdesigner.evaluation.rules import RULES
 from wfdesigner.evaluation.rules.rule import BAD_INPUT
+from wfdesigner.evaluation.voltage_ratings import underrated_cables
 from wfdesigner.ground.site import Site
 from wfdesigner.model import Project
 from wfdesigner.wording import listed
@@ -30,6 +31,7 @@ def find_problems(project: Project) -> list[Problem]:
     if not _has_error(problems):
         site = Site(project)
         problems += [*_missing_parts(project), *_coincident_nodes(site), *_bad_polygons(site), *_odd_prices(project)]
+        problems += underrated_cables(project)
         # The rules can say little about a site that is not whole.
         if not _has_error(problems):
             problems += [problem for rule in RULES for problem in rule.precheck(site)]

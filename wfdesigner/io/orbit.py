@@ -20,6 +20,7 @@ def read_orbit_cable(root: Branch) -> Findings:
         "inductance_mh_per_km": root["inductance"].optional_number(),
         "capacitance_nf_per_km": root["capacitance"].optional_number(),
         "section_mm2": root["conductor_size"].optional_number(),
+        "rated_voltage_kv": root["rated_voltage"].optional_number(),
         "cables_per_circuit": 1,
     }
     return Findings(

@@ -64,6 +64,7 @@ class Cable(Record):
         cables_per_circuit: 3 for single-core cables, 1 for a three-core cable.
         drum_length_m: If given, the bill of materials counts drums and joints.
         enabled: Whether the solver may use it.
+        rated_voltage_kv: Between phases: the U of U0/U (Um). If given, it is checked against the grid's voltage.
     """
 
     name: Name
@@ -78,3 +79,4 @@ class Cable(Record):
     cables_per_circuit: Literal[1, 3] = 3
     drum_length_m: Positive | None = None
     enabled: bool = True
+    rated_voltage_kv: Positive | None = None

@@ -126,7 +126,8 @@ def test_a_data_sheet_with_three_rows_of_headers(tmp_path):
         [95, 0.32, 0.41, 33, 235, 220],
     ]
     (cable,) = read(workbook(tmp_path / "c.xlsx", merged=["B2:C2"], A=rows)).project.cables
-    assert cable == Cable(name="95 mm²", section_mm2=95, ampacity_a=235, resistance_ohm_per_km=0.41, price_per_m=220)
+    figures = {"section_mm2": 95, "ampacity_a": 235, "resistance_ohm_per_km": 0.41, "rated_voltage_kv": 33}
+    assert cable == Cable(name="95 mm²", price_per_m=220, **figures)
 
 
 def test_a_rating_in_mva_is_not_taken_for_amperes():

@@ -8,7 +8,7 @@ from wfdesigner.io.gis.shapes import add_shapes
 from wfdesigner.io.reading.findings import NODE_ROLES, Findings, Frame
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.words import node_role_named, plain_words, roles_named
-from wfdesigner.io.tables.sites import POINT_ROLES
+from wfdesigner.io.tables.kinds import POINT_ROLES
 from wfdesigner.wording import counted, listed
 
 _KEEP_OUT = {"zone": "Forbidden zones", "boundary": "Site boundary", "ignore": "Leave out"}

@@ -14,8 +14,9 @@ from wfdesigner.io.reading.numbers import parse_number
 from wfdesigner.io.reading.words import plain_words
 from wfdesigner.io.tables.cell_matrix import Cell, CellMatrix
 from wfdesigner.io.tables.headers import LINK_MEANINGS, meaning_of
+from wfdesigner.io.tables.ids import take_id_column
 from wfdesigner.io.tables.ratings import node_fields
-from wfdesigner.io.tables.sites import take_id_column, tell_of_statuses
+from wfdesigner.io.tables.sites import tell_of_statuses
 from wfdesigner.io.tables.source_table import SourceTable
 from wfdesigner.model import InputError
 

@@ -10,6 +10,7 @@ from wfdesigner.io.bundled import DEFAULT_CATALOGUE, load_catalogue
 from wfdesigner.io.importing.nodes import built
 from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
+from wfdesigner.io.tables.cable_build import nominal_voltage_kv
 from wfdesigner.model import Cable, Project
 from wfdesigner.wording import counted, listed
 
@@ -51,12 +52,20 @@ def _with_grid(project: Project, findings: list[Findings], is_new: bool, whole: 
     voltages = sorted({found.voltage_kv for found in findings if found.voltage_kv})
     frequencies = [found.frequency_hz for found in findings if found.frequency_hz]
     question = f"the cables are rated {listed(f'{kv:g} kV' for kv in voltages)}. What is the grid's voltage?"
+    ratings = sorted(
+        {kv for found in findings for entry in found.cables if (kv := entry.fields.get("rated_voltage_kv"))}
+    )
+    # A grid at the lowest of a table's ratings can use all of its cables.
+    voltages = voltages or [nominal_voltage_kv(kv) for kv in ratings[:1]]
     default_kv = grid.voltage_kv if not (is_new and voltages) else voltages[0] if len(voltages) == 1 else None
     grid = grid.changed(voltage_kv=whole.number("voltage-kv", "Grid voltage (kV)", default_kv, question))
     if is_new and whole.answer("voltage-kv") is None:
-        whole.note(f"the grid voltage is {grid.voltage_kv:g} kV, {'from the cable data' if voltages else 'a default'}.")
-    elif voltages and voltages[0] < grid.voltage_kv:
-        whole.note(f"some cables are rated {voltages[0]:g} kV, below the grid's {grid.voltage_kv:g} kV. Check them.")
+        source = (
+            "from the lowest rated cable" if len(ratings) > 1 else "from the cable data" if voltages else "a default"
+        )
+        whole.note(f"the grid voltage is {grid.voltage_kv:g} kV, {source}.")
+    elif (lowest_kv := min(ratings or voltages, default=math.inf)) < grid.voltage_kv:
+        whole.note(f"some cables are rated {lowest_kv:g} kV, below the grid's {grid.voltage_kv:g} kV. Check them.")
     has_inductances = any(entry.fields.get("inductance_mh_per_km") for found in findings for entry in found.cables)
     if whole.answer("frequency-hz") or has_inductances or (is_new and frequencies):
         default_hz = frequencies[0] if is_new and frequencies else grid.frequency_hz

@@ -21,6 +21,7 @@ _KINDS: dict[str, tuple[type[Node], int]] = {
     "substation": (Substation, limits.MAX_SUBSTATIONS),
     "junction": (Junction, limits.MAX_JUNCTIONS),
 }
+# A node further than this from the rest is asked about. Less catches smaller typing errors, and more real outliers.
 _STRAY_M = 50_000
 
 

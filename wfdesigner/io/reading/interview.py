@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
+import numpy as np
+
 from wfdesigner.io.reading.numbers import parse_number
 from wfdesigner.model import InputError
 
@@ -54,6 +56,17 @@ class ShownTable(Protocol):
         """What a column can be read as."""
 
 
+@dataclass(frozen=True)
+class Register:
+    """A list of many farms' turbines, from which one farm is picked."""
+
+    scope: str
+    # East and north in the file's own coordinates, and whether each point is among those picked.
+    points: np.ndarray
+    picked: np.ndarray
+    in_degrees: bool
+
+
 @dataclass
 class Interview:
     """The answers given, and the record of one run, which is kept even if the run fails."""
@@ -62,6 +75,7 @@ class Interview:
     notes: list[str] = field(default_factory=list)
     settings: dict[str, Setting] = field(default_factory=dict)
     tables: list[ShownTable] = field(default_factory=list)
+    registers: dict[str, Register] = field(default_factory=dict)
     consulted: set[str] = field(default_factory=set)
 
     def about(self, name: str = "") -> "Subject":

@@ -21,9 +21,12 @@ _PATTERNS: dict[DecimalMark, re.Pattern[str]] = {
 
 def tidy(text: str) -> str:
     """Without invisible characters and odd spaces, and with ordinary digits and minus signs."""
+    if text.isascii():
+        return " ".join(text.split())
     # Superscripts stay, or 10² would become 102.
-    wide = "".join(c if c in "²³¹º" else unicodedata.normalize("NFKC", c) for c in text) if not text.isascii() else text
-    return " ".join(wide.translate(_PLAIN).split())
+    if not unicodedata.is_normalized("NFKC", text):
+        text = "".join(c if c in "²³¹º" else unicodedata.normalize("NFKC", c) for c in text)
+    return " ".join(text.translate(_PLAIN).split())
 
 
 def _signed(text: str) -> str:

@@ -57,8 +57,8 @@ def _per_km(numerators: dict[str, tuple[str, float]]) -> Quantity:
 
 POWER = Quantity(
     {
-        "MW": ("mwe?|megawatts?", 1),
-        "kW": ("kwe?|kilowatts?", 1e-3),
+        "MW": ("mw(e|el|elec)?|megawatts?|мвт|兆瓦", 1),
+        "kW": ("kw(e|el)?|kilowatts?|квт|千瓦", 1e-3),
         "W": ("w|watts?", 1e-6),
         "GW": ("gw", 1e3),
         "MVA": ("mva", 1),
@@ -67,6 +67,7 @@ POWER = Quantity(
 )
 CURRENT = Quantity({"kA": ("ka", 1e3), "A": ("a|amps?|amperes?", 1)}, "A")
 FAULT_CURRENT = Quantity({"kA": ("ka", 1), "A": ("a|amps?", 1e-3)}, "kA")
+VOLTAGE = Quantity({"kV": ("kv|кв", 1), "V": ("v|volts?", 1e-3)}, "kV")
 SECTION = Quantity({"mm2": ("mm ?2?|sqmm", 1), "kcmil": ("kcmil|mcm|awg", MM2_PER_KCMIL)}, "mm2")
 LENGTH = Quantity(
     {

@@ -24,10 +24,13 @@ _SYMBOLS = str.maketrans(
     }
 )
 
+# Chinese and Japanese have no spaces, so a word ends where Latin letters or digits begin.
+_SCRIPT_CHANGE = re.compile(r"(?<=[A-Za-z\d])(?=[\u3040-\u9fff])|(?<=[\u3040-\u9fff])(?=[A-Za-z\d])")
+
 # The first that matches wins: an "export cable" is no cable of ours, and a "turbine exclusion zone" no turbine.
 _ROLES = {
     "ignore": r"export|landfall|met ?masts?|masts?|lidar|labels?|notes|annotations?|defpoints|buoys?|dwellings?"
-    r"|(grid )?connection point|onshore cables?",
+    r"|测风塔|(grid )?connection point|onshore cables?",
     "costly": r"costly",
     "zone": r"forbidden|exclusions?|excluded|no ?go|keep ?out|obstacles?|constraints?|restricted|avoid\w*|wrecks?"
     r"|protected|sperr\w+|ausschluss\w*",
@@ -36,9 +39,10 @@ _ROLES = {
     "junction": r"junctions?|joints?|splices?",
     "substation": r"sub ?stations?|subs?|oss|osp|ohvs|ss|sst|esp|pcc|poi|transformer|umspannwerk\w*|uw|subestacion\w*"
     r"|subestac(ao|oes)|sous station|postes?|pdl|sottostazion[ei]|gpz|onderstation|collector station|switchyard"
-    r"|se coletora",
+    r"|se coletora|transformerstation|transformatorstation|umspannstation|sahkoasema|подстанция"
+    r"|\w*(升压站|变电站|変電所)",
     "turbine": r"(wind ?)?turbin\w*|wtgs?|wts?|weas?|wecs?|wka|windenergieanlage\w*|aerogenerador\w*|aerogerador\w*"
-    r"|eoliennes?|aerogenerator[ei]|generators?|vindmolle\w*",
+    r"|eoliennes?|aerogenerator[ei]|generators?|vindmolle\w*|vindkraftverk|vindturbin\w*|windenergie|风机|风电机组|風車",
 }
 
 
@@ -47,6 +51,7 @@ def plain_words(text: str) -> str:
     """ "Résistance (Ω/km)" gives "resistance ohm per km", and "ratedPower_kW" gives "rated power kw"."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:300]).translate(_SYMBOLS)
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if unicodedata.category(c) not in ("Mn", "Cf"))
+    text = _SCRIPT_CHANGE.sub(" ", text)
     words = " ".join(re.findall(r"[^\W_]+", text.casefold().translate(_SYMBOLS)))
     # Tools that cut names at each capital leave "K W" and "M H".
     return re.sub(r"(?<!per )\b([km] (w|va)|k a|[mu] h|[unp] f)\b", lambda unit: unit[0].replace(" ", ""), words)
@@ -60,6 +65,14 @@ def has_word(pattern: str, words: str) -> bool:
 def roles_named(text: str) -> tuple[str, ...]:
     words = re.sub(r"\d+", " ", plain_words(text))
     return tuple(role for role, pattern in _ROLES.items() if has_word(pattern, words))
+
+
+def is_only_role(text: str) -> bool:
+    """ "OSS 2" and "Offshore substation" are, but not "Next to the substation"."""
+    words = re.sub(
+        r"\b(offshore|onshore|main|new|wind|collector|platform|hv|mv|kv|[a-z])\b|\d+", " ", plain_words(text)
+    )
+    return any(re.fullmatch(pattern, " ".join(words.split())) for pattern in _ROLES.values())
 
 
 def node_role_named(text: str) -> str | None:

@@ -17,6 +17,7 @@ _WORDS = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W", "DEG": "°", "''
 
 def parse_angle(text: str) -> tuple[float, str] | None:
     """Signed degrees, and the hemisphere letter or ""; None if the text has not the form of an angle."""
+    text = _with_lost_marks(text.replace("Â°", "°").replace("Âº", "°"))
     text = tidy(text.replace("´", "'").translate(_MARKS)).upper()
     for word, sign in _WORDS.items():
         text = text.replace(word, sign)
@@ -40,6 +41,17 @@ def parse_angle(text: str) -> tuple[float, str] | None:
         raise InputError(f"has both a minus sign and {letter}. Remove one")
     degrees = sum(float(part) / 60**place for place, part in enumerate(parts))
     return -degrees if match[2] == "-" or letter in ("S", "W") else degrees, letter
+
+
+def _with_lost_marks(text: str) -> str:
+    """Another code page turns °, ′ and ″ into question marks, or the degree sign into a stray letter."""
+    if not re.search(r"\d[.,]\d|[NSEW]|\d\D+\d", text):
+        return text  # "50?" is a doubt
+    text = re.sub(r"^(\D{0,3}\d{1,3}(?:[.,]\d+)?) ?(?:[?\ufffd]{1,2}|[ø¡∞░])", r"\1°", text)
+    for mark in "'\"" if "°" in text else "":
+        if mark not in text:
+            text = re.sub(r"(?<=\d)[?\ufffd]+", mark, text, count=1)
+    return text
 
 
 def split_position(text: str) -> tuple[str, str] | None:

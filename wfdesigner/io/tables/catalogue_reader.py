@@ -7,6 +7,8 @@ from wfdesigner.io.reading import units
 from wfdesigner.io.reading.findings import CableEntry, Findings
 from wfdesigner.io.reading.limits import refuse_over
 from wfdesigner.io.reading.words import has_word, plain_words
+from wfdesigner.io.tables.cable_build import conductor, rated_voltage_kv
+from wfdesigner.io.tables.cell_matrix import Unusable, cell_text
 from wfdesigner.io.tables.headers import CABLE_MEANINGS, LOW_RESISTANCE
 from wfdesigner.io.tables.source_table import SourceTable
 from wfdesigner.model.limits import MAX_CABLES
@@ -29,15 +31,12 @@ _GAUGE = r"(?i)#?([1-4])/0( AWG)?"
 
 
 def read_catalogue(table: SourceTable) -> Findings:
-    for name in CABLE_MEANINGS:
+    for name in (name for name in CABLE_MEANINGS if name != "name"):
         table.take(name, ask_if_tied=name in ("ampacity", "price", "resistance", "reactance", "inductance"))
     table.require("ampacity")
     if "reactance" in table.columns:
         table.columns.pop("inductance", None)
-    if "name" not in table.columns and table.subject.answer("column:name") is None:
-        worded = [c for c in table.headers if c not in {*table.figure_columns(), *table.columns.values()}]
-        if worded and any(table.matrix.cell(row, worded[0]) for row in table.rows):
-            table.columns["name"] = worded[0]
+    _take_name_column(table)
     if "price" not in table.columns and table.subject.answer("column:price") is None:
         text = "no column was recognised as the price. Which one is it? With none, illustrative prices are used."
         raise table.column_question("price", text, optional=True)
@@ -52,14 +51,37 @@ def read_catalogue(table: SourceTable) -> Findings:
         fields |= {
             "name": table.label(row, "name") or _name_by_size(table, row, section_unit),
             "section_mm2": _section_mm2(table, row, section_unit),
-            "conductor": _conductor(table, row),
+            "rated_voltage_kv": rated_voltage_kv(table, row),
             "cables_per_circuit": table.count(row, "cables_per_circuit") or _cables_per_circuit(table, row),
             "enabled": table.flag(row, "enabled"),
         }
+        fields["conductor"] = conductor(table, row, fields["section_mm2"], fields.get("resistance_ohm_per_km"))
         found.cables.append(CableEntry(table.place(row), fields))
     _tell_apart(found.cables)
-    table.tell_of_unread_figures()
+    table.tell_of_unread_columns()
     return found
+
+
+def _take_name_column(table: SourceTable) -> None:
+    """One that tells the cables apart, with their sizes if need be. Under "Type", all rows may have one value."""
+    if table.is_answered("name"):
+        return
+    rows = [row for row in table.rows if not table.is_blank(row, "ampacity")]
+    named = [column for column in table.candidates("name") if column in table.free_columns()]
+    worded = [
+        column for column in table.free_columns() if column not in table.figure_columns() and table.values(column)
+    ]
+
+    def is_distinct(column: int, *others: int) -> bool:
+        return len({tuple(table.matrix.cell(row, c) for c in (column, *others)) for row in rows}) == len(rows)
+
+    sizes = [table.columns["section"]] if "section" in table.columns else []
+    # A table saved from pandas has its names in a first column without a header.
+    index = [column for column in worded[:1] if column == min(table.headers) and not table.headers[column]]
+    found = [column for column in index + named if is_distinct(column)]
+    found += [column for column in named + worded if is_distinct(column, *sizes)]
+    if found := found + named + worded:
+        table.columns["name"] = found[0]
 
 
 def _check_electrical_columns(table: SourceTable) -> None:
@@ -90,7 +112,7 @@ def _figures(table: SourceTable, name: str, rows: list[int]) -> list[float | Non
     unit = table.unit(name, f"{lost_ohm[1]}ohm/{lost_ohm[2]}" if lost_ohm and is_impedance else None)
     factors = _price_factors(table, rows) if name == "price" else [1.0] * len(rows)
     values = [
-        None if (value := table.number(row, name, unit)) is None else float(f"{value * factor:.15g}")
+        None if (value := _figure(table, row, name, unit)) is None else float(f"{value * factor:.15g}")
         for row, factor in zip(rows, factors, strict=True)
     ]
     low, high = CABLE_MEANINGS[name].plausible
@@ -99,6 +121,8 @@ def _figures(table: SourceTable, name: str, rows: list[int]) -> list[float | Non
             column = table.column_title(table.columns[name])
             text = f"row {row + 1}, {column} has no value, so that cable's losses would be too low. Fill it in."
             table.subject.ask(f"blank:{name}", f"Missing {name}", text, {"zero": "Count it as 0"})
+        elif value is None and name == "capacitance":
+            table.subject.note(f"row {row + 1} has no capacitance, which is counted as 0.")
         elif value == 0 and name == "price":
             table.subject.note(f"the price in row {row + 1} is 0, so a solve will favour that cable. Check it.")
         elif value is not None and value < 0:
@@ -112,11 +136,22 @@ def _figures(table: SourceTable, name: str, rows: list[int]) -> list[float | Non
             text = f'"{table.text(row, name)}" in row {row + 1}, {column} is implausible in {unit}. Which unit is it?'
             table.subject.ask(
                 f"unit:{name}",
-                f"{name.capitalize()} unit",
+                f"{CABLE_MEANINGS[name].title} unit",
                 text,
                 {unit: unit for unit in quantity.units} if quantity else {},
             )
     return values
+
+
+def _figure(table: SourceTable, row: int, name: str, unit: str) -> float | None:
+    """Words such as "on request" stop an import only in a column that costs or loads depend on."""
+    cell = table.cell(row, name)
+    is_words = isinstance(cell, Unusable) or not (table.is_blank(row, name) or re.search(r"\d", cell_text(cell)))
+    if is_words and name in ("drum_length", "short_circuit"):
+        column = table.column_title(table.columns[name])
+        table.subject.note(f'"{cell_text(cell)[:40]}" in row {row + 1}, {column} is not a number, and is left out.')
+        return None
+    return table.number(row, name, unit)
 
 
 def _price_factors(table: SourceTable, rows: list[int]) -> list[float]:
@@ -177,16 +212,6 @@ def _name_by_size(table: SourceTable, row: int, unit: str) -> str:
     if not size.isdigit():
         return size
     return f"{size} {'mm²' if unit == 'mm2' else 'AWG' if len(size) <= 2 else unit}"
-
-
-def _conductor(table: SourceTable, row: int) -> str | None:
-    for name in ("conductor", "name"):
-        words = re.sub(r"\d+", " ", plain_words(table.text(row, name)))
-        if has_word("al|alu|alumin\\w+", words):
-            return "aluminium"
-        if has_word("cu|copper|kupfer|cobre|cuivre", words):
-            return "copper"
-    return None
 
 
 def _cables_per_circuit(table: SourceTable, row: int) -> int | None:

@@ -43,6 +43,9 @@ class CellMatrix:
         cells = self.rows[row] if 0 <= row < len(self.rows) else []
         return cells[column] if column < len(cells) else ""
 
+    def column(self, column: int, rows: list[int]) -> list[Cell]:
+        return [cells[column] if column < len(cells) else "" for cells in map(self.rows.__getitem__, rows)]
+
 
 def cell_text(cell: Cell) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else tidy(cell)

@@ -9,13 +9,15 @@ from wfdesigner.io.reading.numbers import decimal_marks, parse_number
 from wfdesigner.io.reading.units import LENGTH, LENGTHS_M
 from wfdesigner.io.reading.words import has_word, plain_words
 from wfdesigner.io.tables.angles import parse_angle, split_position
-from wfdesigner.io.tables.cell_matrix import cell_text, column_letter, is_figure
+from wfdesigner.io.tables.cell_matrix import Cell, cell_text, column_letter, is_figure
+from wfdesigner.io.tables.headers import meaning_of
 from wfdesigner.io.tables.source_table import SourceTable
 from wfdesigner.model import InputError
 from wfdesigner.wording import listed
 
 _PAIRS = (("longitude", "latitude"), ("x", "y"))
 _PART_WORDS = {"min|mins|minutes?": 60, "sec|secs|seconds?": 3600}
+_NORTH_FIRST = r"\blat.*\b(lon|lng)"
 _HEMISPHERES = {"N", "S", "E", "W"}
 
 
@@ -30,18 +32,17 @@ def take_coordinate_columns(table: SourceTable) -> list[str]:
     # Degrees say where they are, so they go first unless the user has spoken of a grid.
     if table.subject.answer("units") or table.subject.answer("crs") not in (None, "EPSG:4326", "4326"):
         offered.sort(key=lambda names: names[0] != "x")
-    offered.sort(
-        key=lambda names: (
-            -sum(is_figure(table.matrix.cell(row, table.candidates(names[0])[0])) for row in table.rows)
-            * (names != ["position"])
-        )
-    )
+    offered.sort(key=lambda names: 0 if names == ["position"] else -_figure_count(table, table.candidates(names[0])[0]))
     names = (sorted(given, key=lambda names: not table.columns.keys() >= set(names)) + offered + halves)[0]
     others = {column for pair in offered for name in pair for column in table.candidates(name)}
     for name in names:
-        table.take(name)
+        # A register may have a column such as "Origin of X and Y" before the one with the figures.
+        found = [column for column in table.candidates(name) if column in table.free_columns()]
+        if found:
+            table.columns[name] = next((column for column in found if _has_digits(table, column)), found[0])
     for name in names:
         table.require(name)
+    table.also_read |= {column for name in names for column in _extra_parts(table, name)}
     others -= {column for name in names for column in (table.columns[name], *_extra_parts(table, name))}
     if others:
         used, unused = [table.columns[name] for name in names], sorted(others)
@@ -52,16 +53,42 @@ def take_coordinate_columns(table: SourceTable) -> list[str]:
     return names
 
 
+def _figure_count(table: SourceTable, column: int) -> int:
+    return sum(map(is_figure, table.values(column)))
+
+
+def _has_digits(table: SourceTable, column: int) -> bool:
+    return any(re.search(r"\d", cell_text(cell)) for cell in table.values(column))
+
+
+def pair_by_values(table: SourceTable) -> tuple[int, int] | None:
+    """The only two columns whose values look like a farm's grid coordinates, or like its degrees."""
+    grid, degrees = [], []
+    for column in table.figure_columns():
+        texts = [cell_text(cell) for cell in table.values(column)]
+        values = np.array([_rough_number(text) for text in texts])
+        values = values[np.isfinite(values)]
+        if len(set(values)) < 2:
+            continue
+        # Serial numbers are as large as grid coordinates, but lie closer together than turbines can.
+        if 1e4 <= values.min() <= values.max() < 4e7 and 20 * (len(set(values)) - 1) <= np.ptp(values) < 2e5:
+            grid.append(column)
+        elif np.abs(values).max() <= 180 and np.ptp(values) < 2 and any(re.search(r"[.,]\d{3}", t) for t in texts):
+            degrees.append(column)
+    return next(((pair[0], pair[1]) for pair in (degrees, grid) if len(pair) == 2 and pair[1] == pair[0] + 1), None)
+
+
 def _guess_columns(table: SourceTable) -> None:
     figures = [column for column in table.figure_columns() if column not in table.columns.values()]
     if len(figures) > 2 and _counts_up(table, figures[0]):
         table.columns.setdefault("id", figures.pop(0))
+    if (len(figures) > 3 or any(table.headers.values())) and (pair := pair_by_values(table)):
+        figures = list(pair)
     if not 2 <= len(figures) <= 3:
         raise table.column_question("x", "no header names the coordinates. Which column is x (east, or longitude)?")
     table.columns |= {"x": figures[0], "y": figures[1]}
-    unused = f" Column {column_letter(figures[2])} is not read." if figures[2:] else ""
-    pair = f"columns {column_letter(figures[0])} and {column_letter(figures[1])}"
-    table.subject.note(f"no header names the coordinates, so they are read from {pair}.{unused}")
+    letters = listed(map(column_letter, figures[:2]))
+    table.subject.note(f"no header names the coordinates, so they are read from columns {letters}.")
 
 
 def _counts_up(table: SourceTable, column: int) -> bool:
@@ -80,7 +107,7 @@ def _extra_parts(table: SourceTable, name: str) -> dict[int, int]:
     column = table.columns[name] + 1
     while name != "position" and column in table.headers and column not in table.columns.values():
         words = plain_words(table.headers[column])
-        cells = {cell_text(table.matrix.cell(row, column)).upper() for row in table.rows} - {""}
+        cells = {cell_text(table.matrix.cell(row, column)).upper() for row in table.sample_rows} - {""}
         divisors = [
             d for pattern, d in _PART_WORDS.items() if has_word(pattern, words) and not has_word("deg|degrees?", words)
         ]
@@ -106,14 +133,16 @@ def _continues_angle(table: SourceTable, name: str, column: int) -> bool:
 def read_points(table: SourceTable, names: list[str], rows: list[int]) -> tuple[np.ndarray, Frame]:
     """East and north of each row, as far as the table tells which is which."""
     words = " ".join(table.header_words(name) for name in names)
-    named = any(table.headers[table.columns[name]] for name in names) or table.subject.answer("column:x") is not None
+    named = any(map(table.is_answered, names)) or any(
+        meaning_of("site", table.headers[table.columns[name]]) for name in names
+    )
     in_degrees = names[0] == "longitude" or has_word(r"deg|degrees?|lat\w*|dd", words)
     if any(re.search(r"(?i)d\.mm ?ss", table.headers[table.columns[name]]) for name in names):
         raise table.subject.error(
             "its angles have minutes and seconds after the decimal point. Write them as 52°24'02\" or in degrees."
         )
     unit = _stated_unit(table, names, rows)
-    north_first = names == ["position"] and bool(re.search(r"\blat.*\b(lon|lng)", words))
+    north_first = names == ["position"] and bool(re.search(_NORTH_FIRST, words))
     if names == ["position"]:
         named = has_word(r"lat\w*|lon\w*|wkt|geom\w*|x y|xy", words)
     extras = [_extra_parts(table, name) for name in names]
@@ -134,11 +163,46 @@ def read_points(table: SourceTable, names: list[str], rows: list[int]) -> tuple[
     if not lettered:
         points *= [-1 if _counts_backwards(table, name) else 1 for name in names]
     crs, zone, datum_text = _stated_crs(table, names, rows, points)
-    says_x_y = names[0] == "x" and has_word("x", words) and not has_word(r"east\w*|e|rechtswert", words)
+    says_x_y = (
+        names[0] == "x"
+        and has_word("x", words)
+        and not has_word(r"east\w*|e|rechtswert|hochwert|north\w*|[横纵东北]坐标", words)
+    )
     around = [datum_text, *map(plain_words, table.headers.values())]
     mentions_feet = any(has_word("ft|feet|foot|ftus|usft|state ?plane", text) for text in around)
     in_degrees = in_degrees and unit is None
     return points, Frame(crs, unit, in_degrees, named or lettered, zone, datum_text, says_x_y, mentions_feet)
+
+
+def rough_points(table: SourceTable, names: list[str], rows: list[int]) -> np.ndarray:
+    """Quickly, and with NaN for what cannot be read: enough to pick a farm from a register."""
+    if names == ["position"]:
+        points = np.full((len(rows), 2), np.nan)
+        for index, row in enumerate(rows):
+            if halves := split_position(cell_text(table.cell(row, "position"))):
+                points[index] = [_rough_number(half) for half in halves]
+        return points[:, ::-1] if re.search(_NORTH_FIRST, table.header_words("position")) else points
+    axes = []
+    for name in names:
+        cells = table.matrix.column(table.columns[name], rows)
+        for extra in _extra_parts(table, name):
+            pairs = zip(cells, table.matrix.column(extra, rows), strict=True)
+            cells = [f"{cell_text(start)} {cell_text(part)}" for start, part in pairs]
+        axes.append(np.array(list(map(_rough_number, cells))) * (-1 if _counts_backwards(table, name) else 1))
+    return np.column_stack(axes)
+
+
+def _rough_number(cell: Cell) -> float:
+    if isinstance(cell, float):
+        return cell
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        pass
+    try:
+        return parse_number(cell) if decimal_marks(cell) else (parse_angle(cell) or (np.nan,))[0]
+    except InputError:
+        return np.nan
 
 
 def _counts_backwards(table: SourceTable, name: str) -> bool:
@@ -231,7 +295,7 @@ def _stated_crs(
     ]
     for name in ("crs", "utm_zone"):
         table.take(name)
-        values = sorted({table.text(row, name).upper() for row in rows} - {""})
+        values = sorted({cell_text(table.cell(row, name)).upper() for row in rows} - {""})
         is_zone = all(re.fullmatch(r"(UTM ?)?\d\d? ?[A-Z]?", value) for value in values) and np.abs(points).max() > 1e5
         if values and (name == "crs" or is_zone):
             # Bands 32U and 32V are one grid.

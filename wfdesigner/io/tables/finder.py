@@ -20,6 +20,7 @@ TABLE_KINDS = {
 # Beyond so many rows of words without a header among them, a sheet is prose or a list of something else.
 _MOST_ROWS_TRIED = 300
 _MOST_HEADERS = 500
+_YEAR = re.compile(r"(19[789]|20[0-9])\d")
 
 
 def find_tables(sheet: CellMatrix) -> list[SourceTable]:
@@ -46,6 +47,9 @@ def find_tables(sheet: CellMatrix) -> list[SourceTable]:
             continue
         _refuse_spilled_rows(sheet, len(headers), range(first, end))
         parts = _side_by_side(headers)
+        if len(parts) == 1:  # a last column may have no header
+            width = max(map(len, sheet.rows[first:end]), default=0)
+            parts[0] |= dict.fromkeys(range(len(headers), width), "")
         for columns in parts:
             shown = [cells if len(parts) == 1 else cells[min(columns) : max(columns) + 1] for cells in above]
             caption = "\n".join(" ".join(map(cell_text, cells)).strip() for cells in shown)
@@ -71,7 +75,14 @@ def whole_sheet(sheet: CellMatrix) -> SourceTable:
 
 
 def _is_wordy(cells: list[Cell]) -> bool:
-    return any(cells) and not any(map(is_figure, cells))
+    """Without figures, but for a run of years after the words, over columns of yearly output."""
+    first = next((column for column, cell in enumerate(cells) if is_figure(cell)), None)
+    if first is None:
+        return any(cells)
+    if first < 3 or not _YEAR.fullmatch(cell_text(cells[first])):
+        return False
+    years = [cell_text(cell) for cell in cells[first:] if is_figure(cell)]
+    return len(set(years)) == len(years) > 1 and all(map(_YEAR.fullmatch, years))
 
 
 def _header_at(sheet: CellMatrix, row: int) -> tuple[list[str], int]:

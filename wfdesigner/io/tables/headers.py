@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Literal
 
 from wfdesigner.io.reading import units
 from wfdesigner.io.reading.words import has_word, plain_words
@@ -18,6 +19,8 @@ class ColumnMeaning:
     quantity: units.Quantity | None = None
     # In the model's unit. Outside this, the unit is more likely wrong than the figure odd.
     plausible: tuple[float, float] = (0, math.inf)
+    # A column that holds nothing of this form means something else, whatever its header says.
+    holds: Literal["text", "numbers", "digits", "flags"] = "text"
 
 
 _NODE = (
@@ -25,6 +28,24 @@ _NODE = (
 )
 _LABEL = r"id|name|no|nr|num|number|label|tag|code|ref"
 _NOT_A_PLACE = r"ohms?|size|error|offset|speed|deviation|delta|section|term"
+# Surveyors in Germany, China and elsewhere call north X, and say so in the header.
+_X_IS_NORTH = r"(?!.*\b(hochwert|nordwert|northings?|纵坐标|北坐标)\b|x (north|nord)( m)?$)"
+FARM_WORDS = (
+    r"(wind ?)?(farm|park|parc|parque|parco)s?|(wind|vind)\w*parks?|projects?|projekt\w*|projeto|proyecto|projet|plant"
+    r"|usina|empreendimento|eol|anlegg\w*|tuulipuisto|风电场\w*|项目\w*|発電所\w*"
+)
+_RATING = (
+    r"power|rating|\w*leistung|potencia|puissance|potenza|moc|\w*vermogen|\w*effekt|pot|teho|vykon|teljesitmeny|putere"
+    r"|guc|gucu|snaga|ισχυσ|\w*功率|\w*出力|мощность"
+)
+_CAPACITY = r"capacity|capacidade?|capacite|capaciteit|kapa[cs]itet|kapazitat|\w*容量"
+# Figures that registers give beside a turbine's rating.
+_NOT_A_RATING = r"factor|curve|[mkg]wh|total\w*|gesamt\w*|cable|current|kwk|therm\w+|sound|noise|schall\w*|dba?|^p cap$"
+NOT_AN_ID = (
+    rf"{FARM_WORDS}|model\w*|feature id|manufacturer|hersteller|fabrikat|typ\w*|tipo|owner|operator|\w*betreiber\w*"
+    rf"|county"
+    r"|state|country|municipality|^p name$"
+)
 _RESISTANCE = (
     r"resistance|\w*widerstand|resistencia|resistenza|resistans|rezystancja|\w*weerstand|modstand|\w*电阻|сопротивление"
     r"|r(1|ac|dc|20|90)?(?= (.* )?[mu]?ohms?)|r ?ac|r ?90"
@@ -52,32 +73,32 @@ SITE_MEANINGS = {
         "Latitude",
         (
             r"lat(itud[ei]?n?e?)?\d*|y ?lat|breite(ngrad)?|breedtegraad|breddegrad|"
-            r"szerokosc|纬度|緯度|широта",
+            r"szerokosc|leveysaste|enlem|纬度|緯度|широта",
         ),
     ),
     "longitude": ColumnMeaning(
         "Longitude",
         (
             r"(lon|long|lng|longitud[ei]?n?e?)\d*|x ?long|lae?nge(ngrad)?|lengtegraad|"
-            r"laengdegrad|dlugosc|经度|経度|долгота",
+            r"laengdegrad|lengdegrad|dlugosc|pituusaste|boylam|经度|経度|долгота",
         ),
         r"name|term",
     ),
     "x": ColumnMeaning(
         "X (east)",
         (
-            r"eastings?|east|rechtswert|ostwert|ost|este|utm ?[ex]",
-            r"x\d?|xcoord\w*|xpos|coordx|posx",
-            r"^e( m| km| ft)?$",
+            r"eastings?|east|rechtswert|ostwert|ost|oost|este|leste|utm ?[ex]|横坐标|东坐标",
+            rf"^{_X_IS_NORTH}.*\b(x\d?|x[ck]oord\w*|xpos|coordx|posx|xutm)",
+            r"^e( m| km| ft)?$|^e [ck]oord\w*|^[ck]oord\w* e$",
         ),
         _NOT_A_PLACE,
     ),
     "y": ColumnMeaning(
         "Y (north)",
         (
-            r"northings?|north|hochwert|nordwert|nord|norte|utm ?[ny]",
-            r"y\d?|ycoord\w*|ypos|coordy|posy",
-            r"^n( m| km| ft)?$",
+            r"northings?|north|hochwert|nordwert|nord|noord|norte|utm ?[ny]|纵坐标|北坐标",
+            r"y\d?|y[ck]oord\w*|ypos|coordy|posy|yutm",
+            r"^n( m| km| ft)?$|^n [ck]oord\w*|^[ck]oord\w* n$",
         ),
         _NOT_A_PLACE + r"|y (per )?n",
     ),
@@ -87,54 +108,84 @@ SITE_MEANINGS = {
             r"(max|maximum|most|no of|number of) (feeders|bays)|feeder (limit|bays)|"
             r"^(feeders|bays)$|max feeder",
         ),
+        holds="digits",
     ),
-    "status": ColumnMeaning("Status", (r"^((turbine|wtg) )?(status|statut|estado|stato)$",)),
-    "fixed_cost": ColumnMeaning("Fixed cost", (r"fixed cost|substation cost",)),
+    "status": ColumnMeaning(
+        "Status",
+        (r"^((turbine|wtg|development|operating|einheit) )?((betriebs ?)?status|statut|estado|stato|etat)( short)?$",),
+    ),
+    "fixed_cost": ColumnMeaning("Fixed cost", (r"fixed cost|substation cost",), holds="digits"),
+    "turbine_count": ColumnMeaning(
+        "Turbines in the farm",
+        (
+            r"^(no|number|num|count) (of )?(wind )?(turbines|wtgs)$|^(anzahl|antal+|nombre d|nb) (wea|anlagen|verk"
+            r"|\w*turbin\w+|eoliennes)",
+        ),
+        holds="numbers",
+    ),
     "power": ColumnMeaning(
         "Rating",
         (
+            rf"(turbine|wtg|unit) (rated |nominal )?(power|capacity|rating)|t cap|单机容量|({_RATING}) unitai?r\w+",
             r"(rated|nominal|nameplate|installed) (power|capacity|output)|"
-            r"power [mk]w|nennleistung|p ?(nom|rated)|t cap|generator output electricity",
-            r"power|rating|leistung|potencia|puissance|potenza|moc|vermogen|effekt|功率|мощность",
-            r"^(p |size |output )?[mk]w$",
+            r"power [mk]w|\w*nennleistung|p ?(nom|rated)|generator output electricity",
+            _RATING,
+            rf"^(?!.*\b({_CAPACITY})\b).*\b[mk]we?",
         ),
-        r"factor|curve|[mkg]wh|density|total|reactive|mvar|specific|mean|average|net|loss|current|cable",
+        rf"{_NOT_A_RATING}|{FARM_WORDS}|density|reactive|mvar|specific|mean|average|net|loss\w*",
         units.POWER,
         (0.01, 50),
+        "numbers",
     ),
     "capacity": ColumnMeaning(
-        "Capacity", (r"capacity|capacidade?",), r"factor|[mkg]wh|total|cable|current|bearing", units.POWER
+        "Capacity", (_CAPACITY,), rf"{_NOT_A_RATING}|{FARM_WORDS}|bearing", units.POWER, holds="numbers"
     ),
     "substation_id": ColumnMeaning("Its substation", (r"^substation id$",)),
     "string": ColumnMeaning("String", (r"^string( id| no| number)?$",)),
-    "order": ColumnMeaning("Place in string", (r"^(order|position in string)$",)),
+    "order": ColumnMeaning("Place in string", (r"^(order|position in string)$",), holds="numbers"),
     "kind": ColumnMeaning(
         "Kind",
         (
             r"^(kind|role|is (sub ?station|oss))$",
-            r"^((node|object|asset|point|structure|feature|my) )?(type|typ|tipo|category|class|art|layer)$",
+            r"^((node|object|asset|point|structure|feature|my) )?(type|typ|tipo|category|class|art|layer|类型|種別"
+            r"|тип)$",
         ),
     ),
     "id": ColumnMeaning(
         "Id",
         (
             rf"^(id|({_NODE}) ?(id|name|label))$",
-            rf"^(name|label|title|tag|({_NODE})( ?({_LABEL}))?|bezeichnung|nombre|nome|nom|nazwa|naam|navn|名称|编号)$",
+            rf"^(name|label|title|tag|({_NODE})( ?({_LABEL}))?|bezeichnung|nombre|nome|nom|nazwa|naam|navn|namn|nimi"
+            r"|(风机|机组|机位)?(名称|编号)|机位号?|号機|verk id|gsrn)$",
             rf"^({_LABEL}|n deg|identifier|identity|designation|position|location|site|pad|item)$",
-            r"id|name|title",
+            rf"(name|nom|nome|nombre|id|identifier) (de |d |der |del |do )?({_NODE}|einheit|aerogenerateur)"
+            rf"|({_NODE}) (identifier|name)|name stromerzeugungseinheit|gsrn|mollenummer",
+            r"id|name|title|mastr|ma st r",
         ),
-        r"farm|project|park|model|feature id|manufacturer",
+        NOT_AN_ID,
+    ),
+    "farm": ColumnMeaning(
+        "Farm",
+        (
+            rf"^p name$|^({FARM_WORDS})$|({FARM_WORDS}) (name|naam|navn|namn)|(name|nome?|nombre|naam"
+            rf"|nazwa) (\w+ )?({FARM_WORDS})",
+            FARM_WORDS,
+            r"^site( name)?$|kommune?|gemeinde|gemeente|municipality|municipio|commune|county",
+        ),
+        rf"{_CAPACITY}|{_RATING}|year|date|number in|status",
     ),
 }
 
 CABLE_MEANINGS = {
-    "cables_per_circuit": ColumnMeaning("Cables a circuit", (r"cables per circuit",)),
+    "cables_per_circuit": ColumnMeaning("Cables a circuit", (r"cables per circuit",), holds="numbers"),
     "cores": ColumnMeaning("Cores a cable", (r"^((no|number) (of )?)?cores$|^(aderzahl|adern)$",)),
     "short_circuit": ColumnMeaning(
         "1 s fault rating",
         (_FAULT,),
         r"screen|sheath|\w*schirm\w*|ecran|pantalla|earth|temp\w*|([2-9]|0 \d+) ?(s|se[ck]\w*)",
         units.FAULT_CURRENT,
+        (0.3, 1000),
+        "numbers",
     ),
     "price": ColumnMeaning(
         "Price",
@@ -176,18 +227,38 @@ CABLE_MEANINGS = {
         (0.03, 6),
     ),
     "capacitance": ColumnMeaning(
-        "Capacitance", (r"capacitance|capacitancia|pojemnosc", r"[nu]f per"), "", units.CAPACITANCE
+        "Capacitance",
+        (r"capacitance|capacitancia|pojemnosc", r"[nu]f per"),
+        "",
+        units.CAPACITANCE,
+        (3, 5000),  # an overhead line has about 10
     ),
     "ampacity": ColumnMeaning(
         "Ampacity",
         (
-            r"ampacity|current|\w*belastbarkeit|\w*strom|intensidad|corriente|corrente|courant|intensite|obciazalnosc|载流量",
-            r"i ?(max|z|n|nom|rated)|amps|portata|\w*belastning|ток|(rating|capacity|load)( \w+){0,3} a$|i a",
+            r"ampacity|current|\w*belastbarkeit|\w*strom|intensidad|corriente|corrente|courant|intensite"
+            r"|obciazalnosc|载流量",
+            r"i ?(max|z|n|nom|rated)|max i|i k?a$|amps|portata|\w*belastning|ток|(rating|capacity"
+            r"|load)( \w+){0,3} a$|i a",
             r"^(rating|capacity)$",
         ),
         rf"{_FAULT}|charging|capaciti[fv]\w*|ladestrom|erdschluss\w*|a per k?m|mva|mw|alternating|direct current",
         units.CURRENT,
         (10, 10_000),
+    ),
+    "voltage": ColumnMeaning(
+        "Rated voltage",
+        (
+            r"(rated|nominal) voltage|voltage (rating|class|grade|level)|nennspannung|u[0o] per u|额定电压|^(u[nr]?"
+            r"|v ?r)( kv)?$",
+            r"voltage|\w*spannung|tension|tensao|tensione|napiecie|spanning|sp[ae]+nning|\w*电压|напряжение"
+            r"|^(rating |rated )?kv$",
+            r"^(um|u ?max|u[0o])( kv)?$",
+        ),
+        r"test\w*|pruf\w*|impulse|\w*stoss\w*|drop|bil|screen|sheath|induced|pull\w*|k?n|per k?m",
+        units.VOLTAGE,
+        (0.4, 600),
+        "digits",
     ),
     "section": ColumnMeaning(
         "Cross-section",
@@ -195,10 +266,13 @@ CABLE_MEANINGS = {
         r"screen|sheath|drum",
         units.SECTION,
         (10, 5000),
+        "digits",
     ),
-    "drum_length": ColumnMeaning("Drum length", (r"(drum|reel) length",), "", units.LENGTH),
-    "conductor": ColumnMeaning("Conductor", (r"^(conductor )?(material|metal)$|^conductor$",)),
-    "enabled": ColumnMeaning("Enabled", (r"^(enabled|in use|use|on)$",)),
+    "drum_length": ColumnMeaning("Drum length", (r"(drum|reel) length",), "", units.LENGTH, (20, 1e6), "numbers"),
+    "conductor": ColumnMeaning(
+        "Conductor", (r"^(conductor )?(material|metal)$|^(conductor|leiter(material|werkstoff)?|ame|导体)$",)
+    ),
+    "enabled": ColumnMeaning("Enabled", (r"^(enabled|in use|use|on)$",), holds="flags"),
     "name": ColumnMeaning(
         "Name",
         (
@@ -219,7 +293,7 @@ LINK_MEANINGS = {
     "cable": ColumnMeaning(
         "Cable", (r"^(cable|kabel)( ?(type|typ|name))?$", r"^(cable )?(type|size|section|cross section)( mm2)?$")
     ),
-    "circuits": ColumnMeaning("Circuits", (r"^((no|number) (of )?)?(parallel )?circuits$",)),
+    "circuits": ColumnMeaning("Circuits", (r"^((no|number) (of )?)?(parallel )?circuits$",), holds="digits"),
     "normally_open": ColumnMeaning("Normally open", (r"normally( o\w*)?",)),
 }
 

@@ -6,6 +6,7 @@ from wfdesigner.io.reading.numbers import decimal_marks, parse_number
 from wfdesigner.io.reading.words import node_role_named
 from wfdesigner.io.tables.catalogue_reader import read_catalogue
 from wfdesigner.io.tables.cell_matrix import CellMatrix, cell_text
+from wfdesigner.io.tables.coordinates import pair_by_values
 from wfdesigner.io.tables.finder import TABLE_KINDS, find_tables, whole_sheet
 from wfdesigner.io.tables.headers import kind_of
 from wfdesigner.io.tables.layouts import read_layout
@@ -53,7 +54,7 @@ def _settle_kinds(tables: list[SourceTable]) -> None:
                 raise table.subject.error(
                     "its headers run down the first column. Transpose it, so that they run across."
                 )
-            if _holds_bare_points(table):
+            if _holds_bare_points(table) or (is_wanted and pair_by_values(table)):
                 default = "site"
             elif is_wanted:
                 text = (
@@ -69,7 +70,7 @@ def _holds_bare_points(table: SourceTable) -> bool:
     if any(table.headers[column] for column in columns) or not 2 <= len(columns) <= 4:
         return False
     for column in columns:
-        texts = [cell_text(table.matrix.cell(row, column)) for row in table.rows]
+        texts = [cell_text(table.matrix.cell(row, column)) for row in table.sample_rows]
         values = [parse_number(text, ".") for text in texts if decimal_marks(text) and "e" not in text.lower()]
         if (
             len(values) < 2

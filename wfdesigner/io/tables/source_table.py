@@ -12,18 +12,23 @@ from wfdesigner.io.reading.numbers import DecimalMark, decimal_marks, is_ambiguo
 from wfdesigner.io.reading.units import Quantity, currency_in, money_scale_in
 from wfdesigner.io.reading.words import plain_words
 from wfdesigner.io.tables.cell_matrix import Cell, CellMatrix, Unusable, cell_text, column_letter, is_figure
-from wfdesigner.io.tables.headers import MEANINGS, meaning_of
+from wfdesigner.io.tables.headers import MEANINGS, ColumnMeaning, meaning_of
 from wfdesigner.model import InputError
 from wfdesigner.wording import listed
 
-_NO_VALUE = {"", "-", "--", "n/a", "n.a.", "na", "nan", "null", "none", "tbd", "tbc", "?", "\\n"}
+_NO_VALUE = {"", "-", "--", "n/a", "n.a.", "na", "nan", "null", "none", "tbd", "tbc", "?", "\\n", "unknown"}
+# How registers such as the USWTDB mark a figure that is not known.
+_NO_FIGURE = {"-999", "-9999", "-99999", "-9999.0"}
+# Of a longer table, so many rows, evenly spread, show what a column holds. More are surer and slower.
+_SAMPLE_ROWS = 2_000
+_MOST_UNREAD_NAMED = 40
 _TOTALS = re.compile(
     r"((grand|sub) ?)?(totals?|totale|sum|summe|gesamt\w*|suma|razem|totaal|average|mean|count|合计)\b"
 )
 _AFFIXED = re.compile(r"([^\d.,+(-]{0,4}?) ?([-+(]?[\d.,](?:[\d.,' ]*\d)?(?:[eE][-+]?\d+)?\)?) ?(\D.{0,20})?")
 _PRICES_IN = re.compile(r"\b(?:prices?|costs?|amounts|values|preise|kosten|prix|precios) (?:are )?(?:in|en) (.{1,20})")
 # All that the attributes of GIS points can give, since their geometry gives the place.
-_ATTRIBUTES = ("id", "power", "capacity", "max_feeders", "fixed_cost")
+_ATTRIBUTES = ("id", "power", "capacity", "max_feeders", "fixed_cost", "farm")
 _DECIMALS = {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"}
 _YES, _NO = {"yes", "y", "true", "1", "x", "ja", "wahr", "open"}, {"no", "n", "false", "0", "nein", "falsch", "closed"}
 
@@ -41,6 +46,27 @@ class SourceTable:
     caption: str = ""
     # The column that each field was read from.
     columns: dict[str, int] = field(default_factory=dict)
+    # Further columns that were read, such as the minutes beside an angle's degrees.
+    also_read: set[int] = field(default_factory=set)
+
+    @property
+    def sample_rows(self) -> list[int]:
+        return self.rows[:: math.ceil(len(self.rows) / _SAMPLE_ROWS) or 1]
+
+    def values(self, column: int, rows: list[int] | None = None) -> list[Cell]:
+        """What a column holds in these rows or in a sample, without the blanks."""
+        cells = (self.matrix.cell(row, column) for row in (self.sample_rows if rows is None else rows))
+        return [cell for cell in cells if cell_text(cell).casefold() not in _NO_VALUE]
+
+    def free_columns(self) -> list[int]:
+        return [column for column in self.headers if column not in {*self.columns.values(), *self.also_read}]
+
+    def is_answered(self, name: str) -> bool:
+        return name in self._given
+
+    def keep_rows(self, rows: list[int]) -> None:
+        self.rows = rows
+        self.__dict__.pop("_marks_seen", None)
 
     def first_rows(self, most: int) -> dict[int, dict[int, str]]:
         rows = islice((row for row in self.rows if self.matrix.rows[row]), most)
@@ -51,14 +77,19 @@ class SourceTable:
         return {name: title for name, title in titles.items() if self.matrix.row_word == "row" or name in _ATTRIBUTES}
 
     def candidates(self, name: str) -> list[int]:
-        """The columns whose headers name a field and that hold something, the surest first."""
+        """The columns whose headers name a field and whose values could be it, the surest first."""
         ranks = {
             column: found[1]
             for column, header in self.headers.items()
             if (found := meaning_of(self.kind, header)) and found[0] == name and column not in self._given.values()
         }
-        filled = [column for column in ranks if any(self.matrix.cell(row, column) != "" for row in self.rows)]
-        return [] if name in self._given else sorted(filled, key=lambda column: ranks[column])
+        fitting = [column for column in ranks if self._could_hold(column, MEANINGS[self.kind][name])]
+        return [] if name in self._given else sorted(fitting, key=lambda column: ranks[column])
+
+    def _could_hold(self, column: int, meaning: ColumnMeaning) -> bool:
+        """One value of the right form is enough: the others are then faults to be named."""
+        cells = (self.matrix.cell(row, column) for row in self.rows)
+        return any(cell != "" and _has_form(cell, meaning) for cell in cells)
 
     @cached_property
     def _given(self) -> dict[str, int | None]:
@@ -84,8 +115,7 @@ class SourceTable:
         tied = [
             c for c in found if meaning_of(self.kind, self.headers[c]) == meaning_of(self.kind, self.headers[found[0]])
         ]
-        differ = any(len({self.matrix.cell(row, column) for column in tied}) > 1 for row in self.rows)
-        if ask_if_tied and differ:
+        if ask_if_tied and any(len({self.matrix.cell(row, column) for column in tied}) > 1 for row in self.rows):
             text = f"{listed(map(self.column_title, tied))} could each give the {self.title_of(name)}. Which one does?"
             raise self.column_question(name, text, tied)
         self.columns[name] = found[0]
@@ -124,7 +154,8 @@ class SourceTable:
         return self.matrix.cell(row, self.columns[name]) if name in self.columns else ""
 
     def is_blank(self, row: int, name: str) -> bool:
-        return cell_text(self.cell(row, name)).casefold() in _NO_VALUE
+        text = cell_text(self.cell(row, name)).casefold()
+        return text in _NO_VALUE or (text in _NO_FIGURE and name not in ("x", "y"))
 
     def text(self, row: int, name: str) -> str:
         cell = self.cell(row, name)
@@ -318,9 +349,27 @@ class SourceTable:
         rows = [row for row in self.rows[:200] if self.matrix.rows[row]]
         return [c for c in self.headers if sum(is_figure(self.matrix.cell(row, c)) for row in rows) > len(rows) / 2]
 
-    def tell_of_unread_figures(self) -> None:
-        if unread := [self.column_title(c) for c in self.figure_columns() if c not in self.columns.values()]:
-            self.subject.note(f"not read: {listed(unread)}.")
+    def tell_of_unread_columns(self) -> None:
+        unread = [column for column in self.free_columns() if self.values(column)]
+        titles = [f'"{self.headers[c][:40]}"' if self.headers[c] else f"column {column_letter(c)}" for c in unread]
+        if len(titles) > _MOST_UNREAD_NAMED:
+            titles[_MOST_UNREAD_NAMED - 1 :] = [f"and {len(titles) - _MOST_UNREAD_NAMED + 1} more"]
+        if titles:
+            self.subject.note(f"not read: {', '.join(titles)}.")
+
+
+def _has_form(cell: Cell, meaning: ColumnMeaning) -> bool:
+    if meaning.holds == "text" or isinstance(cell, Unusable):
+        return True
+    if meaning.holds == "flags":
+        return cell_text(cell).casefold() in _YES | _NO
+    if isinstance(cell, float):
+        return True
+    if meaning.holds == "digits":
+        return any(map(str.isdigit, cell))
+    digits, affix = _split(cell)
+    # "ca. 5" is a faulty number, but "V90" and "PO-123" are names.
+    return bool(decimal_marks(digits)) and not (affix and re.match(r"[^\W\d]+-?\d", cell))
 
 
 def _split(cell: Cell) -> tuple[str, str]:

@@ -46,8 +46,27 @@ def find_separator(text: str) -> str:
             rows = [row for row in rows if not _has_decimal_commas(row)]
         counts = Counter(len(row) for row in rows if len(row) > 1)
         scores[separator] = (max(counts.values(), default=0) + counts.total()) / 2 / max(len(lines), 1)
+    if _mixes_tabs_and_spaces(lines):
+        return " "
     best = max(scores.values(), default=0)
     return next((separator for separator, score in scores.items() if score and score >= 0.6 * best), "\t")
+
+
+def _mixes_tabs_and_spaces(lines: list[str]) -> bool:
+    """Whether some tab-separated cells hold several numbers, and any white space gives even rows."""
+    if not any("\t" in line for line in lines) or len({len(line.split()) for line in lines}) > 1:
+        return False
+    for line in lines:
+        cells = [cell.split() for cell in line.split("\t") if not decimal_marks(cell)]
+        crowded = [parts for parts in cells if sum(bool(decimal_marks(part)) for part in parts) > 1]
+        # Two such cells in a line are angles in degrees, minutes and seconds.
+        if (
+            len(crowded) == 1
+            and all(map(decimal_marks, crowded[0][1:]))
+            and "," not in "".join(p[-1] for p in crowded[0])
+        ):
+            return True
+    return False
 
 
 def _has_decimal_commas(cells: list[str]) -> bool:

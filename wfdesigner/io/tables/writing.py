@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from string import ascii_uppercase
 
 from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
@@ -33,6 +34,7 @@ def save_catalogue(project: Project, path: Path | str) -> None:
         "name": "Name",
         "section_mm2": "Section (mm2)",
         "conductor": "Conductor",
+        "rated_voltage_kv": "Rated voltage (kV)",
         "ampacity_a": "Ampacity (A)",
         "resistance_ohm_per_km": "Resistance (ohm/km)",
         "reactance_ohm_per_km": "Reactance (ohm/km)",
@@ -79,7 +81,7 @@ def _write_xlsx(rows: Rows, path: Path) -> None:
     sheet.title, sheet.freeze_panes = "Cables", "B2"
     for row in rows:
         sheet.append([_shown(value) for value in row])
-    for letter, column in zip("ABCDEFGHIJKL", sheet.columns, strict=True):
+    for letter, column in zip(ascii_uppercase, sheet.columns, strict=False):
         column[0].font = Font(bold=True)
         sheet.column_dimensions[letter].width = min(max(len(str(cell.value)) for cell in column) + 3, 40)
         for cell in column:
