@@ -10,6 +10,7 @@ from pathlib import Path
 
 import psutil
 
+from false_bounds import take_false_bounds
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.project_file import save_project, save_result
 from wfdesigner.model import Result
@@ -77,11 +78,15 @@ class TimedSolve:
 
 
 def judge(project, links, checker=None, bound=None):
-    """The cost of a layout, and the faults that the evaluator and the outside checker find in it."""
+    """The cost of a layout, and the faults that the evaluator and the outside checker find in it.
+
+    A false bound in any solve since the last call is a fault too.
+    """
     if not links:
-        return None, ["no layout"]
+        return None, ["no layout", *take_false_bounds()]
     evaluation = evaluate(project, links)
     cost, faults = evaluation.total_cost, [violation.message for violation in evaluation.violations]
+    faults += take_false_bounds()
     if bound is not None and bound > cost * (1 + 1e-6):
         faults.append("the bound is above the cost")
     if checker:

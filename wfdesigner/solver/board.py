@@ -1,8 +1,11 @@
 """What the phases of a solve share: the best layout, the best bound, and the time left."""
 
+import logging
 import math
+import os
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 from wfdesigner.model import SolveOptions
 from wfdesigner.model.layout import relative_gap
@@ -13,6 +16,10 @@ LEAST_GAP = 1e-7
 # Once the gap has closed, the very optimum is often a moment away. Longer finds it more often, but keeps the
 # engineer waiting for a gain below the gap that was asked for.
 _GRACE_S = 0.5
+# A bound may pass a layout's cost by this share, through CBC's tolerances. More would hide small faults in the proof.
+_BOUND_ROUNDING = 1e-6
+# Names a file to which every process adds each false bound that it meets. The tests and benchmarks fail on any.
+FALSE_BOUNDS_VARIABLE = "WFDESIGNER_FALSE_BOUNDS"
 
 
 class Finished(Exception):
@@ -20,7 +27,10 @@ class Finished(Exception):
 
 
 class Board:
-    """Used as it is within one process. A worker's board also talks to the coordinator."""
+    """Used as it is within one process. A worker's board also talks to the coordinator.
+
+    A bound must hold for all layouts, the best one too. Work that stops at the cutoff may claim only the cutoff.
+    """
 
     def __init__(self, options: SolveOptions, seconds: float, interrupted: Callable[[], bool] = lambda: False) -> None:
         self.options = options
@@ -34,6 +44,9 @@ class Board:
         self.hint: dict[Pair, float] = {}
         # Set when nothing is left to try, though the gap may not have closed.
         self.exhausted = False
+        # Set once a valid layout has cost less than the bound. From then on the proof is not believed.
+        self.is_refuted = False
+        self._highest_true_bound = math.inf
         self._gap_closed = False
 
     @property
@@ -80,16 +93,35 @@ class Board:
         if layout is None or layout.cost >= self.ceiling:
             return False
         self.best = layout
+        self.test_bound(layout)
         return True
 
+    def test_bound(self, layout: Layout) -> None:
+        """Hold the bound, now and later, against a layout that need not be kept."""
+        highest = layout.cost + layout.leeway + _BOUND_ROUNDING * max(abs(layout.cost), 1)
+        self._highest_true_bound = min(self._highest_true_bound, highest)
+        self._refute_if_false()
+
     def raise_bound(self, bound: float) -> bool:
-        if not bound > self.bound:
+        """True if the bound is news, even news that the proof is false."""
+        if self.is_refuted or not bound > self.bound:
             return False
         self.bound = bound
+        self._refute_if_false()
         return True
+
+    def _refute_if_false(self) -> None:
+        if self.bound <= self._highest_true_bound:
+            return
+        fault = f"The bound {self.bound:.2f} is false: a valid layout costs at most {self._highest_true_bound:.2f}."
+        logging.getLogger(__name__).error(fault)
+        if path := os.environ.get(FALSE_BOUNDS_VARIABLE):
+            with Path(path).open("a", encoding="utf-8") as file:
+                print(fault, file=file)
+        self.bound, self.exhausted, self.is_refuted = -math.inf, False, True
 
     def give_hint(self, hint: dict[Pair, float]) -> None:
         self.hint = hint
 
     def exhaust(self) -> None:
-        self.exhausted = True
+        self.exhausted = not self.is_refuted

@@ -49,6 +49,8 @@ class Layout:
     links: tuple[DraftLink, ...]
     # The same links, as a project stores them.
     records: tuple[Link, ...]
+    # How far it may cost less than a true bound: the evaluator lets routes cut a few centimetres into zones.
+    leeway: float = 0
 
 
 def feeders_of(links: Iterable[DraftLink], first_substation: int) -> list[list[DraftLink]]:

@@ -38,6 +38,7 @@ def _unknown(site: Site, names: Iterable[str], where: str) -> Iterator[Problem]:
 
 class LinkLimits(Rule):
     name = "link limit"
+    judges_links_alone = True
 
     def precheck(self, site: Site) -> Iterator[Problem]:
         most = most_turbines_in_group(site.project)
@@ -71,6 +72,7 @@ class LinkLimits(Rule):
 
 class ForcedAndBanned(Rule):
     name = "forced and banned links"
+    judges_links_alone = True
 
     def precheck(self, site: Site) -> Iterator[Problem]:
         rules, ids = site.project.rules, site.ids

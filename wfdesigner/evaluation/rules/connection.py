@@ -30,6 +30,7 @@ def must_be_built(site: Site) -> np.ndarray:
 
 class Connection(Rule):
     name = "connection"
+    judges_links_alone = True
 
     def precheck(self, site: Site) -> Iterator[Problem]:
         wanted = turbines_to_build(site.project)

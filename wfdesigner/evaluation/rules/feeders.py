@@ -46,6 +46,7 @@ def fewest_groups(project: Project) -> int:
 
 class FeederCount(Rule):
     name = "feeders"
+    judges_links_alone = True
 
     def precheck(self, site: Site) -> Iterator[Problem]:
         project, rules = site.project, site.project.rules
@@ -106,6 +107,7 @@ class FeederCount(Rule):
 
 class FeederSize(Rule):
     name = "feeder size"
+    judges_links_alone = True
 
     def precheck(self, site: Site) -> Iterator[Problem]:
         project, least = site.project, site.project.rules.min_turbines_per_feeder

@@ -13,6 +13,7 @@ from wfdesigner.evaluation.rules.rule import Rule
 
 class Rings(Rule):
     name = "rings"
+    judges_links_alone = True
 
     def check(self, network: Network) -> Iterator[Problem]:
         open_links = [link for link in network.links if link.record.normally_open]
@@ -63,6 +64,7 @@ class RingsReturn(Rule):
     """A ring returns to the substation that it left."""
 
     name = "ring substation"
+    judges_links_alone = True
 
     def check(self, network: Network) -> Iterator[Problem]:
         for link, gates in network.rings.items():

@@ -14,6 +14,9 @@ BAD_INPUT = "input"
 class Rule:
     """One rule's three faces, side by side so that they can be read against each other."""
 
+    # Whether `check` looks only at which nodes are joined, not at cables, routes or a ring's open point. One failed
+    # layout then rules out its links. Otherwise the solver drops them too, but proves no bound above their cost.
+    judges_links_alone = False
     # Whether links that break the rule still break it whatever else is laid, given their routes and directions.
     # The exact model then learns to avoid them together.
     hereditary = False

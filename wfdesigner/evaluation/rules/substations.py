@@ -36,6 +36,7 @@ def opening_costs(site: Site) -> np.ndarray:
 
 class SubstationCount(Rule):
     name = "substations"
+    judges_links_alone = True
 
     def precheck(self, site: Site) -> Iterator[Problem]:
         if site.project.rules.max_substations == 0:
@@ -67,6 +68,7 @@ class SubstationCount(Rule):
 
 class SubstationCapacity(Rule):
     name = "substation capacity"
+    judges_links_alone = True
     hereditary = True
 
     def precheck(self, site: Site) -> Iterator[Problem]:

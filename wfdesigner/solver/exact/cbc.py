@@ -13,9 +13,14 @@ import numpy as np
 from mip.cbc import cbc_set_parameter, cbclib, ffi
 from scipy import sparse
 
+# With less time than this CBC finds nothing, so it is given this much even if that overruns the deadline.
 _LEAST_SECONDS = 0.05
-# CBC can corrupt its memory if its time runs out just after preprocessing, so short solves go without.
-_LEAST_PREPROCESSED_S, _COLUMNS_PER_PREPROCESSED_S = 5, 1_000
+# CBC can corrupt its memory if its time runs out just after preprocessing, so solves shorter than this go without.
+_LEAST_PREPROCESSED_S = 5
+# On a large model "shorter" means less than a second for this many columns.
+_COLUMNS_PER_PREPROCESSED_S = 1_000
+# CBC's clock ticks at 16 ms on Windows, so it can see its time run out up to a tick early at each end.
+_CLOCK_ERROR_S = 0.032
 
 
 @dataclass(frozen=True)
@@ -87,7 +92,7 @@ class Program:
     def solve_integer(
         self, *, seconds: float = math.inf, nodes: int | None = None, cutoff: float = math.inf
     ) -> Outcome:
-        """Look for a solution below the cutoff."""
+        """Look for a solution below the cutoff. A search that is cut short gives no bound."""
         model = self._model
         # CBC takes its relative gap off the cutoff too, and then calls a model infeasible whose optimum lies between.
         model.max_mip_gap = model.max_mip_gap_abs = 0
@@ -100,18 +105,17 @@ class Program:
             self._solver.set_max_seconds(max(seconds, _LEAST_SECONDS))
         if nodes is not None:
             self._solver.set_max_nodes(nodes)
-        began = time.monotonic()
+        began = time.perf_counter()
         status = self._solver.optimize(relax=False)
-        # CBC may take an interrupted step for a proof that there is no solution.
-        timed_out = time.monotonic() - began >= max(seconds, _LEAST_SECONDS)
+        in_time = time.perf_counter() - began < max(seconds, _LEAST_SECONDS) - _CLOCK_ERROR_S
         has_solution = status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
         values = _read(cbclib.Cbc_getColSolution(self._handle), self.column_count) if has_solution else None
-        if status == mip.OptimizationStatus.INFEASIBLE:
-            return Outcome(-math.inf, None, False) if timed_out else Outcome(cutoff, None, True)
-        if status == mip.OptimizationStatus.OPTIMAL:
+        if in_time and status == mip.OptimizationStatus.INFEASIBLE:
+            return Outcome(cutoff, None, True)
+        if in_time and status == mip.OptimizationStatus.OPTIMAL:
             return Outcome(min(self._solver.get_objective_value(), cutoff), values, True)
-        bound = self._solver.get_objective_bound() if status != mip.OptimizationStatus.ERROR else None
-        return Outcome(-math.inf if bound is None or abs(bound) > 1e20 else min(bound, cutoff), values, False)
+        # CBC takes an interrupted branch for one with no solution. Its bound, and even its status, may then be false.
+        return Outcome(-math.inf, values, False)
 
     def _name(self) -> bytes:
         self._names += 1

@@ -57,13 +57,27 @@ def all_ends(instance: Instance) -> np.ndarray:
 def undominated_ends(instance: Instance) -> np.ndarray:
     """For the loose model, where feeders are unlimited: a link is of no use if the tail's own feeder costs no more."""
     ends = all_ends(instance)
-    length_m, premium = instance.floors(ends)
-    is_feeder = ends[:, 1] >= instance.first_substation
+    return np.asarray(ends[instance.floors(ends)[0] <= _best_feeders_m(instance, ends)[ends[:, 0]]])
+
+
+def _best_feeders_m(instance: Instance, ends: np.ndarray) -> np.ndarray:
+    """By node: a length of link that costs at least as much as its best feeder, at any load.
+
+    A floor can rise until its link is routed, so feeders are routed until each node's best is one of those.
+    """
+    feeders = ends[ends[:, 1] >= instance.first_substation]
     least_per_m = max(instance.route_cost_per_m(0), 1e-9)
-    as_length_m = length_m + (premium + instance.economics.feeder_bay_cost * is_feeder) / least_per_m
-    limit_m = np.full(instance.first_substation, np.inf)
-    np.minimum.at(limit_m, ends[is_feeder, 0], as_length_m[is_feeder])
-    return np.asarray(ends[length_m <= limit_m[ends[:, 0]]])
+    is_routed = np.zeros(len(feeders), dtype=bool)
+    while True:
+        length_m, premium = instance.floors(feeders)
+        as_length_m = length_m + (premium + instance.economics.feeder_bay_cost) / least_per_m
+        best_m = np.full(instance.first_substation, np.inf)
+        np.minimum.at(best_m, feeders[:, 0], as_length_m)
+        wanted = ~is_routed & (as_length_m == best_m[feeders[:, 0]])
+        if not wanted.any():
+            return best_m
+        instance.find_routes((node, substation) for node, substation in feeders[wanted].tolist())
+        is_routed |= wanted
 
 
 def make_columns(instance: Instance, ends: np.ndarray, formulation: Formulation) -> Columns | None:

@@ -12,9 +12,8 @@ from scipy import sparse
 
 from wfdesigner.evaluation.rules import RULES
 from wfdesigner.evaluation.rules.linear import Columns
-from wfdesigner.evaluation.rules.routes import NoCrossings
 from wfdesigner.geometry.crossings import find_crossings
-from wfdesigner.solver.board import LEAST_GAP, Board
+from wfdesigner.solver.board import Board
 from wfdesigner.solver.drafts import DraftLink, feeders_of, rings_of
 from wfdesigner.solver.exact.best_first import Closed, Report
 from wfdesigner.solver.exact.cbc import Outcome, Program
@@ -41,52 +40,54 @@ _SHARE_LEFT_TO_SEARCH = 0.85
 _CBC_SHARE = 0.95
 # Less this, in which its layout is routed and sent.
 _FINISHING_S = 0.3
-_HEREDITARY = {rule.name for rule in RULES if rule.hereditary} - {NoCrossings.name}
 
 
 class IntegerStage:
     def __init__(self, instance: Instance, board: Board) -> None:
         self.instance, self.board = instance, board
+        self._rules = {rule.name: rule for rule in RULES}
         # Sets of links that may not all be laid, and the least that any layout so excluded can cost.
         self._excluded: list[np.ndarray] = []
-        self.floor = math.inf
+        self._floor = math.inf
         # Once the floor lies below the best cost no proof is left to make, and the stage ends at this time left.
         self._give_up_at_s = -math.inf
 
     def close(self, relaxation: Relaxation, constant: float, report: Report) -> Closed:
         """The bound reached, and whether nothing better is left in the model. `constant` is added to its costs."""
         board = self.board
+        # A floor holds only within its model: with fewer substations to pay for, the same links may cost less.
+        self._excluded, self._floor = [], math.inf
         order = np.argsort(relaxation.penalty, kind="stable")
         at_least = np.r_[relaxation.bound + relaxation.penalty[order], np.inf] + constant
-        size, bound = max(_FIRST_CORE_PER_NODE * self.instance.first_substation, _LEAST_CORE), float(at_least[0])
-        cuts = relaxation.binding_cuts
-        while board.seconds_left > self._give_up_at_s:
+        ceiling = relaxation.ceiling + constant
+        size = max(_FIRST_CORE_PER_NODE * self.instance.first_substation, _LEAST_CORE)
+        bound, cuts, complete = min(float(at_least[0]), ceiling), relaxation.binding_cuts, False
+        while not complete and board.seconds_left > self._give_up_at_s:
             board.checkpoint()
             useful = int(np.searchsorted(at_least, board.cutoff))
             size = useful if useful <= _LAST_CORE_STRETCH * size else size
             core, outside = relaxation.columns[np.sort(order[:size])], float(at_least[size])
             outcome = self._solve(core, relaxation, cuts, board.cutoff - constant)
             inside = outcome.bound + constant
-            excluded = outcome.values is not None and self._judge(core[outcome.values[: len(core)] > 0.5], inside)
-            bound = max(bound, min(inside, outside, relaxation.ceiling + constant))
-            report(min(bound, self.floor))
-            if board.is_proven(bound):
-                return Closed(min(bound, self.floor), complete=True)
+            bound = max(bound, min(inside, outside, ceiling))
+            links = self._offer(chosen := _chosen(core, outcome))
             if not outcome.complete:
                 break
-            if not excluded or inside > outside:
-                if size >= useful and not excluded:
-                    return Closed(min(bound, self.floor), complete=True)
+            is_overrated = len(chosen) > 0 and not (links and board.is_proven(inside))
+            if is_overrated:
+                self._exclude(chosen, links, bound)
+            report(min(bound, self._floor))
+            complete = board.is_proven(bound) or (size >= useful and not is_overrated)
+            if not is_overrated or inside > outside:
                 size *= 2
-        return Closed(min(bound, self.floor), complete=False)
+        return Closed(min(bound, self._floor), complete)
 
     def look_for_layout(self, relaxation: Relaxation) -> None:
         """A brief try on the few columns that the relaxation likes best. It proves nothing."""
         best = np.argsort(relaxation.penalty, kind="stable")[: _LOOK_PER_NODE * self.instance.first_substation]
         core = relaxation.columns[np.sort(best)]
         outcome = self._solve(core, relaxation, relaxation.binding_cuts, self.board.cutoff, _LOOK_SECONDS)
-        if outcome.values is not None and (links := self._links(core[outcome.values[: len(core)] > 0.5])):
-            self.board.offer(finish(self.instance, links, self.board.ceiling))
+        self._offer(_chosen(core, outcome))
 
     def _solve(
         self, core: Columns, relaxation: Relaxation, cuts: Cuts, cutoff: float, seconds: float = math.inf
@@ -110,24 +111,23 @@ class IntegerStage:
             cutoff if outcome.bound >= cutoff / unit else outcome.bound * unit, outcome.values, outcome.complete
         )
 
-    def _judge(self, chosen: Columns, model_cost: float) -> bool:
-        """Offer the layout. True if it had to be excluded, since the model thinks too well of it."""
-        instance, board = self.instance, self.board
-        floor, culprits = math.inf, list[list[DraftLink]]()
+    def _offer(self, chosen: Columns) -> list[DraftLink]:
         if links := self._links(chosen):
-            board.offer(finish(instance, links, board.ceiling))
-            if board.best and board.cost - model_cost <= 0.4 * LEAST_GAP * abs(board.cost):
-                return False
-            floor, culprits = self._floor_of(links, model_cost)
-        self.floor = min(self.floor, floor)
-        if board.best and not board.closes_gap(self.floor) and self._give_up_at_s == -math.inf:
+            self.board.offer(finish(self.instance, links, self.board.ceiling))
+        return links
+
+    def _exclude(self, chosen: Columns, links: list[DraftLink], bound: float) -> None:
+        """Take out a layout that the model thinks too well of. `bound` holds for all that are still in the model."""
+        instance, board = self.instance, self.board
+        floor, culprits = self._floor_of(links) if links else (math.inf, [])
+        self._floor = min(self._floor, max(floor, bound))
+        if board.best and not board.closes_gap(self._floor) and self._give_up_at_s == -math.inf:
             self._give_up_at_s = _SHARE_LEFT_TO_SEARCH * board.seconds_left
         self._excluded.append(_link_keys(instance, chosen))
         for group in culprits:
             self._excluded.append(
                 np.array([(link.pair[0] * instance.node_count + link.pair[1]) * 2 + link.is_open for link in group])
             )
-        return True
 
     def _links(self, chosen: Columns) -> list[DraftLink]:
         """Empty if a link has no route, or if junctions, which add no power, have formed a loop apart."""
@@ -135,21 +135,26 @@ class IntegerStage:
         ends = zip(chosen.tail.tolist(), chosen.head.tolist(), chosen.is_open.tolist(), strict=True)
         links = [link for tail, head, is_open in ends if (link := instance.link(tail, head, is_open=is_open))]
         groups = (rings_of if instance.is_ring else feeders_of)(links, instance.first_substation)
-        return with_locked(instance, links) if sum(map(len, groups)) == len(chosen) else []
+        return with_locked(instance, links) if links and sum(map(len, groups)) == len(chosen) else []
 
-    def _floor_of(self, links: list[DraftLink], model_cost: float) -> tuple[float, list[list[DraftLink]]]:
-        """The least that these links can cost on any routes, and sets of them that can never be laid together."""
+    def _floor_of(self, links: list[DraftLink]) -> tuple[float, list[list[DraftLink]]]:
+        """The least that these links cost on any cables and routes, and sets of them that cannot be laid together."""
         instance = self.instance
         floors = zip(links, *instance.floors(np.array([link.pair for link in links])), strict=True)
         sizing = size_cables(
             instance, [link.rerouted(replace(link.route, length_m=m, premium=premium)) for link, m, premium in floors]
         )
         if sizing is None:
-            return (math.inf if tries_every_type_set(instance) else model_cost), []
-        violations = judge(instance, sizing)[1].violations
-        culprits = [
-            [sizing.links[at] for at in fault.link_indices] for fault in violations if fault.rule in _HEREDITARY
-        ]
+            return (math.inf if tries_every_type_set(instance) else -math.inf), []
+        culprits, is_hopeless = [], False
+        for fault in judge(instance, sizing)[1].violations:
+            rule, at_fault = self._rules.get(fault.rule), [sizing.links[at] for at in fault.link_indices]
+            # Only one choice of cables and routes was judged. Another may keep the rule, unless there is no other.
+            if rule and rule.judges_links_alone:
+                is_hopeless = True
+                culprits += [at_fault] if rule.hereditary and at_fault else []
+            elif at_fault and all(link.locked_option is not None for link in at_fault):
+                return math.inf, [at_fault]
         crossings = []
         if not instance.rules.allow_crossings or instance.economics.crossing_cost:
             groups = (
@@ -158,12 +163,13 @@ class IntegerStage:
             crossings = [group for group in groups if all(is_rigid(instance, link.pair) for link in group)]
         if not instance.rules.allow_crossings:
             culprits += crossings
-        # The voltage was kept at the floor lengths, though it may not be on the routes as drawn.
-        if culprits or any(fault.rule not in (NoCrossings.name, "voltage") for fault in violations):
+        if culprits or is_hopeless:
             return math.inf, culprits
-        return max(
-            sizing.cost + len(crossings) * instance.economics.crossing_cost if sizing.exact else -math.inf, model_cost
-        ), []
+        return (sizing.cost + len(crossings) * instance.economics.crossing_cost if sizing.exact else -math.inf), []
+
+
+def _chosen(core: Columns, outcome: Outcome) -> Columns:
+    return core[np.zeros(len(core), dtype=bool) if outcome.values is None else outcome.values[: len(core)] > 0.5]
 
 
 def _link_keys(instance: Instance, columns: Columns) -> np.ndarray:

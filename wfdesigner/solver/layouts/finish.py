@@ -12,7 +12,7 @@ from wfdesigner.model import Link
 from wfdesigner.solver.drafts import DraftLink, Layout
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.layouts.detours import Detours
-from wfdesigner.solver.layouts.sizing import Sizing, size_cables
+from wfdesigner.solver.layouts.sizing import Sizing, edge_leeway, size_cables
 
 
 def finish(instance: Instance, links: list[DraftLink], ceiling: float = math.inf) -> Layout | None:
@@ -22,7 +22,7 @@ def finish(instance: Instance, links: list[DraftLink], ceiling: float = math.inf
         return None
     records, evaluation = judge(instance, sizing)
     if evaluation.is_valid and evaluation.total_cost < ceiling:
-        return Layout(evaluation.total_cost, tuple(sizing.links), records)
+        return Layout(evaluation.total_cost, tuple(sizing.links), records, edge_leeway(instance, sizing))
     return None
 
 

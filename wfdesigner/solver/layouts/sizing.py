@@ -6,9 +6,11 @@ from itertools import combinations
 
 import numpy as np
 
-from wfdesigner.evaluation.cost_model import cable_length_m
+from wfdesigner.evaluation.cost_model import cable_length_m, metre_cost
 from wfdesigner.evaluation.ring_loads import fault_load
 from wfdesigner.evaluation.rules.voltage import feeder_limit_percent
+from wfdesigner.geometry.planar import turning_rad
+from wfdesigner.ground.site import EDGE_TOLERANCE_M
 from wfdesigner.solver.drafts import DraftLink, feeders_of, loads_of, nodes_round, opened_at, rings_of
 from wfdesigner.solver.instance import VOLTAGE_ROOM, Instance
 from wfdesigner.solver.layouts.voltage_sizing import cheapest_within_voltage
@@ -69,6 +71,21 @@ def size_cables(instance: Instance, links: list[DraftLink]) -> Sizing | None:
         load_mw=np.concatenate([arrangement.load_mw for arrangement, _ in best[1]]).tolist(),
         cost=best[0] + _other_costs(instance, sized),
         exact=exact,
+    )
+
+
+def edge_leeway(instance: Instance, sizing: Sizing) -> float:
+    """The most that the routes can have saved by cutting corners as far as the evaluator tolerates.
+
+    Moving a bend inwards shortens a route by the angle times the distance, or by up to twice that at a sharp corner.
+    """
+    return sum(
+        2
+        * EDGE_TOLERANCE_M
+        * turning_rad(link.points)
+        * metre_cost(instance.site, instance.options[option].cost_per_m(load_mw))
+        for link, option, load_mw in zip(sizing.links, sizing.options, sizing.load_mw, strict=True)
+        if len(link.points) > 2
     )
 
 

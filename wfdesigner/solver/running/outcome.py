@@ -11,6 +11,9 @@ from wfdesigner.solver.layouts.first_layout import first_layout
 from wfdesigner.solver.layouts.warm_start import warm_layout
 
 _MOST_CAUSES = 10
+_FALSE_BOUND = (
+    "The proof contradicted a valid layout, so no bound is given. This is a fault in the program; please report it."
+)
 
 
 def plainly_impossible(project: Project) -> Result | None:
@@ -41,12 +44,15 @@ def offer_first_layout(instance: Instance, board: Board) -> None:
 
 
 def known_bound(board: Board) -> float | None:
-    """A bound above the best cost only says that nothing is cheaper."""
+    """The board drops a false bound, so one above the cost is so only by rounding or by the layout's leeway."""
     bound = min(board.bound, board.cost)
     return bound if math.isfinite(bound) else None
 
 
 def result_of(project: Project, board: Board, seconds: float, history: list[HistoryPoint], message: str = "") -> Result:
+    if board.is_refuted:
+        history = [point.changed(bound=None) for point in history if point.cost is not None]
+        message = f"{message} {_FALSE_BOUND}".strip()
     if board.best:
         status = "optimal" if board.closes_gap(board.bound) else "feasible"
     elif board.bound == math.inf:
