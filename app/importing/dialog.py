@@ -34,7 +34,7 @@ from .map_preview import MapPreview
 from .table_preview import TablePreview
 
 _FILE_KINDS = {
-    "Spreadsheets and text": "*.xlsx *.xlsm *.csv *.tsv *.txt",
+    "Spreadsheets and text": "*.xlsx *.xlsm *.xlsb *.xls *.ods *.csv *.tsv *.txt *.dat *.turb",
     "GIS and CAD": "*.geojson *.json *.kml *.kmz *.shp *.zip *.gpkg *.dxf",
     "windIO and ORBIT": "*.yaml *.yml",
     "wfdesigner projects": "*.wfd",

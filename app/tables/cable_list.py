@@ -51,8 +51,8 @@ class CableList(RecordList):
             Attribute(
                 "drum_length_m", "Drum", "m", "The length on a drum, for counting joints and drums.", blank="none"
             ),
-            Attribute("rated_voltage_kv", "Voltage", "kV", "Rated, between phases: U of U0/U (Um).", blank="unknown"),
             Attribute("enabled", "Use", tip="The solver uses only the cables that are ticked.", kind="flag"),
+            Attribute("rated_voltage_kv", "Voltage", "kV", "Rated, between phases: U of U0/U (Um).", blank="unknown"),
             Attribute(
                 "carries",
                 "Carries",

@@ -45,7 +45,7 @@ def test_the_version_1_fixture_uses_every_field_that_release_1_had():
             yield from names(argument, seen)
 
     text = EVERY_FIELD.read_text(encoding="utf-8")
-    assert [name for name in names(Project, set()) if f'"{name}":' not in text] == ["bound_seal"]
+    assert [name for name in names(Project, set()) if f'"{name}":' not in text] == ["rated_voltage_kv", "bound_seal"]
 
 
 @pytest.mark.parametrize("seed", range(10))

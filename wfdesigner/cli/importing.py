@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,14 +16,17 @@ _FLAGS = {
     "power-mw": ("MW", "the rating of turbines that have none"),
     "voltage-kv": ("KV", "the voltage of the collector grid"),
 }
+_BOX = "WEST,SOUTH,EAST,NORTH"
+_MOST_FARMS_LISTED = 20
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parser = subparsers.add_parser(
         "import",
         help="make a project from spreadsheets, GIS and CAD files",
-        description="Read sites, catalogues and layouts from xlsx, CSV, text, GeoJSON, KML, KMZ, shapefiles, "
-        "GeoPackage, DXF, windIO and ORBIT files. What the files lack is filled with defaults, which are listed.",
+        description="Read sites, catalogues and layouts from xlsx, xlsb, xls, ods, CSV, text, GeoJSON, KML, KMZ, "
+        "shapefiles, GeoPackage, DXF, windIO and ORBIT files. What the files lack is filled with defaults, "
+        "which are listed.",
         allow_abbrev=False,
     )
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
@@ -90,7 +94,16 @@ def _with_cure(question: "Question", file_count: int, answers: dict[str, str]) -
         is_plain = all(character.isalnum() or character in ":.-_/" for character in key + value)
         return f"--answer {key}={value}" if is_plain else f'--answer "{key}={value}"'
 
-    choices = setting.choices or {"EPSG:CODE" if setting.topic.endswith("crs") else "NUMBER": setting.label}
+    placeholder = "EPSG:CODE" if setting.topic.endswith("crs") else _BOX if setting.topic == "box" else "NUMBER"
+    choices = dict(setting.choices) or {placeholder: setting.label}
+    ending = []
+    if setting.topic == "farm":
+        if len(choices) > _MOST_FARMS_LISTED:
+            ending.append(
+                f"There are {len(choices) - _MOST_FARMS_LISTED:,} more. Give a part of a name to search for it."
+            )
+        choices = dict(islice(choices.items(), _MOST_FARMS_LISTED))
+        ending.append(f"Or give --answer box{key.removeprefix('farm')}={_BOX} in the file's coordinates.")
     width = max(len(flag(value)) for value in choices)
     lines = [f"  {flag(value):{width}}  {text if text != value else ''}".rstrip() for value, text in choices.items()]
-    return "\n".join([str(question), f"Run again with{' one of' * (len(lines) > 1)}:", *lines])
+    return "\n".join([str(question), f"Run again with{' one of' * (len(lines) > 1)}:", *lines, *ending])

@@ -103,7 +103,7 @@ def test_a_damaged_file_is_read_or_refused_with_a_message(tmp_path, name):
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
-        ("rows.csv", lambda: "id,x,y\n" + "T,1,2\n" * limits.MAX_ROWS, "50,000 rows"),
+        ("rows.csv", lambda: "id,x,y\n" + "T,1,2\n" * limits.MAX_ROWS, "200,000 rows"),
         ("wide.csv", lambda: "1," * 600, "500 columns"),
         ("many.csv", lambda: "x,y\n" + "".join(f"{n}00,0\n" for n in range(2100)), "at most 2,000"),
         ("cables.csv", lambda: "name,ampacity,price_per_m\n" + "A,100,1\n" * 101, "100 cables"),
@@ -114,7 +114,7 @@ def test_a_damaged_file_is_read_or_refused_with_a_message(tmp_path, name):
         ("many.geojson", lambda: '{"features":[' + "{}," * 100_000 + "{}]}", "100,000 features"),
         ("long.dxf", lambda: "0\nSECTION" + "\n 10\n1" * 2_000_001, "2,000,000 vertices"),
         ("laughs.kml", lambda: '<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>', "entities"),
-        ("old.xls", lambda: "ÐÏ\x11à", "Save it as .xlsx"),
+        ("old.xls", lambda: "ÐÏ\x11à", "damaged"),
     ],
 )
 def test_input_past_a_limit_is_refused(tmp_path, name, content, words):
@@ -144,8 +144,8 @@ def test_an_archive_that_unpacks_too_far_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("row", "count", "words"),
     [
-        (b"<row><c><v>1</v></c></row>", 50_001, "50,000 rows"),
-        (b"<row>" + b"<c><v>1</v></c>" * 100 + b"</row>", 10_001, "1,000,000 cells"),
+        (b"<row><c><v>1</v></c></row>", 200_001, "200,000 rows"),
+        (b"<row>" + b"<c><v>1</v></c>" * 100 + b"</row>", 50_001, "5,000,000 cells"),
         (b"<row>" + b"<c/>" * 40_000 + b"</row>", 1, "cells in a row"),
     ],
     ids=["rows", "cells", "empty cells"],

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 
+from wfdesigner.io.gis.farms import one_farm
 from wfdesigner.io.gis.features import Feature, FeatureSet
 from wfdesigner.io.gis.shapes import add_shapes
 from wfdesigner.io.reading.findings import NODE_ROLES, Findings, Frame
@@ -39,6 +40,7 @@ def classify(sets: list[FeatureSet], subject: Subject) -> list[Findings]:
             defaults[number, form, label] = role
     if not groups:
         raise subject.error("it holds no points, lines or areas.")
+    groups = _of_one_farm(groups, defaults, sets, subject)
     _assume_turbines(groups, defaults, subject)
     findings = [Findings(subject, Frame(found.crs, found.unit, found.says_degrees)) for found in sets]
     labels, turbine_groups = [label for _, _, label in groups], list[str]()
@@ -91,6 +93,27 @@ def _label_and_role(feature: Feature, form: str, stem: str) -> tuple[str, str | 
         if roles:
             return feature.layer if text in layers else text, roles[0]
     return feature.layer or next(iter(kinds), ""), None
+
+
+def _of_one_farm(
+    groups: dict[tuple[int, str, str], list[Feature]],
+    defaults: dict[tuple[int, str, str], str | None],
+    sets: list[FeatureSet],
+    subject: Subject,
+) -> dict[tuple[int, str, str], list[Feature]]:
+    """Of a register, only the farm that is picked. Layers in another CRS than its turbines' stay whole."""
+    roles = {key: subject.answer(f"role:{key[2] or key[1]}") or defaults[key] for key in groups if key[1] == "points"}
+    likely = [
+        key
+        for key in roles
+        if roles[key] == ("turbine" if "turbine" in (*roles.values(), *defaults.values()) else None)
+    ]
+    if not likely:
+        return groups
+    crs = sets[max(likely, key=lambda key: len(groups[key]))[0]].crs
+    alike = {key: features for key, features in groups.items() if sets[key[0]].crs == crs}
+    kept = one_farm(alike, dict.fromkeys(key for key in likely if key in alike), subject)
+    return {key: kept.get(key, features) for key, features in groups.items() if key in kept or key not in alike}
 
 
 def _assume_turbines(

@@ -28,7 +28,7 @@ def add_shapes(found: Findings, features: list[Feature], role: str, group: str) 
         features = _closed(features, role)
     if role in ("zone", "costly", "boundary", "area"):
         features = _without_hatched_twins(features)
-    table = _attribute_table(features, "layout" if role in ("cable", "line") else "site", group, found.subject)
+    table = attribute_table(features, "layout" if role in ("cable", "line") else "site", group, found.subject)
     fields: dict[int, dict[str, Any]] = {row: {} for row in table.rows}
     if role in NODE_ROLES:
         found.subject.interview.tables.append(table)
@@ -104,7 +104,7 @@ def _without_hatched_twins(features: list[Feature]) -> list[Feature]:
     return [f for f in features if not (f.properties.get("hatch") and tuple(np.round(f.geometry.bounds)) in outlines)]
 
 
-def _attribute_table(features: list[Feature], kind: str, group: str, subject: Subject) -> SourceTable:
+def attribute_table(features: list[Feature], kind: str, group: str, subject: Subject) -> SourceTable:
     items = (item for feature in features for item in feature.properties.items())
     keys = list(dict.fromkeys(key for key, value in items if _is_attribute(key, value)))
     if len(keys) * len(features) > limits.MAX_CELLS or len(keys) > limits.MAX_COLUMNS:

@@ -16,14 +16,14 @@ from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.plain_yaml import Branch, parse_yaml
 from wfdesigner.io.reading.source import open_archive, read_bytes, reading_as
-from wfdesigner.io.tables.cell_matrix import text_matrix
+from wfdesigner.io.tables.cell_matrix import CellMatrix, text_matrix
+from wfdesigner.io.tables.markup import is_markup_workbook, read_markup
 from wfdesigner.io.tables.reader import read_tables
+from wfdesigner.io.tables.workbooks import XLS_MAGIC, is_xlsb_or_ods, is_xlsx, read_workbook
 from wfdesigner.io.windio.reader import is_windio, read_windio
 from wfdesigner.io.workbook import is_project_workbook, read_project_workbook
 from wfdesigner.model import Project
 from wfdesigner.model.project import FORMAT_NAME
-
-_OLD_OFFICE_MAGIC = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
@@ -47,18 +47,15 @@ def read_source(source: Path | Pasted, subject: Subject) -> list[Findings] | Pro
     if isinstance(source, Pasted):
         return read_tables([text_matrix(source.text, subject)], subject)
     content = read_bytes(source)
-    if content.startswith(_OLD_OFFICE_MAGIC):
-        raise subject.error("it is an old .xls workbook, or has a password. Save it as .xlsx without one.")
-    if content.startswith(b"PK"):
-        archive = open_archive(content, subject.title)
-        if any(name.lower().endswith("workbook.xml") for name in archive.namelist()):
-            from wfdesigner.io.tables.xlsx import read_sheets, refuse_oversized_workbook  # openpyxl is slow to load
-
-            with reading_as("an Excel workbook", subject.title):
-                refuse_oversized_workbook(archive, subject.title)
-                if is_project_workbook(source):
-                    return read_project_workbook(source)
-            return read_tables(read_sheets(content, subject), subject)
+    archive = open_archive(content, subject.title) if content.startswith(b"PK") else None
+    if archive and is_xlsx(archive) and is_project_workbook(source):
+        return read_project_workbook(source)
+    if content.startswith(XLS_MAGIC) or (archive and (is_xlsx(archive) or is_xlsb_or_ods(archive))):
+        return _read_sheets(read_workbook(content, archive, subject), subject)
+    if is_markup_workbook(opening_text(content)):
+        with reading_as("a workbook", subject.title):
+            sheets = read_markup(decode(content, subject), subject)
+        return _read_sheets(sheets, subject)
     json_bytes = content.replace(b"\0", b"") if is_json(content) else b""  # UTF-16 has zeros between its letters
     if source.suffix.lower() == ".wfd" or FORMAT_NAME.encode() in json_bytes:
         return load_project(source)
@@ -82,3 +79,13 @@ def read_source(source: Path | Pasted, subject: Subject) -> list[Findings] | Pro
     if is_orbit_cable(root):
         return [read_orbit_cable(root)]
     raise subject.error('it is neither a windIO plant file (with "layouts") nor an ORBIT cable (with "cost_per_km").')
+
+
+def _read_sheets(sheets: list[CellMatrix], subject: Subject) -> list[Findings]:
+    """Read as plain tables, a project workbook would lose its settings and rules."""
+    if any(FORMAT_NAME in row for sheet in sheets if sheet.name == "Settings" for row in sheet.rows[:300]):
+        raise subject.error(
+            "it is a project workbook that is too large, or is not in the usual xlsx format. "
+            "Open it in Excel or LibreOffice, and save it as xlsx."
+        )
+    return read_tables(sheets, subject)

@@ -3,14 +3,15 @@
 from wfdesigner.model import InputError
 
 MAX_FILE_BYTES = 100 * 2**20
-MAX_TEXT_TABLE_BYTES = 20 * 2**20
+MAX_TEXT_TABLE_BYTES = 60 * 2**20
 MAX_YAML_BYTES = 10 * 2**20
 MAX_UNPACKED_BYTES = 200 * 2**20
 MAX_ARCHIVE_MEMBERS = 5_000
-MAX_ROWS = 50_000  # in one sheet
+MAX_ROWS = 200_000  # in one sheet
 MAX_COLUMNS = 500
-MAX_CELLS = 1_000_000  # in one file
-MAX_XML_TAGS = 5_000_000  # in a workbook or a KML file
+MAX_CELLS = 1_000_000  # in a project workbook, a YAML file or a paste
+MAX_TABLE_CELLS = 5_000_000  # in one file of tables
+MAX_XML_TAGS = 5_000_000  # in a project workbook or a KML file
 MAX_POINT_ROWS = 5_000  # read from one table; from a longer one, a farm is picked
 MAX_FEATURES = 100_000
 MAX_FILE_VERTICES = 2_000_000

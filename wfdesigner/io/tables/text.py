@@ -4,13 +4,16 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import islice
 
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.numbers import decimal_marks
 from wfdesigner.model import InputError
 
+# A register repeats most of its texts, and each is then kept once. More saves memory where repeats lie far apart.
+_REMEMBERED_CELLS = 2**16
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 
 
@@ -77,23 +80,26 @@ def _has_decimal_commas(cells: list[str]) -> bool:
 def _reader(text: str, separator: str) -> Iterator[list[str]]:
     if separator == " ":
         text = "\n".join(line.strip().replace("\t", " ") for line in text.splitlines())
-    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    # StringIO would hold four bytes for each character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode("utf-8", "surrogatepass")), "utf-8", "surrogatepass", newline="")
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def split_rows(text: str, separator: str, place: str) -> list[list[str]]:
+def split_rows(text: str, separator: str, place: str, clean: Callable[[str], str] = str.strip) -> list[list[str]]:
     limits.refuse_larger(len(text), limits.MAX_TEXT_TABLE_BYTES, f"{place} is")
     reader = _reader(text.replace("\0", "").rstrip("\x1a"), separator)
     rows, cells = list[list[str]](), 0
+    clean = lru_cache(_REMEMBERED_CELLS)(clean)
     try:
         for row in islice(reader, 2**20 + 1):  # Excel may save every empty row of a sheet
             while row and not row[-1].strip():
                 row.pop()
-            rows.append([cell.strip() for cell in row[: limits.MAX_COLUMNS + 1]])
+            rows.append(list(map(clean, row[: limits.MAX_COLUMNS + 1])))
             if row:
                 cells += len(row)
                 limits.refuse_over(len(rows), limits.MAX_ROWS, "rows", place)
                 limits.refuse_over(len(row), limits.MAX_COLUMNS, "columns", place)
-                limits.refuse_over(cells, limits.MAX_CELLS, "cells", place)
+                limits.refuse_over(cells, limits.MAX_TABLE_CELLS, "cells", place)
     except csv.Error:
         raise InputError(f"{place}, row {len(rows) + 1}: a cell never ends. Look for an unclosed quote.") from None
     if next(reader, None) is not None:

@@ -76,6 +76,8 @@ def _write_xlsx(rows: Rows, path: Path) -> None:
     from openpyxl import Workbook
     from openpyxl.styles import Font
 
+    from wfdesigner.io.tables.xlsx_package import escaped
+
     book = Workbook()
     sheet = book.worksheets[0]
     sheet.title, sheet.freeze_panes = "Cables", "B2"
@@ -86,6 +88,7 @@ def _write_xlsx(rows: Rows, path: Path) -> None:
         sheet.column_dimensions[letter].width = min(max(len(str(cell.value)) for cell in column) + 3, 40)
         for cell in column:
             if isinstance(cell.value, str):
+                cell.value = escaped(cell.value)
                 cell.data_type = "s"
     with replacing(path) as draft:
         book.save(draft)

@@ -3,6 +3,8 @@
 The libraries are slow to load, so each function imports what it needs.
 """
 
+import io
+import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -50,10 +52,17 @@ def write_template(path: Path | str) -> None:
 
 def is_project_workbook(path: Path | str) -> bool:
     """Whether the file was written by this package, as a report, a project workbook or a template."""
+    from wfdesigner.io.reading.source import read_bytes, reading_as
+    from wfdesigner.io.tables.xlsx_package import workbook_part
     from wfdesigner.io.workbook.cells import open_sheets
     from wfdesigner.io.workbook.project_reader import holds_project
+    from wfdesigner.io.workbook.schema import SETTINGS_SHEET
 
     try:
+        # Opening a register of 100,000 rows, only to find that it has no such sheet, would take seconds.
+        with reading_as("a workbook", str(path)), zipfile.ZipFile(io.BytesIO(read_bytes(Path(path)))) as archive:
+            if SETTINGS_SHEET.lower().encode() not in workbook_part(archive).lower():
+                return False
         with open_sheets(Path(path)) as sheets:
             return holds_project(sheets)
     except InputError:

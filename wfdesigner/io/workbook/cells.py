@@ -1,6 +1,5 @@
 """Reading the cells of a project workbook, within limits, each with its place for messages."""
 
-import io
 import json
 import re
 import warnings
@@ -11,13 +10,12 @@ from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any
 
-import openpyxl
 from openpyxl.utils import get_column_letter
 
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.numbers import is_ambiguous, parse_number
 from wfdesigner.io.reading.source import open_archive, read_bytes, reading_as
-from wfdesigner.io.tables.xlsx import refuse_oversized_workbook
+from wfdesigner.io.tables.xlsx_package import open_workbook, refuse_oversized_workbook, unescaped
 from wfdesigner.io.workbook.schema import Slot
 from wfdesigner.model import InputError
 
@@ -26,7 +24,6 @@ _MOST_ROWS = 1_048_576
 _MOST_CELLS_SPANNED = 10 * limits.MAX_CELLS
 
 _FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
-_ESCAPED_CHARACTER = re.compile(r"_x(00[01][0-9A-F]|FFF[EF])_")
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,14 +117,11 @@ class Sheets:
 @contextmanager
 def open_sheets(path: Path) -> Iterator[Sheets]:
     content = read_bytes(path)
-    refuse_oversized_workbook(open_archive(content, path.name), path.name)
+    refuse_oversized_workbook(open_archive(content, path.name), path.name, limits.MAX_CELLS, limits.MAX_XML_TAGS)
     # The warnings are about features, such as data validation, that would be lost on saving.
     with warnings.catch_warnings(action="ignore"):
         with reading_as("an Excel workbook", path.name):
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only, keep_links=False)
-                for data_only in (True, False)
-            )
+            values, formulas = (open_workbook(content, data_only=data_only) for data_only in (True, False))
         with closing(values), closing(formulas):
             yield Sheets(values, formulas)
 
@@ -145,7 +139,7 @@ def _cell(sheet: str, row: int, column: int, stored: Any, written: Any) -> Cell 
 
 def _as_text(value: Any) -> str:
     if isinstance(value, str):
-        return _ESCAPED_CHARACTER.sub(lambda match: chr(int(match[1], 16)), value)
+        return unescaped(value)
     if isinstance(value, datetime) and value.time() == time():
         value = value.date()
     if isinstance(value, date):
