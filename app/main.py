@@ -16,6 +16,7 @@ from wfdesigner.solver.running.processes import Worker
 
 from .display import check_display
 from .errors import ErrorReporter
+from .waiting import is_waiting
 from .window.main_window import MainWindow
 
 
@@ -27,6 +28,13 @@ def start_application() -> QApplication:
     return application
 
 
+class _Collector(GarbageCollector):  # type: ignore[misc]
+    def check(self) -> None:
+        # A job such as reading a file holds millions of objects for a moment, and looking through them is slow.
+        if not is_waiting():
+            super().check()
+
+
 def favour_the_window() -> object:
     """Keep background work from stalling or upsetting the window. The result must be kept alive."""
     # A busy thread otherwise holds the interpreter for 5 ms each time that painting lets go of it.
@@ -34,7 +42,7 @@ def favour_the_window() -> object:
     Worker.gives_way = True
     gc.freeze()
     # Python would collect on whichever thread happens to allocate, and Qt objects must die on their own.
-    return GarbageCollector(interval=1.0)
+    return _Collector(interval=1.0)
 
 
 @contextmanager

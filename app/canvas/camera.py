@@ -27,6 +27,11 @@ class Camera:
     def sees(self, screen: np.ndarray, margin_px: float = 20) -> np.ndarray:
         return np.asarray((np.abs(screen - self._middle) <= self._middle + margin_px).all(axis=-1))
 
+    def bounds(self, span: float = 1) -> tuple[np.ndarray, np.ndarray]:
+        """The south-west and north-east corners of the view, or of one `span` times as wide and tall."""
+        half = span * self._middle / self.px_per_m
+        return self.centre - half, self.centre + half
+
     @property
     def transform(self) -> QTransform:
         origin = self.point(np.zeros(2))

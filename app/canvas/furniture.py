@@ -11,12 +11,13 @@ from PySide6.QtGui import QColor, QFont, QLinearGradient, QPolygonF
 from wfdesigner.geometry.projection import Plane, is_geographic, true_north
 
 from ..theme import translucent
+from .area_painter import COSTLY, FORBIDDEN
+from .areas import in_metres
 from .camera import Camera, round_step
 from .colouring import RAMP, Colouring, Stroke
 from .drawing import Sketch, pen
 from .overlay import Overlay
-from .scene import Scene, in_metres
-from .site_painter import COSTLY, FORBIDDEN
+from .scene import Scene
 
 MARGIN_PX = 10
 _GRID_PX = 220
@@ -97,7 +98,7 @@ def paint_scale_and_north(sketch: Sketch, plane: Plane) -> None:
 
 
 def other_legend_entries(scene: Scene, overlay: Overlay | None) -> list[tuple[str, Stroke]]:
-    kinds = {zone.kind for zone in scene.project.zones}
+    kinds = scene.areas.kinds
     zones = [("forbidden", "Forbidden zone", FORBIDDEN), ("costly", "Costly zone", COSTLY)]
     entries: dict[str, Stroke] = {}
     if overlay:

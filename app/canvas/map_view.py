@@ -16,6 +16,8 @@ from ..assessment import Assessor
 from ..document import Document, same_design
 from ..theme import current_theme
 from . import furniture
+from .area_painter import AreaPainter
+from .areas import in_metres
 from .colouring import ColourBy, colour_links, fade_links
 from .drawing import Sketch
 from .label_painter import LabelPainter
@@ -23,7 +25,7 @@ from .layers import HIDDEN_AT_FIRST, Layer
 from .overlay import Overlay
 from .reference_library import ReferenceLibrary
 from .references import PlacedReference, Reference
-from .scene import Scene, in_metres
+from .scene import Scene
 from .site_painter import SitePainter
 from .viewport import EMPTY_VIEW_M, Viewport
 
@@ -47,7 +49,10 @@ class MapView(Viewport):
         self.references: list[PlacedReference] = []
         self.site = Scene.of(document.shown, _plane_of(document.shown))
         self._labels = LabelPainter(self.site)
+        self.area_painter = AreaPainter(self)
+        self.area_painter.painted.connect(self.redraw)
         self._refresh()
+        document.closing.connect(self.area_painter.forget)
         document.shown_changed.connect(self._refresh)
         document.closing.connect(self.library.forget)
         document.opened.connect(self._start_afresh)
@@ -107,7 +112,9 @@ class MapView(Viewport):
             reference.paint(sketch)
         if Layer.GRID not in hidden:
             furniture.paint_grid(sketch, scene.plane)
-        self._painter.paint(sketch, scene, self.document.selection.items, hidden)
+        selected = self.document.selection.items
+        self.area_painter.paint(sketch, scene, scene.areas.mask(selected), hidden)
+        self._painter.paint(sketch, scene, selected, hidden)
         if Layer.LABELS not in hidden:
             self._labels.paint(sketch, scene, hidden)
         if self.overlay:
@@ -167,7 +174,7 @@ class MapView(Viewport):
         if not moved and self.site.also_shows(self.document.shown):
             self.site = replace(self.site, project=self.document.shown)
         else:
-            self.site = Scene.of(self.document.shown, plane)
+            self.site = Scene.of(self.document.shown, plane, self.site.areas)
             self._labels = LabelPainter(self.site)
         kept = {(placed.layer, id(placed.reference), placed.plane): placed for placed in self.references}
         self.references = [
@@ -190,6 +197,8 @@ class MapView(Viewport):
 
 
 def _plane_of(project: Project) -> Plane:
+    # Any point of the site will do as the origin, and the mean of every zone is slow to find.
+    project = project.model_copy(update={"zones": project.zones[:1]})
     try:
         return Plane.of(project)
     except InputError:  # an unknown CRS, which the problems list reports

@@ -7,9 +7,11 @@ import shapely
 
 from wfdesigner.edits.items import Item, link_key
 
+from .areas import Area
 from .layers import SYMBOL_LAYERS, Layer
 from .scene import Scene, nearest_point, nearest_segment
 
+# A longer reach makes things easier to hit, and harder to tell from their neighbours.
 REACH_PX = 9
 LINE_REACH_PX = 5
 
@@ -20,11 +22,7 @@ class Picker:
         self.reach_m, self.line_reach_m = REACH_PX / px_per_m, LINE_REACH_PX / px_per_m
         shown = [symbol for symbol, layer in SYMBOL_LAYERS.items() if layer not in hidden]
         self.shown_markers = np.flatnonzero(np.isin(scene.symbols, shown))
-        self.rings = {
-            outline: ring
-            for outline, ring in scene.rings.items()
-            if (Layer.ZONES if outline.item.kind == "zone" else Layer.BOUNDARY) not in hidden
-        }
+        self.shown_areas = scene.areas.shown(Layer.ZONES not in hidden, Layer.BOUNDARY not in hidden)
 
     def item_at(self, xy: np.ndarray) -> Item | None:
         return self.marker_at(xy) or self.link_at(xy) or self.edge_at(xy) or self.zone_at(xy)
@@ -40,18 +38,23 @@ class Picker:
         found = nearest_segment(segments[:, 0], segments[:, 1], xy, self.line_reach_m)
         return None if found is None else Item("link", link_key(self.scene.links[links[found]]))
 
+    def areas_near(self, xy: np.ndarray, reach_m: float) -> list[tuple[Item, Area]]:
+        """Those whose bounds are within reach: zones from the topmost down, and then the boundary."""
+        areas = self.scene.areas
+        numbers = np.flatnonzero(self.shown_areas & areas.touching(xy - reach_m, xy + reach_m)).tolist()
+        near = [(areas.item(number), areas.shapes[number]) for number in reversed(numbers)]
+        return sorted(near, key=lambda pair: pair[0].kind != "zone")
+
     def edge_at(self, xy: np.ndarray) -> Item | None:
-        for outline, ring in reversed(self.rings.items()):
-            if nearest_segment(ring, np.roll(ring, -1, axis=0), xy, self.line_reach_m) is not None:
-                return outline.item
+        for item, area in self.areas_near(xy, self.line_reach_m):
+            for outline in area.outlines:
+                if nearest_segment(outline, np.roll(outline, -1, axis=0), xy, self.line_reach_m) is not None:
+                    return item
         return None
 
     def zone_at(self, xy: np.ndarray) -> Item | None:
-        for (item, number), ring in reversed(self.rings.items()):
-            in_box = item.kind == "zone" and number == 0 and (ring.min(axis=0) <= xy).all()
-            if in_box and (xy <= ring.max(axis=0)).all() and shapely.intersects_xy(self.scene.shape(item), *xy):
-                return item
-        return None
+        zones = ((item, area) for item, area in self.areas_near(xy, 0) if item.kind == "zone")
+        return next((item for item, area in zones if shapely.intersects_xy(area.shape, *xy)), None)
 
     def items_within(self, corner: np.ndarray, opposite: np.ndarray, *, cables: bool = True) -> set[Item]:
         """Nodes and whole areas; or, if there are none, the cables that the box touches."""
@@ -62,7 +65,8 @@ class Picker:
 
         scene = self.scene
         items = {scene.markers[index] for index in self.shown_markers[inside(scene.xy[self.shown_markers])]}
-        items |= {outline.item for outline, ring in self.rings.items() if not outline.number and inside(ring).all()}
+        enclosed = self.shown_areas & inside(scene.areas.low) & inside(scene.areas.high)
+        items.update(map(scene.areas.item, np.flatnonzero(enclosed).tolist()))
         if items or not cables or not scene.links or Layer.CABLES in self.hidden:
             return items
         segments, links = scene.segments()

@@ -13,8 +13,8 @@ from wfdesigner.geometry.projection import Plane
 from wfdesigner.io.conversion import Conversion, site_at, site_of
 from wfdesigner.model import InputError, Point, Project, ReferenceLayer
 
+from .areas import in_metres
 from .drawing import Sketch, pen
-from .scene import in_metres
 from .world_file import IMAGE_SUFFIXES, image_corners
 
 MAX_IMAGE_PIXELS = 250_000_000

@@ -1,21 +1,20 @@
 """A project as arrays in the local plane: quick to draw, to search, and to distort during a drag."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
-import shapely
 
-from wfdesigner.edits.chains import Chain, chains_of, vertices
-from wfdesigner.edits.items import BOUNDARY, CONNECTION, Item, link_key
+from wfdesigner.edits.chains import Chain
+from wfdesigner.edits.items import CONNECTION, Item, link_key
 from wfdesigner.geometry.planar import norm
 from wfdesigner.geometry.projection import Plane, is_geographic
 from wfdesigner.model import Link, Point, Project
 
-# Where a coordinate makes no sense in its CRS, the thing is drawn this far out.
-_FAR_M = 1e7
+from .areas import Areas, in_metres
+
 _DRAWN = ("turbines", "junctions", "substations", "grid", "boundary", "zones", "links")
 
 
@@ -42,10 +41,15 @@ class Scene:
     # All routes end to end, and the link that each point belongs to.
     route_xy: np.ndarray
     route_link: np.ndarray
-    rings: dict[Chain, np.ndarray]
+    areas: Areas
+    # During a drag: which areas move and how far, or the one outline that takes a new shape.
+    moving_areas: np.ndarray | None = None
+    drag_offset: np.ndarray = field(default_factory=lambda: np.zeros(2))
+    reshaped: tuple[Chain, np.ndarray] | None = None
 
     @classmethod
-    def of(cls, project: Project, plane: Plane) -> "Scene":
+    def of(cls, project: Project, plane: Plane, earlier: Areas | None = None) -> "Scene":
+        """What is unchanged of the `earlier` areas is taken over."""
         connection = [project.grid.connection] if project.grid.connection else []
         places = [(node.x, node.y) for node in project.nodes] + [(end.x, end.y) for end in connection]
         number = {node.id: position for position, node in enumerate(project.nodes)}
@@ -53,7 +57,8 @@ class Scene:
         counts = map(len, (project.turbines, project.junctions, project.substations, connection))
         links = [link for link in project.links if link.from_id in number and link.to_id in number]
         routes = [(places[number[k.from_id]], *k.route[1:-1], places[number[k.to_id]]) for k in links]
-        areas = [BOUNDARY] * bool(project.boundary) + [Item("zone", index) for index in range(len(project.zones))]
+        if earlier is None or not earlier.are_of(project, plane):
+            earlier = Areas(project, plane, earlier.shapes if earlier and earlier.plane == plane else ())
         return cls(
             project=project,
             plane=plane,
@@ -66,11 +71,7 @@ class Scene:
             ends=np.array([(number[link.from_id], number[link.to_id]) for link in links], dtype=int).reshape(-1, 2),
             route_xy=in_metres(plane, [point for route in routes for point in route]),
             route_link=np.repeat(np.arange(len(links)), [len(route) for route in routes]),
-            rings={
-                chain: in_metres(plane, vertices(project, chain))
-                for area in areas
-                for chain in chains_of(project, area)
-            },
+            areas=earlier,
         )
 
     def also_shows(self, project: Project) -> bool:
@@ -100,23 +101,39 @@ class Scene:
         return self.route_xy[start:end]
 
     def path(self, chain: Chain) -> np.ndarray:
-        """The points along an outline: a closed ring, or a route with its ends."""
+        """The points along a chain: a closed outline, or a route with its ends."""
         if chain.is_closed:
-            return np.vstack([self.rings[chain], self.rings[chain][:1]])
+            return np.vstack([corners := self.corners(chain), corners[:1]])
         return self.route(self.link_index[chain.item])
 
     def corners(self, chain: Chain) -> np.ndarray:
         """The vertices that may be edited, numbered as in `chains.vertices`."""
-        return self.rings[chain] if chain.is_closed else self.path(chain)[1:-1]
+        number = self.areas.number(chain.item)
+        return self.path(chain)[1:-1] if number is None else self.outlines(number)[chain.number]
+
+    def outlines(self, number: int) -> list[np.ndarray]:
+        """An area's outline and holes, as a drag has left them."""
+        outlines = self.areas.shapes[number].outlines
+        if self.reshaped and self.areas.number(self.reshaped[0].item) == number:
+            chain, corners = self.reshaped
+            return [*outlines[: chain.number], corners, *outlines[chain.number + 1 :]]
+        is_moving = self.moving_areas is not None and self.moving_areas[number]
+        return [outline + self.drag_offset for outline in outlines] if is_moving else outlines
+
+    def dragged_areas(self) -> np.ndarray:
+        if self.moving_areas is not None:
+            return self.moving_areas
+        return self.areas.mask([self.reshaped[0].item] if self.reshaped else [])
 
     def points_of(self, items: Collection[Item]) -> np.ndarray:
         links = [self.link_index[item] for item in items if item in self.link_index]
-        rings = [ring for chain, ring in self.rings.items() if chain.item in items]
-        return np.vstack([self.xy[self.marker_mask(items)], self.route_xy[np.isin(self.route_link, links)], *rings])
+        chosen = self.areas.mask(items)
+        boxes = self.areas.low[chosen], self.areas.high[chosen]
+        return np.vstack([self.xy[self.marker_mask(items)], self.route_xy[np.isin(self.route_link, links)], *boxes])
 
     def extent(self) -> np.ndarray:
         """The points that a view of the whole site shows. A distant grid connection is left out."""
-        return np.vstack([self.xy[self.symbols != Symbol.CONNECTION], self.route_xy, *self.rings.values()])
+        return np.vstack([self.xy[self.symbols != Symbol.CONNECTION], self.route_xy, self.areas.low, self.areas.high])
 
     def marker_mask(self, items: Collection[Item]) -> np.ndarray:
         mask = np.zeros(len(self.markers), dtype=bool)
@@ -130,25 +147,16 @@ class Scene:
         route_xy = self.route_xy + moving[self.ends].all(axis=1)[self.route_link, None] * offset
         bounds = np.searchsorted(self.route_link, np.arange(len(self.links) + 1))
         route_xy[bounds[:-1]], route_xy[bounds[1:] - 1] = xy[self.ends[:, 0]], xy[self.ends[:, 1]]
-        rings = {chain: ring + offset if chain.item in items else ring for chain, ring in self.rings.items()}
-        return replace(self, xy=xy, route_xy=route_xy, rings=rings)
+        return replace(self, xy=xy, route_xy=route_xy, moving_areas=self.areas.mask(items), drag_offset=offset)
 
     def with_corners(self, chain: Chain, corners: np.ndarray) -> "Scene":
         if chain.is_closed:
-            return replace(self, rings=self.rings | {chain: corners})
+            return replace(self, reshaped=(chain, corners))
         link = self.link_index[chain.item]
         start, end = np.searchsorted(self.route_link, [link, link + 1])
         route_xy = np.vstack([self.route_xy[: start + 1], corners, self.route_xy[end - 1 :]])
         owners = [self.route_link[: start + 1], np.full(len(corners), link), self.route_link[end - 1 :]]
         return replace(self, route_xy=route_xy, route_link=np.concatenate(owners))
-
-    def shape(self, item: Item) -> shapely.Polygon:
-        edge, *holes = (self.rings[chain] for chain in chains_of(self.project, item))
-        return shapely.Polygon(edge, holes)
-
-
-def in_metres(plane: Plane, points: Collection[Point] | np.ndarray) -> np.ndarray:
-    return np.asarray(np.nan_to_num(plane.to_metres(np.array(points)), nan=_FAR_M, posinf=_FAR_M, neginf=-_FAR_M))
 
 
 def nearest_point(points: np.ndarray, xy: np.ndarray, within_m: float) -> int | None:

@@ -1,4 +1,4 @@
-"""Painting the site and its layout."""
+"""Painting the nodes, the layout and the link rules."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -9,21 +9,19 @@ import numpy as np
 import shapely
 from PySide6.QtGui import QColor
 
-from wfdesigner.edits.chains import chains_of
-from wfdesigner.edits.items import BOUNDARY, Item, link_key
+from wfdesigner.edits.items import Item, link_key
 from wfdesigner.evaluation.figures import Problem
 from wfdesigner.geometry.planar import norm
 from wfdesigner.model import Link, Project
 
 from ..theme import translucent
+from .areas import in_metres
 from .colouring import Colouring, Stroke
 from .drawing import Sketch, pen
 from .layers import SYMBOL_LAYERS, Layer
 from .overlay import OverlayPath
-from .scene import Scene, Symbol, in_metres
+from .scene import Scene, Symbol
 
-FORBIDDEN = "#D1495B"
-COSTLY = "#D99A1C"
 SUBSTATION = "#C8372D"
 
 
@@ -38,11 +36,6 @@ class SitePainter:
 
     def paint(self, sketch: Sketch, scene: Scene, selected: Collection[Item], hidden: frozenset[Layer]) -> None:
         theme = sketch.theme
-        if scene.project.boundary and Layer.BOUNDARY not in hidden:
-            edge = pen(theme.accent, 2.5) if BOUNDARY in selected else pen(theme.faint_ink, 1.5, (8, 3, 2, 3))
-            sketch.area(self._rings(scene, BOUNDARY), edge)
-        if Layer.ZONES not in hidden:
-            self._paint_zones(sketch, scene, selected)
         clearance_px = scene.project.rules.clearance_m * sketch.camera.px_per_m
         if Layer.CLEARANCE not in hidden and clearance_px > 4:
             sketch.circles(scene.xy[scene.symbols == Symbol.TURBINE], clearance_px, pen(theme.faint_ink, 1))
@@ -56,27 +49,6 @@ class SitePainter:
         if Layer.PROBLEMS not in hidden:
             markers, _, places = self._faults
             sketch.circles(np.vstack([scene.xy[markers], places]), 9, pen(theme.error, 1.5))
-
-    def _rings(self, scene: Scene, item: Item) -> list[np.ndarray]:
-        return [scene.rings[chain] for chain in chains_of(scene.project, item)]
-
-    def _paint_zones(self, sketch: Sketch, scene: Scene, selected: Collection[Item]) -> None:
-        for index, zone in enumerate(scene.project.zones):
-            item, colour = Item("zone", index), FORBIDDEN if zone.kind == "forbidden" else COSTLY
-            rings = self._rings(scene, item)
-            edge = pen(sketch.theme.accent, 2.5) if item in selected else pen(colour)
-            sketch.area(rings, edge, translucent(colour, 0.2))
-            if zone.buffer_m and rings[0] is self._rings(self.scene, item)[0]:
-                sketch.area(self._buffers[index], pen(colour, 1, (4, 3)), translucent(colour, 0.07))
-
-    @cached_property
-    def _buffers(self) -> dict[int, list[np.ndarray]]:
-        buffers = {}
-        for index, zone in enumerate(self.scene.project.zones):
-            if zone.buffer_m:
-                shape = shapely.make_valid(self.scene.shape(Item("zone", index))).buffer(zone.buffer_m)
-                buffers[index] = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))]
-        return buffers
 
     @cached_property
     def _stroke_groups(self) -> dict[Stroke, list[int]]:
@@ -164,15 +136,17 @@ class SitePainter:
     @cached_property
     def _faults(self) -> tuple[np.ndarray, list[int], np.ndarray]:
         scene = self.scene
-        items = [item for problem in self.problems for item in problem_items(scene.project, problem)]
+        items = [item for problem in self.problems for item in _nodes_and_links(scene.project, problem)]
         places = in_metres(scene.plane, [problem.location for problem in self.problems if problem.location])
         return scene.marker_mask(items), self._link_numbers(items), places
 
 
 def problem_items(project: Project, problem: Problem) -> list[Item]:
     """The things that a problem of this project is about."""
-    return [
-        *(Item("node", name) for name in problem.node_ids),
-        *(Item("link", link_key(project.links[index])) for index in problem.link_indices),
-        *(Item("zone", index) for index, zone in enumerate(project.zones) if zone.name in problem.zone_names),
-    ]
+    zones = (Item("zone", index) for index, zone in enumerate(project.zones) if zone.name in problem.zone_names)
+    return [*_nodes_and_links(project, problem), *zones]
+
+
+def _nodes_and_links(project: Project, problem: Problem) -> list[Item]:
+    links = (Item("link", link_key(project.links[index])) for index in problem.link_indices)
+    return [*(Item("node", name) for name in problem.node_ids), *links]

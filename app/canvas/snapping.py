@@ -7,10 +7,11 @@ import numpy as np
 
 from wfdesigner.edits.items import Item
 
+from .areas import in_metres
 from .furniture import grid_step
 from .map_view import MapView
 from .picking import Picker
-from .scene import in_metres, nearest_point
+from .scene import nearest_point
 
 GRID_DIVISIONS = 10
 
@@ -26,10 +27,11 @@ class Snapping:
         if self.to_points:
             picker = Picker(scene, view.camera.px_per_m, view.hidden)
             markers = picker.shown_markers[~scene.marker_mask(ignore)[picker.shown_markers]]
+            near = picker.areas_near(xy, picker.reach_m)
             targets = np.vstack(
                 [
                     scene.xy[markers if nodes else []],
-                    *(ring for outline, ring in picker.rings.items() if outline.item not in ignore),
+                    *(outline for item, area in near if item not in ignore for outline in area.outlines),
                     *(placed.xy for placed in view.references if not placed.reference.images),
                 ]
             )

@@ -13,6 +13,8 @@ from wfdesigner.io.reading.interview import Interview
 from wfdesigner.model import InputError, Project
 from wfdesigner.wording import counted
 
+from ..waiting import prepared
+
 # The window's own mode, beside those of `import_files`.
 NEW_PROJECT = "new"
 
@@ -43,7 +45,7 @@ class Attempt(threading.Thread):
         try:
             project = self._imported()
             self.summary = f"After the import, the project has {contents(project)}.{self._layout_words(project)}"
-            self.project = project
+            self.project = prepared(project)
         except InputError as error:
             self.error = error
         except Exception as error:

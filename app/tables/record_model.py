@@ -26,13 +26,14 @@ ALIGN, TIP = int(Role.TextAlignmentRole), int(Role.ToolTipRole)
 INK, PAPER, FONT = int(Role.ForegroundRole), int(Role.BackgroundRole), int(Role.FontRole)
 _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _TICKABLE, _EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsUserCheckable, _READ_ONLY | Qt.ItemFlag.ItemIsEditable
+_DIGITS = re.compile(r"(\d+)")
 
 
 def sort_key(value: Any) -> tuple[Any, ...]:
     """Empty cells last, and T2 before T10."""
     if value is None or not isinstance(value, str):
         return (value is None, value or 0)
-    return (False, [int(part) if n % 2 else part for n, part in enumerate(re.split(r"(\d+)", value.casefold()))])
+    return (False, [int(part) if n % 2 else part for n, part in enumerate(_DIGITS.split(value.casefold()))])
 
 
 class RecordModel(QAbstractTableModel):

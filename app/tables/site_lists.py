@@ -119,8 +119,10 @@ class ZoneList(RecordList):
 
     def with_rows(self, project: Project, rows: Sequence[Zone]) -> Project:
         edited = project.changed(zones=rows)
-        nameless = [[{**dict(zone), "name": ""} for zone in zones] for zones in (rows, project.zones)]
-        return keep_standing(project, edited) if nameless[0] == nameless[1] else edited
+        only_names = len(rows) == len(project.zones) and all(
+            new is old or new.changed(name=old.name) == old for old, new in zip(project.zones, rows, strict=True)
+        )
+        return keep_standing(project, edited) if only_names else edited
 
     def item(self, index: int, row: Zone) -> Item:
         return Item("zone", index)

@@ -36,7 +36,7 @@ class AreaTool(PointTool):
             self.document.refused.emit(f"A {self.noun} needs at least three corners. Add more, or press Esc.")
             return
         before, corners = self.document.project, self.canvas.site.to_project(np.array(points))
-        if self.document.edit(f"Draw {self.noun}", lambda project: self.add(project, corners)):
+        if self.edit(f"Draw {self.noun}", lambda project: self.add(project, corners)):
             zones = enumerate(self.document.project.zones)
             drawn = [Item("zone", index) for index, zone in zones if zone not in before.zones[index : index + 1]]
             self.document.selection.select(drawn or [BOUNDARY])

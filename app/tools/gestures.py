@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfdesigner.edits.arranging import move_items
 from wfdesigner.edits.chains import Chain, set_vertices, vertices
 from wfdesigner.edits.items import Item
 
@@ -75,8 +74,7 @@ class MoveDrag(Drag):
 
     def commit(self) -> None:
         if self._offset.any():
-            shift = self.tool.shift_by(self._offset)
-            self.document.edit("Move", lambda project: move_items(project, self._items, shift))
+            self.tool.move_by("Move", self._items, self._offset)
 
     def preview(self, scene: Scene) -> Scene:
         return scene.moved(self._items, self._offset)
@@ -100,7 +98,7 @@ class VertexDrag(Drag):
         points = list(vertices(self.document.project, vertex.chain))
         points[vertex.index : vertex.index + (not vertex.is_new)] = self.canvas.site.to_project(self.end)
         label = f"{'Add' if vertex.is_new else 'Move'} {'corner' if vertex.chain.is_closed else 'bend'}"
-        self.document.edit(label, lambda project: set_vertices(project, vertex.chain, points))
+        self.tool.edit(label, lambda project: set_vertices(project, vertex.chain, points))
 
     def preview(self, scene: Scene) -> Scene:
         vertex = self._vertex

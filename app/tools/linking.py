@@ -40,7 +40,7 @@ class PairTool(Tool):
         if first is None or second is None or second == first:
             return
         self._first = None
-        done = self.document.edit(self.label, lambda project: self.join(project, first.key, second.key))
+        done = self.edit(self.label, lambda project: self.join(project, first.key, second.key))
         project = self.document.project
         ends_here = {link.from_id for link in project.links} | {substation.id for substation in project.substations}
         if done and self.chains and second.key not in ends_here:

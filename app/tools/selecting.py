@@ -4,7 +4,6 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
-from wfdesigner.edits.arranging import move_items
 from wfdesigner.edits.chains import Chain, chains_of, set_vertices, vertices
 from wfdesigner.edits.items import Item
 from wfdesigner.geometry.planar import norm
@@ -18,6 +17,7 @@ from .tool import PointTool, Tool, length_and_bearing
 
 NUDGE_M, COARSE_NUDGE_M, FINE_NUDGE_M = 10, 100, 1
 _ADDING = Modifiers.ShiftModifier | Modifiers.ControlModifier
+# With more vertices in view, their handles hide the outline and slow each frame. They can still be dragged.
 _MOST_HANDLES = 2000
 # A shorter edge has no handle at its middle.
 _SHORTEST_SPLIT_PX = 36
@@ -109,7 +109,7 @@ class SelectTool(Tool):
             VertexDrag(self, self.canvas.site.corners(vertex.chain)[vertex.index] + offset, vertex).commit()
             self.vertex = vertex
         else:
-            self.document.edit("Nudge", lambda project: move_items(project, items, self.shift_by(offset)))
+            self.move_by("Nudge", items, offset)
         return True
 
     def cancel(self) -> bool:
@@ -129,7 +129,7 @@ class SelectTool(Tool):
             points = list(vertices(self.document.project, vertex.chain))
             del points[vertex.index]
             label = "Delete corner" if vertex.chain.is_closed else "Delete bend"
-            self.document.edit(label, lambda project: set_vertices(project, vertex.chain, points))
+            self.edit(label, lambda project: set_vertices(project, vertex.chain, points))
 
     def preview(self, scene: Scene) -> Scene:
         return self._drag.preview(scene) if self._drag and self._dragging else scene
@@ -159,7 +159,7 @@ class SelectTool(Tool):
         [item] = items
         if item.kind == "link":
             return [Chain(item)] if item in scene.link_index and not self.document.is_previewing else []
-        return chains_of(scene.project, item) if Chain(item) in scene.rings else []
+        return chains_of(scene.project, item) if scene.areas.number(item) is not None else []
 
     def _middles(self, scene: Scene, chain: Chain) -> tuple[np.ndarray, np.ndarray]:
         """The middles of the longer edges, and the number of each edge."""
@@ -209,8 +209,7 @@ class MoveTool(PointTool):
             self.document.refused.emit("Select what to move first.")
 
     def complete(self, points: list[np.ndarray]) -> None:
-        items, shift = self.document.selection.items, self.shift_by(points[1] - points[0])
-        self.document.edit("Move", lambda project: move_items(project, items, shift))
+        self.move_by("Move", self.document.selection.items, points[1] - points[0])
 
     def preview(self, scene: Scene) -> Scene:
         trail = self.trail

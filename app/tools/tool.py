@@ -1,17 +1,21 @@
 """What every map tool shares. Positions are metres in the map's plane."""
 
 import math
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import Qt
 
-from wfdesigner.edits.arranging import Shift
+from wfdesigner.edits.arranging import Shift, move_items
+from wfdesigner.edits.items import Item
+from wfdesigner.model import Project
 
+from ..canvas.areas import in_metres
 from ..canvas.canvas import Canvas
 from ..canvas.input_handler import InputHandler, Modifiers
-from ..canvas.scene import in_metres
 from ..figures_text import length
+from ..waiting import edit_patiently
 
 ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _ANGLE_STEP = math.radians(15)
@@ -33,6 +37,13 @@ class Tool(InputHandler):
         self.settings: list[Setting] = []
 
     def project_changed(self) -> None: ...
+
+    def edit(self, label: str, change: Callable[[Project], Project]) -> bool:
+        return edit_patiently(self.canvas, self.document, label, change)
+
+    def move_by(self, label: str, items: Collection[Item], offset: np.ndarray) -> None:
+        shift = self.shift_by(offset)
+        self.edit(label, lambda project: move_items(project, items, shift))
 
     def shift_by(self, offset: np.ndarray) -> Shift:
         scene = self.canvas.site

@@ -9,6 +9,7 @@ from wfdesigner.model import InputError, Project
 
 from ..document import Document
 from ..plain_text import Button, message_box
+from ..waiting import edit_patiently
 
 
 def choose_crs(window: QWidget, document: Document) -> None:
@@ -27,7 +28,12 @@ def change_crs(window: QWidget, document: Document, crs: str | None) -> None:
         return
     convert = _ask_whether_to_convert(window, document.project, crs) if has_site(document.project) else old is not None
     if convert is not None:
-        document.edit("Change CRS", lambda project: reproject(project, crs) if convert else project.changed(crs=crs))
+        edit_patiently(
+            window,
+            document,
+            "Change CRS",
+            lambda project: reproject(project, crs) if convert else project.changed(crs=crs),
+        )
 
 
 def _ask_whether_to_convert(window: QWidget, project: Project, new: str | None) -> bool | None:

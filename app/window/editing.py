@@ -1,6 +1,7 @@
 """The commands that act on the selection."""
 
 import json
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QByteArray, QMimeData, QObject, Signal
@@ -13,10 +14,11 @@ from wfdesigner.edits.items import Item, all_items, link_key
 from wfdesigner.edits.link_rules import LinkRule, Pair
 from wfdesigner.model import InputError, Project, Turbine
 
-from ..canvas.scene import in_metres
+from ..canvas.areas import in_metres
 from ..panels.dialogs import VerticesDialog, run_dialog
 from ..tables.record_view import RecordView
 from ..tables.table_view import TableView, as_block, for_excel
+from ..waiting import edit_patiently
 from .toolbox import Toolbox
 
 CLIPBOARD_FORMAT = "application/x-wfdesigner-items"
@@ -131,10 +133,12 @@ class SelectionCommands(QObject):
         self._document.edit("Change cable type", lambda project: hand_layout.set_cable(project, self.links, name))
 
     def size_cables(self) -> None:
-        self._document.edit("Size cables", lambda project: hand_layout.size_cables(project, self.links))
+        edit_patiently(self._window, self._document, "Size cables", partial(hand_layout.size_cables, keys=self.links))
 
     def reroute(self) -> None:
-        self._document.edit("Take shortest route", lambda project: hand_layout.reroute(project, self.links))
+        edit_patiently(
+            self._window, self._document, "Take shortest route", partial(hand_layout.reroute, keys=self.links)
+        )
 
     def set_link_rule(self, rule: LinkRule | None) -> None:
         label = {"forced": "Force link", "banned": "Ban link", None: "Free link"}[rule]

@@ -16,6 +16,7 @@ from ..studies.menu import Studies
 from ..theme import apply_theme
 from ..tools.tool import PointTool
 from ..user_folders import settings
+from ..waiting import is_waiting
 from .declarations import LAYOUT_TOOLS, declare_commands
 from .menus import MainToolBar, Menus
 from .status import StatusBar
@@ -82,7 +83,7 @@ class MainWindow(Workbench):
     def closeEvent(self, event: QCloseEvent) -> None:
         self._finish_typing()
         # Ctrl+C in the terminal gets here from inside a dialog's event loop, whose caller still needs the window.
-        if QApplication.activeModalWidget() or not self.files.may_discard():
+        if QApplication.activeModalWidget() or is_waiting() or not self.files.may_discard():
             event.ignore()
             return
         self.document.closing.emit()

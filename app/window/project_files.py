@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
@@ -19,6 +19,7 @@ from ..file_dialogs import choose_file_to_open, choose_file_to_save, choose_file
 from ..plain_text import Button, ask, warn
 from ..solving import SolveController
 from ..user_folders import settings
+from ..waiting import prepared, wait_for
 
 if TYPE_CHECKING:
     from ..importing.attempt import ChosenImport  # the importers are slow to load
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 PROJECT_FILTER = f"wfdesigner project (*{PROJECT_SUFFIX})"
 _OPEN_FILTER = f"Projects and project workbooks (*{PROJECT_SUFFIX} *.json *.xlsx);;All files (*)"
 MOST_RECENT_FILES = 8
+_Value = TypeVar("_Value")
 
 
 def recent_files() -> list[Path]:
@@ -71,13 +73,15 @@ class ProjectFiles(QObject):
     def open(self, path: Path) -> None:
         """A project file or a project workbook. Any other workbook is imported."""
         path, is_workbook = path.absolute(), path.suffix.lower() == ".xlsx"
-        if is_workbook and path.exists() and not is_project_workbook(path):
+        if is_workbook and path.exists() and not self._read(path, is_project_workbook):
             self.import_files([path])
             return
         if not self.may_discard():
             return
         try:
-            project = read_project_workbook(path) if is_workbook else load_project(path)
+            project = self._read(
+                path, lambda path: prepared((read_project_workbook if is_workbook else load_project)(path))
+            )
         except InputError as error:
             warn(self._window, str(error))
             return
@@ -86,6 +90,9 @@ class ProjectFiles(QObject):
             _with_absolute_layers(project, path) if is_workbook else project, None if is_workbook else path
         )
         _remember(path)
+
+    def _read(self, path: Path, read: Callable[[Path], _Value]) -> _Value:
+        return wait_for(self._window, f"Reading {path.name}…", lambda: read(path))
 
     def save(self) -> bool:
         return self.save_to(self._document.path) if self._document.path else self.save_as()
@@ -106,7 +113,8 @@ class ProjectFiles(QObject):
         if project.name == Project.model_fields["name"].default:
             project = project.changed(name=path.stem)
         try:
-            save_project(project, path)
+            with self._solver.holding_result():
+                wait_for(self._window, f"Writing {path.name}…", lambda: save_project(project, path))
         except InputError as error:
             warn(self._window, str(error))
             return False

@@ -12,12 +12,15 @@ from PySide6.QtWidgets import QWidget
 
 from wfdesigner.io.atomic import write_text
 from wfdesigner.io.project_file import PROJECT_SUFFIX, load_project, save_project
-from wfdesigner.model import InputError
+from wfdesigner.model import InputError, Project
 
+from ..background import Background
 from ..document import Document
 from ..plain_text import Button, ask, warn
 from ..user_folders import user_folder
+from ..waiting import prepared, wait_for
 
+# The most work that a crash can lose. A shorter time writes the whole project more often.
 AUTOSAVE_MS = 10_000
 
 
@@ -32,6 +35,18 @@ class _Slot:
         self.lock = QLockFile(str(self.project_path.with_suffix(".lock")))
         self.lock.setStaleLockTime(0)  # stale only once its process is gone
 
+    def fill(self, project: Project, origin: Path | None) -> bool:
+        try:
+            self.project_path.parent.mkdir(parents=True, exist_ok=True)
+            if not self.lock.isLocked():
+                self.lock.tryLock(0)
+            write_text(self.origin_path, str(origin or ""))
+            save_project(project, self.project_path)
+        except (OSError, InputError) as error:
+            logging.getLogger("wfdesigner").warning("Autosave failed: %s", error)
+            return False
+        return True
+
     def empty(self) -> None:
         for path in (self.project_path, self.origin_path):
             with suppress(OSError):
@@ -45,28 +60,30 @@ class Autosave(QObject):
         self._document = document
         self._slot = _Slot(user_folder("recovery", secrets.token_hex(6) + PROJECT_SUFFIX))
         self._timer = QTimer(self, singleShot=True, interval=AUTOSAVE_MS)
-        self._timer.timeout.connect(self.save_now)
+        self._timer.timeout.connect(self.save_in_background)
+        self._background = Background(self)
         document.changed.connect(self._schedule)
         document.undo_stack.cleanChanged.connect(self._follow_clean_state)
 
+    @property
+    def is_saving(self) -> bool:
+        return self._background.is_running
+
+    def save_in_background(self) -> None:
+        project, path = self._document.project, self._document.path
+        if self._background.is_running:
+            self._schedule()
+        elif self._document.is_modified:
+            self._background.start(lambda _: self._slot.fill(project, path), lambda _: None)
+
     def save_now(self) -> bool:
         """Whether the work is now safe."""
-        document, slot = self._document, self._slot
-        if not document.is_modified:
-            return True
-        try:
-            slot.project_path.parent.mkdir(parents=True, exist_ok=True)
-            if not slot.lock.isLocked():
-                slot.lock.tryLock(0)
-            write_text(slot.origin_path, str(document.path or ""))
-            save_project(document.project, slot.project_path)
-        except (OSError, InputError) as error:
-            logging.getLogger("wfdesigner").warning("Autosave failed: %s", error)
-            return False
-        return True
+        self._background.abandon()
+        return not self._document.is_modified or self._slot.fill(self._document.project, self._document.path)
 
     def discard(self) -> None:
         self._timer.stop()
+        self._background.abandon()
         self._slot.empty()
 
     def offer_recovery(self, window: QWidget) -> bool:
@@ -84,7 +101,7 @@ class Autosave(QObject):
 
     def _offer(self, window: QWidget, slot: _Slot) -> Button:
         try:
-            project = load_project(slot.project_path)
+            project = wait_for(window, "Reading unsaved work…", lambda: prepared(load_project(slot.project_path)))
             when = datetime.fromtimestamp(slot.project_path.stat().st_mtime)
         except (OSError, InputError) as error:
             warn(window, f"Unsaved work was found, but cannot be recovered. {error}")

@@ -12,7 +12,9 @@ def test_the_window_answers_during_a_slow_job_and_escape_does_not_cut_it_short(u
     released, seen = threading.Event(), []
 
     def look():
-        dialog = QApplication.activeModalWidget()
+        if (dialog := QApplication.activeModalWidget()) is None:
+            QTimer.singleShot(20, look)
+            return
         qtbot.keyClick(dialog, Qt.Key.Key_Escape)
         seen.append(dialog.isVisible())
         released.set()

@@ -1,6 +1,6 @@
 """How quickly the window starts, draws and answers.
 
-    python tests/benchmarks/window.py [--turbines N] [--solve-seconds S]
+    python tests/benchmarks/window.py [--turbines N] [--areas N] [--solve-seconds S]
 
 It runs on the display if there is one, and otherwise offscreen. It exits with 1 if a target is missed.
 """
@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from itertools import pairwise
+from pathlib import Path
 
 START_TARGET_S, FRAME_TARGET_MS, STALL_TARGET_MS = 2, 33, 100
 SPACING_M, STRING_LENGTH = 900, 8
@@ -123,7 +124,18 @@ def longest_stall_ms(window, project, seconds):
     return 1e3 * max(later - earlier for earlier, later in pairwise(ticks))
 
 
-def measure(turbines, solve_seconds):
+def measure_surveyed(window, turbines, areas, solve_seconds):
+    from generated_farms import surveyed_farm
+    from wfdesigner.io.project_file import save_project
+    from window_session import Session
+
+    path = Path(os.environ["WFDESIGNER_USER_DIR"], "surveyed.wfd")
+    save_project(surveyed_farm(turbines, areas), path)
+    for title, stall_ms in Session(window).work_on(path, solve_seconds):
+        yield f"Longest stall among {areas:,} areas: {title}", stall_ms, STALL_TARGET_MS, "ms"
+
+
+def measure(turbines, areas, solve_seconds):
     """Each figure's title, value, target and unit."""
     yield "Window up (median of 5)", statistics.median(start_up_s() for _ in range(5)), START_TARGET_S, "s"
 
@@ -148,6 +160,7 @@ def measure(turbines, solve_seconds):
         (f"{turbines:,} turbines", large.changed(result=None)),
     ):
         yield f"Longest stall solving {name}", longest_stall_ms(window, project, solve_seconds), STALL_TARGET_MS, "ms"
+    yield from measure_surveyed(window, turbines, areas, solve_seconds)
     window.document.undo_stack.setClean()
     window.close()
 
@@ -155,6 +168,7 @@ def measure(turbines, solve_seconds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--turbines", type=int, default=1000)
+    parser.add_argument("--areas", type=int, default=4990, help="of the surveyed site, with 100 vertices each")
     parser.add_argument("--solve-seconds", type=float, default=20)
     arguments = parser.parse_args()
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
@@ -163,7 +177,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         os.environ["WFDESIGNER_USER_DIR"] = folder
         print("| Measure | Result | Target |\n|---|---|---|")
-        for title, value, target, unit in measure(arguments.turbines, arguments.solve_seconds):
+        for title, value, target, unit in measure(arguments.turbines, arguments.areas, arguments.solve_seconds):
             missed |= value > target
             print(f"| {title} | {value:.{2 if unit == 's' else 0}f} {unit} | {target} {unit} |", flush=True)
     return int(missed)

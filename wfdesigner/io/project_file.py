@@ -7,8 +7,9 @@ from typing import Any
 
 from wfdesigner.io.atomic import write_text
 from wfdesigner.io.ground_lengths import as_loaded, as_saved
-from wfdesigner.model import InputError, Project, Result
+from wfdesigner.model import InputError, Project, Result, Zone
 from wfdesigner.model.limits import MAX_PROJECT_FILE_BYTES
+from wfdesigner.model.memo import once_per_record
 from wfdesigner.model.project import FORMAT_NAME, FORMAT_VERSION
 
 PROJECT_SUFFIX = ".wfd"
@@ -25,7 +26,13 @@ def load_project(path: Path | str) -> Project:
 
 def save_project(project: Project, path: Path | str) -> None:
     """Write a project file. If that fails, InputError is raised and the old file is whole."""
-    write_text(path, _readable_json(as_saved(project).to_data()) + "\n")
+    text = _readable_json(_project_data(as_saved(project))) + "\n"
+    if len(text.encode("utf-8", "replace")) > MAX_PROJECT_FILE_BYTES:
+        raise InputError(
+            f"Cannot write {path}: it would be larger than the {MAX_PROJECT_FILE_BYTES // 2**20} MB that can be opened "
+            "again. Delete some scenarios, each of which holds a copy of the site."
+        )
+    write_text(path, text)
 
 
 def save_result(result: Result, path: Path | str) -> None:
@@ -80,10 +87,24 @@ def _project_from(data: Any) -> Project:
     return Project.from_data(data)
 
 
+def _project_data(project: Project) -> dict[str, Any]:
+    """As `to_data`, but the zones stay records, so that only new ones need be turned into text."""
+    data = project.model_copy(update={"zones": (), "scenarios": ()}).to_data()
+    scenarios = [{"name": scenario.name, "project": _project_data(scenario.project)} for scenario in project.scenarios]
+    return data | {"zones": list(project.zones), "scenarios": scenarios}
+
+
+@once_per_record
+def _zone_line(zone: Zone) -> str:
+    return _readable_json(zone.to_data(), 1)
+
+
 def _readable_json(value: Any, depth: int = 0) -> str:
     """One turbine, cable or link a line, so that files compare well."""
+    if isinstance(value, Zone):
+        return _zone_line(value)
     indent = " " * (depth + 1)
-    if isinstance(value, list) and value and isinstance(value[0], dict):
+    if isinstance(value, list) and value and isinstance(value[0], dict | Zone):
         items, brackets = [_readable_json(item, depth + 1) for item in value], "[]"
     elif isinstance(value, dict) and (depth == 0 or any(map(_holds_records, value.values()))):
         items, brackets = [f"{json.dumps(key)}: {_readable_json(item, depth + 1)}" for key, item in value.items()], "{}"
@@ -95,4 +116,4 @@ def _readable_json(value: Any, depth: int = 0) -> str:
 def _holds_records(value: Any) -> bool:
     if isinstance(value, dict):
         return any(map(_holds_records, value.values()))
-    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict | Zone)

@@ -2,7 +2,17 @@
 
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from wfdesigner.model.errors import InputError, explain
 
@@ -13,7 +23,14 @@ def _refuse_truth_value(value: Any) -> Any:
     return value
 
 
+def _unless_unchanged(value: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+    is_kept = isinstance(info.context, Record) and value is getattr(info.context, info.field_name or "", None)
+    return value if is_kept else validate(value)
+
+
 _NUMERIC = BeforeValidator(_refuse_truth_value)
+# For a long list: `changed` passes it on as the same object, without checking each entry again.
+CHECKED_ONCE = WrapValidator(_unless_unchanged)
 
 # The upper limits are far above real use; they keep products of these figures finite.
 Coordinate = Annotated[float, Field(ge=-1e9, le=1e9), _NUMERIC]
@@ -40,9 +57,13 @@ class _RecordType(ModelMetaclass):
         try:
             return super().__call__(**fields)
         except ValidationError as error:
-            label = fields.get("id") or fields.get("name")
-            subject = f"{cls.__name__} {label}" if label and cls.__name__ != "Project" else ""
-            raise InputError(explain(error, fields, subject)) from None
+            raise _refusal(cls, fields, error) from None
+
+
+def _refusal(kind: type, fields: dict[str, Any], error: ValidationError) -> InputError:
+    label = fields.get("id") or fields.get("name")
+    subject = f"{kind.__name__} {label}" if label and kind.__name__ != "Project" else ""
+    return InputError(explain(error, fields, subject))
 
 
 class Record(BaseModel, metaclass=_RecordType):
@@ -79,4 +100,8 @@ class Record(BaseModel, metaclass=_RecordType):
 
     def changed(self, **fields: Any) -> Self:
         """A validated copy with some fields replaced. None puts a field back to its default."""
-        return type(self)(**{**dict(self), **fields})
+        fields = self.__dict__ | fields
+        try:
+            return self.model_validate(fields, context=self)
+        except ValidationError as error:
+            raise _refusal(type(self), fields, error) from None

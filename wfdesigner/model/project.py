@@ -13,6 +13,7 @@ from wfdesigner.model.base import Name, Record
 from wfdesigner.model.economics import Economics
 from wfdesigner.model.electrical import Cable, Grid
 from wfdesigner.model.layout import Link, Result
+from wfdesigner.model.memo import once_per_record
 from wfdesigner.model.presentation import ReferenceLayer, TitleBlock
 from wfdesigner.model.rules import Rules
 from wfdesigner.model.site import Junction, Node, Outline, Substation, Turbine, Zone
@@ -95,8 +96,7 @@ class Project(Record):
     @property
     def inputs_digest(self) -> str:
         """A fingerprint of the inputs. Defaults are left out, so that fields added later do not change it."""
-        inputs = self.model_dump(mode="json", include=_INPUTS, exclude_defaults=True)
-        return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode("utf-8")).hexdigest()[:16]
+        return _digest(self)
 
     def has_inputs_of(self, other: "Project") -> bool:
         """Whether a layout costs the same, and keeps the same rules, in both projects."""
@@ -124,6 +124,22 @@ class Scenario(Record):
         if self.project.scenarios:
             raise ValueError("a scenario cannot hold scenarios of its own; remove them")
         return self
+
+
+@once_per_record
+def _digest(project: Project) -> str:
+    """The hash of the inputs as JSON with sorted keys. The text of each zone is kept, since they are most of it."""
+    inputs = project.model_dump(mode="json", include=_INPUTS - {"zones"}, exclude_defaults=True)
+    parts = {name: json.dumps(value, sort_keys=True) for name, value in inputs.items()}
+    if project.zones:
+        parts["zones"] = f"[{', '.join(map(_zone_text, project.zones))}]"
+    text = ", ".join(f'"{name}": {parts[name]}' for name in sorted(parts))
+    return hashlib.sha256(f"{{{text}}}".encode()).hexdigest()[:16]
+
+
+@once_per_record
+def _zone_text(zone: Zone) -> str:
+    return json.dumps(zone.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
 
 
 def _refuse_repeats(names: Iterable[str], what: str) -> None:

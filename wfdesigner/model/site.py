@@ -4,10 +4,21 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wfdesigner.model.base import Amount, Coordinate, Count, Distance, Name, Point, Positive, Record, Signed
+from wfdesigner.model.base import (
+    CHECKED_ONCE,
+    Amount,
+    Coordinate,
+    Count,
+    Distance,
+    Name,
+    Point,
+    Positive,
+    Record,
+    Signed,
+)
 from wfdesigner.model.limits import MAX_VERTICES
 
-Outline = Annotated[tuple[Point, ...], Field(min_length=3, max_length=MAX_VERTICES)]
+Outline = Annotated[tuple[Point, ...], Field(min_length=3, max_length=MAX_VERTICES), CHECKED_ONCE]
 
 
 class Node(Record):
