@@ -26,7 +26,7 @@ analysis = Analysis(
     # readline is under the GPL, and nothing here prompts.
     excludes=["readline", "tkinter", "setuptools", "pip"],
     # numba caches only functions whose source file it can find.
-    module_collection_mode={"wfdesigner.solver": "py"},
+    module_collection_mode=dict.fromkeys(["wfdesigner.solver", "wfdesigner.routing", "wfdesigner.compiled"], "py"),
 )
 # Added after the analysis, which would put one build's libraries on the search path, for both builds to load.
 analysis.datas += list(cbc_files())

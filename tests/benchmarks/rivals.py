@@ -83,7 +83,7 @@ class Case:
     def task(self):
         project, site = self.project, self.site
         trench, power_mw = project.economics.trench_cost_per_m, project.turbines[0].power_mw
-        obstacles = shapely.get_parts(shapely.union_all([area.shape for area in site.forbidden_areas]))
+        obstacles = shapely.get_parts(shapely.union_all([area.shape for area in site.ground.obstacles.areas]))
         return {
             "turbines": site.xy[: site.turbine_count].tolist(),
             "substations": site.xy[site.first_substation :].tolist(),

@@ -9,7 +9,7 @@ from support.farms import farm
 from wfdesigner.geometry.crossings import find_crossings
 from wfdesigner.ground.site import Site
 from wfdesigner.model import Zone
-from wfdesigner.routing.router import LaidCables, Router
+from wfdesigner.routing.router import Router
 
 
 def box(left, bottom, right, top):
@@ -46,7 +46,7 @@ def test_a_buffer_is_rounded_by_tangents_and_arcs():
     exact_m = 2 * math.sqrt(1000**2 - 300**2) + 2 * 300 * math.asin(0.3)
     route = routed(project)
     assert exact_m <= route.length_m <= exact_m + 1
-    assert Router(Site(project)).least_length_m(route) <= exact_m + 0.01
+    assert Router(Site(project)).floors(np.array([[0, 1]]), 1)[0].length_m <= exact_m + 0.01
 
 
 def test_a_clearance_is_kept_from_other_turbines_only():
@@ -99,6 +99,6 @@ def test_a_detour_goes_round_the_nearer_end_of_a_string():
     project = farm([(1000, 0), (500, -400), (500, 100), (500, -100)])
     site = Site(project)
     string = [site.xy[[1, 3]], site.xy[[3, 2]]]
-    route = routed(project, avoiding=LaidCables(string))
+    route = Router(site).detour(0, site.first_substation, string, 1, math.inf)
     assert route.length_m == pytest.approx(2 * math.hypot(500, 100))
     assert not find_crossings([route.points, *string])

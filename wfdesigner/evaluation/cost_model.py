@@ -76,7 +76,7 @@ def cable_length_m(route_m: _Length, rules: Rules) -> _Length:
 
 def metre_cost(site: Site, cable_cost_per_m: _Length) -> _Length:
     """What one more metre of route costs on the cheapest ground, for a cable that costs so much a metre."""
-    return site.least_price_per_m + _with_slack(site.project.rules) * cable_cost_per_m
+    return site.ground.least_price_per_m + _with_slack(site.project.rules) * cable_cost_per_m
 
 
 def _with_slack(rules: Rules) -> float:

@@ -20,7 +20,9 @@ from wfdesigner.evaluation.figures import (
 from wfdesigner.evaluation.network import LoadedLink, Network
 from wfdesigner.evaluation.rules import RULES
 from wfdesigner.evaluation.rules.substations import export_cable_cost, export_cable_m
+from wfdesigner.ground import costly_zones
 from wfdesigner.ground.site import Site
+from wfdesigner.ground.survey import Charge
 from wfdesigner.model import InputError, Link, Project, Result
 
 
@@ -77,21 +79,24 @@ def _is_extra_branch(network: Network, link: LoadedLink) -> bool:
     return link.head < network.site.turbine_count and link in network.incoming[link.head][1:]
 
 
-def _zone_passages(network: Network) -> dict[int, list[ZonePassage]]:
-    passages = defaultdict(list)
-    trench_per_m = network.project.economics.trench_cost_per_m
-    for area in network.site.costly_areas:
-        lengths_m, stretches = area.passages(network.lines)
-        for position in stretches.nonzero()[0].tolist():
-            length_m, count = float(lengths_m[position]), int(stretches[position])
-            cost = length_m * (area.zone.cost_multiplier - 1) * trench_per_m + count * area.zone.crossing_cost
-            passages[position].append(ZonePassage(area.index, length_m, count, cost))
-    return passages
+def _zone_passages(charges: list[Charge]) -> tuple[ZonePassage, ...]:
+    in_zones = [charge for charge in charges if charge.item.part == costly_zones.PART]
+    return tuple(
+        ZonePassage(by_length.item.subject or 0, by_length.quantity, int(fees.quantity), by_length.cost + fees.cost)
+        for by_length, fees in zip(in_zones[::2], in_zones[1::2], strict=True)
+    )
+
+
+def _by_part(charges: list[Charge]) -> dict[str, float]:
+    costs: dict[str, float] = defaultdict(float)
+    for charge in charges:
+        costs[charge.item.part] += charge.cost
+    return costs
 
 
 def _link_figures(network: Network, feeder_names: dict[LoadedLink, str]) -> list[LinkFigures]:
     project, site, economics = network.project, network.site, network.project.economics
-    rates, nodes, passages = Rates.of(project), project.nodes, _zone_passages(network)
+    rates, nodes, charges = Rates.of(project), project.nodes, network.survey.charges
     crossings = Counter(crossing.routes[0] for crossing in network.crossings)
     figures = []
     for position, link in enumerate(network.links):
@@ -103,10 +108,9 @@ def _link_figures(network: Network, feeder_names: dict[LoadedLink, str]) -> list
         from_turbine = link.tail < site.turbine_count
         values_site = builds_tail and from_turbine and project.rules.turbine_count is not None
         costs = Costs(
-            trench=economics.trench_cost_per_m * link.route_m,
+            **_by_part(charges[position]),
             cables=option.price_per_m * link.cable_m,
             terminations=2 * record.circuits * economics.termination_cost,
-            costly_zones=sum(passage.cost for passage in passages[position]),
             crossings=crossings[position] * economics.crossing_cost,
             branches=_is_extra_branch(network, link) * economics.branch_cost,
             junctions=(builds_tail and not from_turbine) * economics.junction_cost,
@@ -139,7 +143,7 @@ def _link_figures(network: Network, feeder_names: dict[LoadedLink, str]) -> list
                 loss_mwh_per_year=loss_mwh,
                 reactive_loss_mvarh_per_year=reactive_mvarh,
                 outage_mwh_per_year=outage_mwh,
-                passages=tuple(passages[position]),
+                passages=_zone_passages(charges[position]),
                 costs=costs,
             )
         )

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-import shapely
 
 from wfdesigner.evaluation.cost_model import CableOption, Rates, cable_length_m
 from wfdesigner.evaluation.figures import Problem
 from wfdesigner.evaluation.ring_loads import fault_load
 from wfdesigner.geometry.crossings import Crossing, find_crossings
-from wfdesigner.geometry.planar import norm, path_length_m, without_repeats
+from wfdesigner.geometry.planar import norm, without_repeats
 from wfdesigner.ground.site import Site
 from wfdesigner.model import Link
 
@@ -31,8 +30,8 @@ class LoadedLink:
     head: int
     option: CableOption
     points: np.ndarray
-    route_m: float
-    cable_m: float
+    route_m: float = 0
+    cable_m: float = 0
     turbine_count: int = 0
     load_mw: float = 0
     # What it must carry after the worst single fault in its ring.
@@ -61,6 +60,10 @@ class Network:
         self.site, self.project, self.rules = site, site.project, site.project.rules
         self.faults: list[Problem] = []
         self.links = self._resolve(list(links))
+        # What the routes measure and cost on the ground, in the order of `links`.
+        self.survey = site.ground.survey([link.points for link in self.links])
+        for link, route_m in zip(self.links, self.survey.length_m.tolist(), strict=True):
+            link.route_m, link.cable_m = route_m, cable_length_m(route_m, self.rules)
         # Each node's link towards a substation, and the links that come into it. Open links are in neither.
         self.outgoing: dict[int, LoadedLink] = {}
         self.incoming: dict[int, list[LoadedLink]] = defaultdict(list)
@@ -77,13 +80,9 @@ class Network:
     def power_mw(self, node: int) -> float:
         return self.project.turbines[node].power_mw if node < self.site.turbine_count else 0
 
-    @cached_property
+    @property
     def lines(self) -> np.ndarray:
-        if not self.links:
-            return np.empty(0, dtype=object)
-        counts = [len(link.points) for link in self.links]
-        points = np.concatenate([link.points for link in self.links])
-        return np.asarray(shapely.linestrings(points, indices=np.repeat(np.arange(len(counts)), counts)))
+        return self.survey.lines
 
     @cached_property
     def crossings(self) -> list[Crossing]:
@@ -126,12 +125,7 @@ class Network:
                 points = without_repeats(np.vstack([points[0], given[1:-1], points[1]]))
             if (key := (record.cable, record.circuits)) not in options:
                 options[key] = CableOption.of(self.project, rates, cables[record.cable], record.circuits)
-            route_m = path_length_m(points)
-            links.append(
-                LoadedLink(
-                    index, record, tail, head, options[key], points, route_m, cable_length_m(route_m, self.rules)
-                )
-            )
+            links.append(LoadedLink(index, record, tail, head, options[key], points))
         return links
 
     def _unresolvable(self, record: Link, cable_names: Iterable[str]) -> str | None:

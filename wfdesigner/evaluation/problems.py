@@ -12,6 +12,7 @@ from wfdesigner.evaluation.network import Network
 from wfdesigner.evaluation.rules import RULES
 from wfdesigner.evaluation.rules.rule import BAD_INPUT
 from wfdesigner.evaluation.voltage_ratings import underrated_cables
+from wfdesigner.ground.shapes import polygon_of
 from wfdesigner.ground.site import Site
 from wfdesigner.model import Project
 from wfdesigner.wording import listed
@@ -74,10 +75,10 @@ def _coincident_nodes(site: Site) -> Iterator[Problem]:
 
 def _bad_polygons(site: Site) -> Iterator[Problem]:
     project = site.project
-    outlines = [(f"Zone {z.name}", site.polygon(z.polygon, z.holes), (z.name,)) for z in project.zones]
+    outlines = [(f"Zone {a.zone.name}", a.shapes.drawn, (a.zone.name,)) for a in site.areas if not a.shapes.is_valid]
     for title, polygon, names in [
         *outlines,
-        *([("The boundary", site.polygon(project.boundary), ())] if project.boundary else []),
+        *([("The boundary", polygon_of(site.plane, project.boundary), ())] if project.boundary else []),
     ]:
         if polygon.is_valid:
             continue

@@ -2,11 +2,16 @@
 
 import math
 from bisect import bisect_left, insort
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from itertools import chain
 
 from wfdesigner.evaluation.cost_model import ROUNDING
-from wfdesigner.evaluation.figures import CableTypeFigures, Evaluation
+from wfdesigner.evaluation.figures import CableTypeFigures, Costs, Evaluation
+from wfdesigner.evaluation.network import Network
+from wfdesigner.ground.site import Site
+from wfdesigner.ground.survey import Charge, Item
 from wfdesigner.model import Project
 
 
@@ -72,6 +77,21 @@ def bill_of_materials(project: Project, evaluation: Evaluation) -> BillOfMateria
     return BillOfMaterials(tuple(item for item in items if item.quantity), tuple(_notes(project, evaluation)))
 
 
+def ground_charges(project: Project, evaluation: Evaluation) -> list[list[Charge]]:
+    """What the ground charges each of the evaluation's links."""
+    return Network(Site(project), [row.link for row in evaluation.links]).survey.charges
+
+
+def ground_quantities(charges: list[list[Charge]]) -> dict[Item, float]:
+    """Each item's total, in the order of the cost breakdown."""
+    totals: dict[Item, float] = defaultdict(int)
+    for charge in chain.from_iterable(charges):
+        totals[charge.item] += charge.quantity
+    parts = [part.name for part in fields(Costs)]
+    order = sorted(totals, key=lambda item: (parts.index(item.part), -1 if item.subject is None else item.subject))
+    return {item: totals[item] for item in order}
+
+
 def cable_title(name: str) -> str:
     """A cable's name with the word "Cable" before it, since many names are bare numbers."""
     return name if "cable" in name.casefold() else f"Cable {name}"
@@ -115,14 +135,8 @@ def _cable_items(used: CableTypeFigures, evaluation: Evaluation) -> Iterator[Bil
 
 def _civil_items(project: Project, evaluation: Evaluation) -> Iterator[BillItem]:
     economics, group = project.economics, "Civil works"
-    yield BillItem(group, "Trench", evaluation.route_m, "m", economics.trench_cost_per_m, "trench")
-    passages = [passage for link in evaluation.links for passage in link.passages]
-    for index in sorted({passage.zone_index for passage in passages}):
-        zone, inside = project.zones[index], [passage for passage in passages if passage.zone_index == index]
-        length_m, stretches = sum(p.length_m for p in inside), sum(p.stretches for p in inside)
-        extra_per_m = (zone.cost_multiplier - 1) * economics.trench_cost_per_m
-        yield BillItem(group, f"Extra for trench in {zone.name}", length_m, "m", extra_per_m, "costly_zones", index)
-        yield BillItem(group, f"Crossings of {zone.name}", stretches, "each", zone.crossing_cost, "costly_zones", index)
+    for item, quantity in ground_quantities(ground_charges(project, evaluation)).items():
+        yield BillItem(group, item.description, quantity, item.unit, item.unit_price, item.part, item.subject)
     crossings = len(evaluation.crossing_points)
     yield BillItem(group, "Crossings of two cables", crossings, "each", economics.crossing_cost, "crossings")
 

@@ -1,6 +1,7 @@
 """Small vectorised operations on points and segments. The last axis of an array is x, y."""
 
 import numpy as np
+import shapely
 
 # Cables closer than this touch.
 TOUCH_M = 0.01
@@ -72,3 +73,10 @@ def segments_of(paths: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     owner = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
     joined = owner[1:] == owner[:-1]
     return np.stack([points[:-1][joined], points[1:][joined]], axis=1), owner[1:][joined]
+
+
+def lines_of(paths: list[np.ndarray]) -> np.ndarray:
+    if not paths:
+        return np.empty(0, dtype=object)
+    owner = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
+    return np.asarray(shapely.linestrings(np.concatenate(paths), indices=owner))

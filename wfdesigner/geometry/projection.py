@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +22,9 @@ MAX_GEOGRAPHIC_HALF_WIDTH_M = 90_000
 MAX_GRID_STRETCH = 0.005
 # This far from its central meridian, the plane itself stretches lengths by MAX_GRID_STRETCH.
 MAX_GROUND_HALF_WIDTH_M = 630_000
+# The ground is kept for as long as the plane stays, so the origin moves in steps and not with every turbine. In degrees
+# that changes lengths by parts in ten million, so it is done only where the ground is slow to make again.
+_ORIGIN_STEP, _ORIGIN_DECIMALS, _QUICK_VERTICES = 500, 2, 50_000
 # Ways in which a definition makes PROJ open a file or an address.
 _NAMES_A_FILE = re.compile(r"grids\s*=\s*(?!@null\b(?!,))|init\s*=\s*(?!epsg:|esri:)|file\s*=|parameterfile", re.I)
 
@@ -64,15 +68,17 @@ class Plane:
     @classmethod
     def of(cls, project: Project) -> "Plane":
         nodes = project.turbines or project.nodes
-        outlines = [*(project.boundary or ()), *(point for zone in project.zones for point in zone.polygon)]
-        points = np.array([(node.x, node.y) for node in nodes] or outlines or [(0, 0)], dtype=float)
+        outlines = chain(project.boundary or (), *(zone.polygon for zone in project.zones))
+        points = np.array([(node.x, node.y) for node in nodes] or list(outlines) or [(0, 0)], dtype=float)
         if is_geographic(project.crs):
             # Unwrapped about the first point, for a site that straddles the 180th meridian.
             points[:, 0] = points[0, 0] + (points[:, 0] - points[0, 0] + 180) % 360 - 180
             longitude, latitude = points.mean(axis=0).tolist()
+            if len(project.boundary or ()) + sum(zone.vertex_count for zone in project.zones) > _QUICK_VERTICES:
+                longitude, latitude = round(longitude, _ORIGIN_DECIMALS), round(latitude, _ORIGIN_DECIMALS)
             return cls(project.crs, ((longitude + 180) % 360 - 180, min(max(latitude, -90), 90)))
-        x, y = points.mean(axis=0).round().tolist()
-        return cls(project.crs, (x, y))
+        x, y = (points.mean(axis=0) / _ORIGIN_STEP).round().tolist()
+        return cls(project.crs, (x * _ORIGIN_STEP, y * _ORIGIN_STEP))
 
     @property
     def grid_stretch(self) -> float:

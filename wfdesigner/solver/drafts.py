@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wfdesigner.model import Link
-from wfdesigner.routing.router import Route
+from wfdesigner.routing.route import Route
 
 Pair = tuple[int, int]
 

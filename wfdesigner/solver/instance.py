@@ -19,12 +19,15 @@ from wfdesigner.evaluation.rules.voltage import cable_limit_percent
 from wfdesigner.geometry.planar import norm
 from wfdesigner.ground.site import Site
 from wfdesigner.model import Project
-from wfdesigner.routing.router import Route, Router
+from wfdesigner.routing.route import Aim, Route
+from wfdesigner.routing.router import Floor, Router
 from wfdesigner.solver.drafts import DraftLink, Pair, pair_of
 from wfdesigner.solver.loads import model_scale
 
 # Limits are kept with half the room that the evaluator gives, so that it never disagrees.
 VOLTAGE_ROOM = 1 + 5e-10
+# A route that saves less than this is the same route but for rounding.
+_LEAST_SAVING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -95,9 +98,8 @@ class Instance:
         self.locked_links = self._locked_links()
         self.is_locked = np.isin(np.arange(self.node_count), [link.tail for link in self.locked_links])
         self._routes: dict[Pair, Route | None] = {link.pair: link.route for link in self.locked_links}
-        self._floors: dict[Pair, tuple[float, float]] = {}
-        self._zone_routes: dict[Pair, Route | None] = {}
-        self._heavy_routes: dict[tuple[Pair, float], Route | None] = {}
+        # The routed links that do not simply run straight. Only the proof needs their floors, so those wait for it.
+        self._obstructed: dict[Pair, Floor | None] = {}
 
     def with_cable_types(self, types: Iterable[int]) -> "Instance":
         """With only these types, and no limit on their number. Options keep their places, and routes are shared."""
@@ -178,7 +180,7 @@ class Instance:
     def laying_costs(self, route_m: np.ndarray, premium: np.ndarray, head: np.ndarray) -> np.ndarray:
         """What links cost whatever their cable and load."""
         bays = (head >= self.first_substation) * self.economics.feeder_bay_cost
-        return np.asarray(self.site.least_price_per_m * route_m + premium + bays)
+        return np.asarray(self.site.ground.least_price_per_m * route_m + premium + bays)
 
     def route(self, one: int, other: int) -> Route | None:
         """The cheapest allowed route for a light load, whatever other cables there are."""
@@ -187,22 +189,37 @@ class Instance:
             self.find_routes([pair])
         return self._routes[pair]
 
-    def route_at_cost(self, pair: Pair, cost_per_m: float) -> Route | None:
-        """The cheapest allowed route for a cable that costs so much a metre."""
-        route = self.route(*pair)
-        if pair not in self._floors or route is None:
-            return route
-        if (key := (pair, cost_per_m)) not in self._heavy_routes:
-            self._heavy_routes[key] = self.router.route(*pair, cost_per_m=cost_per_m)
-        return self._heavy_routes[key]
+    def at_own_cost(self, links: list[DraftLink], cost_per_m: list[float]) -> list[DraftLink]:
+        """Each on the best route for its cable, since a heavier one gains less by going round dear ground."""
+        result = list(links)
+        movable = [at for at, link in enumerate(links) if link.locked_option is None and self._is_obstructed(link.pair)]
+        for per_m in sorted({cost_per_m[at] for at in movable}):
+            chosen = [at for at in movable if cost_per_m[at] == per_m]
+            for at, route in zip(
+                chosen, self._cheapest([links[at].pair for at in chosen], per_m, "polished"), strict=True
+            ):
+                if route and route.cost(per_m) < links[at].route.cost(per_m) - _LEAST_SAVING:
+                    result[at] = links[at].rerouted(route)
+        return result
+
+    def _is_obstructed(self, pair: Pair) -> bool:
+        self.route(*pair)
+        return pair in self._obstructed
+
+    def _cheapest(self, pairs: list[Pair], cost_per_m: float, aim: Aim) -> list[Route | None]:
+        ends = np.array(pairs, dtype=int).reshape(-1, 2)
+        routes = self.router.routes(ends, cost_per_m, aim)
+        if self.rules.detours or not self.site.ground.has_premiums:
+            return routes
+        # A long search may miss the best route, and one that is longer for nothing would be a detour.
+        return [
+            route if route and shortest and route.cost(cost_per_m) < shortest.cost(cost_per_m) else shortest
+            for route, shortest in zip(routes, self.router.routes(ends, None, "shortest"), strict=True)
+        ]
 
     def route_past_turbines(self, one: int, other: int) -> Route | None:
-        """The shortest route around zones alone, or None where there is nothing to go around."""
-        if self.site.allowed is None:
-            return None
-        if (pair := pair_of(one, other)) not in self._zone_routes:
-            self._zone_routes[pair] = self._zone_router.route(*pair)
-        return self._zone_routes[pair]
+        """From one to the other: the shortest route around zones alone, or None if there are none."""
+        return self._zone_router.route(one, other) if self.site.ground.obstacles else None
 
     @cached_property
     def _zone_router(self) -> Router:
@@ -221,13 +238,18 @@ class Instance:
             return
         ends = np.array(new)
         lengths_m = norm(self.xy[ends[:, 0]] - self.xy[ends[:, 1]]).tolist()
+        obstructed = []
         for pair, straight, points, length_m in zip(
             new, self.router.runs_straight(ends), self.xy[ends], lengths_m, strict=True
         ):
-            route = Route(points, length_m) if straight else self.router.route(*pair, cost_per_m=self._least_cost_per_m)
-            self._routes[pair] = route
-            if not straight:
-                self._floors[pair] = self._floor(pair, route)
+            if straight:
+                self._routes[pair] = Route(points, length_m)
+            else:
+                obstructed.append(pair)
+        self._routes.update(
+            zip(obstructed, self._cheapest(obstructed, self._least_cost_per_m, "cheapest"), strict=True)
+        )
+        self._obstructed.update(dict.fromkeys(obstructed))
 
     def floors(self, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A length and a premium that price no allowed route above its true cost. Unrouted links count as straight."""
@@ -241,7 +263,12 @@ class Instance:
             link.pair: (link.route.length_m, link.route.premium)
             for link in sorted(self.locked_links, key=lambda link: -link.route.length_m)
         }
-        if known := self._floors | locked:
+        if waiting := [pair for pair, floor in self._obstructed.items() if floor is None]:
+            self._obstructed.update(
+                zip(waiting, self.router.floors(np.array(waiting), self._least_cost_per_m), strict=True)
+            )
+        floors = {pair: (floor.length_m, floor.premium) for pair, floor in self._obstructed.items() if floor}
+        if known := floors | locked:
             one, other = np.array(list(known)).T
             for table, values in zip((length_m, premium), np.array(list(known.values())).T, strict=True):
                 table[one, other] = table[other, one] = values
@@ -250,27 +277,11 @@ class Instance:
     @property
     def obstructed_count(self) -> int:
         """How many of the links routed so far do not simply run straight."""
-        return len(self._floors)
+        return len(self._obstructed)
 
     @cached_property
     def _least_cost_per_m(self) -> float:
         return self.route_cost_per_m(0)
-
-    def _floor(self, pair: Pair, route: Route | None) -> tuple[float, float]:
-        router, tolls = self.router, self.router.tolls
-        shortest = router.route(*pair) if tolls and route else route
-        if shortest is None or route is None:
-            return np.inf, 0
-        floor_m = router.least_length_m(shortest)
-        if not shortest.premium:
-            return floor_m, 0
-        # Any route is at least as long as the shortest, and the best trade of length against tolls per stretch
-        # costs no less at a heavier load. Tolls by the metre count only where no route escapes them.
-        per_m = self._least_cost_per_m
-        traded = router.route(*pair, cost_per_m=per_m, by_length=False) if tolls.by_length else route
-        assert traded is not None
-        premium = per_m * (router.least_length_m(traded) - floor_m) + tolls.of_stretches(traded.points)
-        return floor_m, max(premium, 0) + tolls.least_by_length(*self.xy[list(pair)])
 
     def _locked_links(self) -> list[DraftLink]:
         links, rates = [], Rates.of(self.project)
@@ -287,5 +298,4 @@ class Instance:
             distances_m = norm(self.xy - points[at])
             if distances_m.min() < 1e-3:
                 points[at] = self.xy[distances_m.argmin()]
-        length_m = float(norm(np.diff(points, axis=0)).sum())
-        return Route(points if tail < head else points[::-1], length_m, self.router.tolls.of_route(points))
+        return self.router.along([points if tail < head else points[::-1]])[0]

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from wfdesigner.geometry.planar import norm, unit
+from wfdesigner.ground.shapes import EDGE_TOLERANCE_M
 from wfdesigner.ground.site import Site
 
 _MOST_STEPS = 200
@@ -47,16 +48,13 @@ class FreeGround:
     """Where a new node may stand: inside the boundary, outside zones and clear of the nodes that stay."""
 
     def __init__(self, site: Site, fixed_xy: np.ndarray, distance_m: float, *, in_costly_zones: bool = False) -> None:
-        ground = site.free_space
-        if ground is None:
-            ground = shapely.box(-1e7, -1e7, 1e7, 1e7)
-        else:
-            # Ground that no cable from a turbine could reach is of no use.
-            parts = shapely.get_parts(ground)
-            turbines = shapely.multipoints(site.xy[: site.turbine_count])
-            ground = shapely.union_all(parts[shapely.dwithin(parts, turbines, 1)])
+        # Ground that no cable from a turbine could reach is of no use.
+        regions = set(site.regions[: site.turbine_count].tolist()) - {-1}
+        ground = shapely.union_all([site.ground.obstacles.region_shape(region) for region in regions])
+        # The regions reach a little way into the obstacles.
+        ground = ground.buffer(-EDGE_TOLERANCE_M, join_style="mitre")
         blocked = [*shapely.buffer(shapely.points(fixed_xy), distance_m * _ARC_EXCESS, quad_segs=16)]
-        blocked += [] if in_costly_zones else [area.shape for area in site.costly_areas]
+        blocked += [] if in_costly_zones else [area.shape for area in site.areas if area.zone.kind == "costly"]
         self.shape = ground.difference(shapely.union_all(blocked)).buffer(-_MARGIN_M, join_style="mitre")
         shapely.prepare(self.shape)
 

@@ -9,30 +9,26 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from wfdesigner.evaluation.cost_model import ROUNDING
 from wfdesigner.evaluation.figures import Problem
-from wfdesigner.evaluation.network import LoadedLink, Network
+from wfdesigner.evaluation.network import Network
 from wfdesigner.evaluation.rules.connection import turbines_to_build
 from wfdesigner.evaluation.rules.feeders import most_turbines_in_group
 from wfdesigner.evaluation.rules.rule import Rule
-from wfdesigner.geometry.planar import norm
-from wfdesigner.ground.site import EDGE_TOLERANCE_M, Site
-from wfdesigner.routing.router import TIE_M, Router
+from wfdesigner.geometry.planar import TOUCH_M
+from wfdesigner.ground.shapes import EDGE_TOLERANCE_M
+from wfdesigner.ground.site import Site
+from wfdesigner.routing.kernels.search import TIE_M
+from wfdesigner.routing.route import Route
+from wfdesigner.routing.router import Router
 from wfdesigner.wording import listed
-
-
-def _zones_touching(site: Site, shape: shapely.Geometry) -> tuple[str, ...]:
-    return tuple(area.zone.name for area in site.forbidden_areas if area.shape.dwithin(shape, EDGE_TOLERANCE_M))
-
-
-def _outside_boundary(site: Site, shape: shapely.Geometry) -> bool:
-    return site.boundary is not None and not site.boundary.buffer(EDGE_TOLERANCE_M * 1.1).covers(shape)
 
 
 class FreeSpace(Rule):
     name = "zones"
 
     def precheck(self, site: Site) -> Iterator[Problem]:
-        if site.allowed is None:
+        if not (obstacles := site.ground.obstacles):
             return
         region, first_substation = site.regions, site.first_substation
         served = np.isin(region, region[first_substation:]) & (region >= 0)
@@ -40,10 +36,10 @@ class FreeSpace(Rule):
         enough_turbines = served[: site.turbine_count].sum() >= turbines_to_build(site.project)
         for node in np.flatnonzero(region < 0).tolist():
             name, point = site.ids[node], shapely.Point(site.xy[node])
-            zones = _zones_touching(site, point)
+            zones = obstacles.zones_touching(point)
             fault = f"inside zone {listed(zones)}" if zones else "outside the boundary"
             if zones and not any(
-                site.polygon(z.polygon, z.holes).covers(point) for z in site.project.zones if z.name in zones
+                area.shapes.drawn.covers(point) for area in obstacles.areas if area.zone.name in zones
             ):
                 fault = f"inside the buffer of zone {listed(zones)}"
             dispensable = enough_turbines if node < site.turbine_count else node < first_substation or served.any()
@@ -52,13 +48,14 @@ class FreeSpace(Rule):
             yield Problem(self.name, message, "warning" if dispensable else "error", (name,), zone_names=zones)
         if not served.any():
             return
-        parts = shapely.get_parts(site.allowed)
         for number in np.unique(region[: site.turbine_count][~served[: site.turbine_count]]):
             if number >= 0:
                 ids = tuple(site.ids[node] for node in np.flatnonzero(region[: site.turbine_count] == number))
                 # The zones to blame touch both this part and one that has a substation.
-                around = _zones_touching(site, parts[number])
-                beyond = _zones_touching(site, shapely.multipolygons(parts[np.unique(region[served])]))
+                around = obstacles.zones_touching(obstacles.region_shape(number))
+                beyond = obstacles.zones_touching(
+                    shapely.multipolygons([*map(obstacles.region_shape, set(region[served]))])
+                )
                 zones = tuple(name for name in around if name in beyond) or around
                 subject = f"Zones {listed(zones)} cut" if len(zones) > 1 else f"Zone {listed(zones)} cuts"
                 message = f"{subject if zones else 'The boundary cuts'} {listed(ids)} off from every substation. "
@@ -66,19 +63,10 @@ class FreeSpace(Rule):
                 yield Problem(self.name, message, "warning" if enough_turbines else "error", ids, zone_names=zones)
 
     def check(self, network: Network) -> Iterator[Problem]:
-        site = network.site
-        if site.allowed is None or not network.links:
-            return
-        for position in np.flatnonzero(~shapely.covers(site.allowed, network.lines)):
-            link, stray = network.links[position], network.lines[position].difference(site.allowed)
-            # A route along the very edge of the tolerance can fail the test above by rounding alone.
-            if stray.length < 1e-6:
-                continue
-            zones = _zones_touching(site, stray)
-            faults = [f"enters zone {listed(zones)}"] * bool(zones)
-            faults += ["leaves the boundary"] * (not zones or _outside_boundary(site, stray))
-            problem = network.problem(self.name, f"{link.record.label} {' and '.join(faults)}. Reroute it.", [link])
-            yield replace(problem, zone_names=zones, location=site.location(shapely.get_coordinates(stray)[0]))
+        for trespass in network.site.ground.trespasses(network.lines):
+            link = network.links[trespass.route]
+            problem = network.problem(self.name, f"{link.record.label} {trespass.fault}. Reroute it.", [link])
+            yield replace(problem, zone_names=trespass.zone_names, location=network.site.location(trespass.xy))
 
 
 class Clearance(Rule):
@@ -129,7 +117,7 @@ class Clearance(Rule):
 
 
 class NoDetours(Rule):
-    """With detours off, a cable is no longer than its shortest allowed route, unless that saves it a premium."""
+    """With detours off, a cable takes its shortest allowed route, unless another saves it a premium."""
 
     name = "detours"
 
@@ -137,21 +125,29 @@ class NoDetours(Rule):
         if network.rules.detours:
             return
         locked = {(record.from_id, record.to_id) for record in network.rules.locked_links}
-        bent = [e for e in network.links if len(e.points) > 2 and (e.record.from_id, e.record.to_id) not in locked]
+        bent = [
+            link
+            for link in network.links
+            if len(link.points) > 2 and (link.record.from_id, link.record.to_id) not in locked
+        ]
         if bent:
             router = Router(network.site, network.checkpoint)
-            for link in bent:
-                if self._is_detour(router, link):
+            shortest = router.routes(np.array([(link.tail, link.head) for link in bent]), None, "shortest")
+            for link, laid, direct in zip(bent, router.along([link.points for link in bent]), shortest, strict=True):
+                if direct and self._is_detour(laid, direct):
                     message = f"{link.record.label} is longer than it need be, and detours are off. Straighten it."
                     yield network.problem(self.name, message, [link])
 
     @staticmethod
-    def _is_detour(router: Router, link: LoadedLink) -> bool:
-        longest_m = link.route_m - TIE_M
-        if longest_m <= norm(link.points[-1] - link.points[0]):
+    def _is_detour(laid: Route, shortest: Route) -> bool:
+        # A route shorter than the shortest is not allowed, which another rule says.
+        if laid.premium < shortest.premium * (1 - ROUNDING) or laid.length_m < shortest.length_m - TIE_M:
             return False
-        shorter = router.route(link.tail, link.head, longest_m=longest_m)
-        return shorter is not None and shorter.premium <= router.tolls.of_route(link.points)
+        if laid.length_m > shortest.length_m + TIE_M:
+            return True
+        # A long cable can swing metres aside for a few centimetres of length, and the proof relies on where it lies.
+        aside_m = shapely.hausdorff_distance(shapely.LineString(laid.points), shapely.LineString(shortest.points))
+        return shortest.unique and bool(aside_m > (TOUCH_M if len(shortest.points) == 2 else 2 * EDGE_TOLERANCE_M))
 
 
 class NoCrossings(Rule):

@@ -46,7 +46,7 @@ def write_bill(page: Page, bill: BillOfMaterials, currency: str, schedule: Sched
             if item.part == "cables":
                 circuit_m[item.subject] = quantity
             if item.part:
-                amount = table.put("amount", quantity * table.put("price", _price(item, subject, prices)))
+                amount = table.put("amount", quantity * table.put("price", _price(item, subject, schedule, prices)))
                 amounts[item.part, item.subject] = pinned(amount)
     total = table.add_totals(["amount"], "")["amount"]
     table.put("description", "Total investment")
@@ -58,28 +58,26 @@ def write_bill(page: Page, bill: BillOfMaterials, currency: str, schedule: Sched
 
 
 def _quantity(item: BillItem, subject: Formula, schedule: Schedule) -> Formula | float:
+    if ground_item := schedule.ground_item(item):
+        return schedule.ground_total(ground_item)
     match item.part:
         case "cables":
             return schedule.total_where("circuit_m", "cable", subject)
-        case "trench":
-            return schedule.table.span("route_m").total()
         case "terminations":
             return schedule.total_where(("quantity", item.part), "cable", subject)
         case "feeder_bays":
             return schedule.total_where(("quantity", item.part), "to", subject)
         case "crossings" | "branches" | "junctions":
             return schedule.table.span(("quantity", item.part)).total()
-        case "costly_zones":
-            return schedule.table.span(("zone_m" if item.unit == "m" else "zone_stretches", item.subject)).total()
     return item.quantity
 
 
-def _price(item: BillItem, subject: Formula, prices: Prices) -> Formula:
-    match item.part, item.subject:
-        case "cables", _:
+def _price(item: BillItem, subject: Formula, schedule: Schedule, prices: Prices) -> Formula:
+    if ground_item := schedule.ground_item(item):
+        return prices.of_ground(ground_item)
+    match item.part:
+        case "cables":
             return prices.cable(subject)
-        case "substations", _:
+        case "substations":
             return prices.substation(subject)
-        case "costly_zones", int(index):
-            return prices.zone_per_m(index) if item.unit == "m" else prices.zone_per_stretch(index)
     return prices.by_part[item.part]

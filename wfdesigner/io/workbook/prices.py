@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from wfdesigner.evaluation.cost_model import HOURS_PER_YEAR, annuity_years, loss_factor
+from wfdesigner.ground.model import KINDS
+from wfdesigner.ground.survey import Item
 from wfdesigner.io.workbook.book import GENERAL, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula
 from wfdesigner.io.workbook.project_writer import InputCells
@@ -12,7 +14,6 @@ from wfdesigner.model import Project
 
 # The setting that prices each part of the cost, where there is one price for the whole farm.
 _PRICE_SETTINGS = {
-    "trench": "economics.trench_cost_per_m",
     "terminations": "economics.termination_cost",
     "crossings": "economics.crossing_cost",
     "branches": "economics.branch_cost",
@@ -29,8 +30,6 @@ _LIVE_INPUTS = {
     "economics.reactive_price_per_mvarh",
     "cables.price_per_m",
     "substations.fixed_cost",
-    "zones.cost_multiplier",
-    "zones.crossing_cost",
 }
 
 
@@ -49,18 +48,20 @@ class Prices:
     def site_value(self, node_id: Formula) -> Formula:
         return self.inputs.look_up("turbines", "value", "id", node_id)
 
-    def zone_per_m(self, index: int) -> Formula:
-        return (self._of_zone(index, "cost_multiplier") - 1) * self.by_part["trench"]
+    def setting(self, path: str) -> Formula:
+        return self.inputs.settings[path]
 
-    def zone_per_stretch(self, index: int) -> Formula:
-        return self._of_zone(index, "crossing_cost")
+    def entry(self, table: str, index: int, column: str) -> Formula:
+        return self.inputs.look_up(table, column, "No.", Formula(str(index + 1), index + 1))
 
-    def _of_zone(self, index: int, column: str) -> Formula:
-        return self.inputs.look_up("zones", column, "No.", Formula(str(index + 1), index + 1))
+    def of_ground(self, item: Item) -> Formula:
+        price: Formula = item.price(self)
+        return price
 
 
 def live_inputs(project: Project) -> set[str]:
-    return _LIVE_INPUTS | ({"turbines.value"} if project.rules.turbine_count is not None else set())
+    of_ground = {name for kind in KINDS for name in kind.price_inputs}
+    return _LIVE_INPUTS | of_ground | ({"turbines.value"} if project.rules.turbine_count is not None else set())
 
 
 def write_assumptions(page: Page, project: Project, inputs: InputCells) -> Prices:

@@ -6,9 +6,12 @@ A link's quantities and costs share one row, so the schedule can be sorted and f
 from dataclasses import dataclass, fields
 
 from wfdesigner.evaluation.evaluator import evaluate
-from wfdesigner.evaluation.figures import Costs, Evaluation, LinkFigures, ZonePassage
+from wfdesigner.evaluation.figures import Costs, Evaluation, LinkFigures
+from wfdesigner.evaluation.quantities import BillItem
+from wfdesigner.ground.survey import Item
 from wfdesigner.io.workbook.book import ALARM, MONEY, WHOLE_MONEY, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula, added
+from wfdesigner.io.workbook.ground_columns import GroundColumns
 from wfdesigner.io.workbook.prices import Prices
 from wfdesigner.io.workbook.table import CellTable
 from wfdesigner.model import Project
@@ -35,6 +38,13 @@ class Schedule:
     table: CellTable
     # The parts of the objective that these links have.
     parts: list[str]
+    ground: GroundColumns
+
+    def ground_item(self, line: BillItem) -> Item | None:
+        return self.ground.by_line.get((line.part, line.subject, line.description))
+
+    def ground_total(self, item: Item) -> Formula:
+        return self.table.span(self.ground.quantity_key(item)).total()
 
     def total_where(self, column: object, key_column: str, key: Formula) -> Formula:
         return self.table.span(column).total_where(self.table.span(key_column), key)
@@ -45,9 +55,9 @@ def write_schedule(page: Page, project: Project, evaluation: Evaluation, prices:
     unit_priced = project.changed(economics=project.economics.changed(**dict.fromkeys(_COUNTED.values(), 1)))
     counts = evaluate(unit_priced).links
     quantities = [_quantities(project, link, one.costs) for link, one in zip(evaluation.links, counts, strict=True)]
-    zones = sorted({passage.zone_index for link in evaluation.links for passage in link.passages})
+    ground = GroundColumns(project, evaluation)
     extras = [part for part in quantities[0] if any(link[part] for link in quantities)]
-    present = {"trench", "cables", *extras, *["costly_zones"] * bool(zones)}
+    present = {"cables", *extras, *(item.part for item in ground.items)}
     if project.rules.objective == "lifetime":
         present.add("active_losses")
     if project.rules.turbine_count is not None:
@@ -56,7 +66,7 @@ def write_schedule(page: Page, project: Project, evaluation: Evaluation, prices:
 
     note = "Each link runs from a turbine towards its substation. Currents are at full output."
     page.start("Cable schedule", f"{note} The costs are worked out in the unprinted columns to the right.")
-    table = CellTable(page, _headings(project, extras, zones, parts), frozen_columns=4)
+    table = CellTable(page, _headings(project, extras, ground, parts), frozen_columns=4)
     page.last_printed_column = table.columns["total"]
     in_feeders = [position for feeder in evaluation.feeders for position in feeder.link_indices]
     for position in dict.fromkeys([*in_feeders, *range(len(evaluation.links))]):
@@ -65,13 +75,12 @@ def write_schedule(page: Page, project: Project, evaluation: Evaluation, prices:
         table.put("loading", link.loading, ALARM if link.loading > _OVERLOAD else None)
         circuit_m = table.put("circuit_m", cells["cable_m"] * cells["circuits"])
         amounts = {
-            "trench": cells["route_m"] * prices.by_part["trench"],
             "cables": circuit_m * table.put("cable_price", prices.cable(cells["cable"])),
             "active_losses": cells["loss_mwh"] * prices.by_part["active_losses"],
         }
         for part in extras:
             amounts[part] = table.put(("quantity", part), quantities[position][part]) * prices.by_part[part]
-        amounts["costly_zones"] = added(_put_passage(table, passage, prices) for passage in link.passages)
+        amounts |= ground.put(table, position, cells["route_m"], prices)
         if link.costs.site_value:
             amounts["site_value"] = -prices.site_value(cells["from"])
         costs = {part: table.put(part, amounts.get(part, 0)) for part in parts}
@@ -82,7 +91,7 @@ def write_schedule(page: Page, project: Project, evaluation: Evaluation, prices:
     page.sheet.set_row(page.take_rows(1), 3)
     workings = list(table.headings)[table.columns["cable_price"] + 1 :]
     table.add_totals(["route_m", "circuit_m", "loss_kw", "loss_mwh", "investment", "total", *workings])
-    return Schedule(table, parts)
+    return Schedule(table, parts, ground)
 
 
 def write_feeders(page: Page, project: Project, evaluation: Evaluation, schedule: Schedule) -> None:
@@ -129,14 +138,6 @@ def write_feeders(page: Page, project: Project, evaluation: Evaluation, schedule
 NO_KEY = Formula('""', None)
 
 
-def _put_passage(table: CellTable, passage: ZonePassage, prices: Prices) -> Formula:
-    """Its cost has a cell of its own, so that a link through many zones stays within Excel's length of formula."""
-    index = passage.zone_index
-    by_length = table.put(("zone_m", index), passage.length_m) * prices.zone_per_m(index)
-    by_stretch = table.put(("zone_stretches", index), passage.stretches) * prices.zone_per_stretch(index)
-    return table.put(("zone_cost", index), by_length + by_stretch)
-
-
 def _quantities(project: Project, link: LinkFigures, counts: Costs) -> dict[str, float]:
     found = {part: getattr(counts, part) for part in _COUNTED}
     if project.rules.objective == "lifetime":
@@ -168,7 +169,7 @@ def _figures(link: LinkFigures) -> dict[object, object]:
     }
 
 
-def _headings(project: Project, extras: list[str], zones: list[int], parts: list[str]) -> dict[object, Heading]:
+def _headings(project: Project, extras: list[str], ground: GroundColumns, parts: list[str]) -> dict[object, Heading]:
     currency = project.economics.currency
     headings: dict[object, Heading] = {
         "substation": Heading("Substation"),
@@ -200,8 +201,5 @@ def _headings(project: Project, extras: list[str], zones: list[int], parts: list
     for part in extras:
         title = f"{PART_TITLES[part]} ({units.get(part, 'number')})"
         headings["quantity", part] = Heading(title, decimals(1 if part in units else 0))
-    for index in zones:
-        headings["zone_m", index] = Heading(f"In {project.zones[index].name} (m)", decimals(1))
-        headings["zone_stretches", index] = Heading(f"Crossings of {project.zones[index].name}", decimals(0))
-        headings["zone_cost", index] = Heading(f"Cost in {project.zones[index].name} ({currency})", MONEY)
+    headings |= ground.headings(currency)
     return headings | {part: Heading(f"{PART_TITLES[part]} ({currency})", MONEY) for part in parts}

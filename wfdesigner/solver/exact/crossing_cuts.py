@@ -20,7 +20,7 @@ def is_rigid(instance: Instance, pair: Pair) -> bool:
     if instance.is_locked[pair[0]]:
         return True
     route = instance.route(*pair)
-    return not instance.rules.detours and not instance.router.tolls and route is not None and route.unique
+    return not instance.rules.detours and not instance.site.ground.has_premiums and route is not None and route.unique
 
 
 def binds(instance: Instance) -> bool:

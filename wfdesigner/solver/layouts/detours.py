@@ -3,7 +3,8 @@
 from collections import Counter
 
 from wfdesigner.geometry.crossings import Crossing, find_crossings
-from wfdesigner.routing.router import TIE_M, LaidCables, Route
+from wfdesigner.routing.kernels.search import TIE_M
+from wfdesigner.routing.route import Route
 from wfdesigner.solver.drafts import DraftLink
 from wfdesigner.solver.instance import Instance
 
@@ -100,12 +101,8 @@ class Detours:
         allowance_m = budget / per_m if self.instance.rules.detours else _SAME_LENGTH_M
         # Even without a budget, a detour many times the direct way is not worth looking for.
         allowance_m = min(allowance_m, 2 * direct.length_m + 20 * self.instance.spacing_m)
-        return self.instance.router.route(
-            *self.links[at].pair,
-            cost_per_m=per_m,
-            avoiding=LaidCables([route.points for route in others]),
-            longest_m=direct.length_m + direct.premium / per_m + max(allowance_m, 0),
-        )
+        dearest_m = direct.cost(per_m) / per_m + max(allowance_m, 0)
+        return self.instance.router.detour(*self.links[at].pair, [route.points for route in others], per_m, dearest_m)
 
     def _tightened(self, routes: list[Route]) -> list[Route]:
         """A detour may have gone round a cable that has since moved."""

@@ -37,8 +37,8 @@ def route_and_size(instance: Instance, links: list[DraftLink], ceiling: float = 
         for option, load_mw in zip(sizing.options, sizing.load_mw, strict=True)
     ]
     routed: list[DraftLink] | None = sizing.links
-    if instance.router.tolls:
-        routed = [_weighed_against_tolls(instance, *item) for item in zip(sizing.links, cost_per_m, strict=True)]
+    if instance.site.ground.has_premiums:
+        routed = instance.at_own_cost(sizing.links, cost_per_m)
     assert routed is not None
     if not rules.allow_crossings:
         detours = Detours(instance, routed, cost_per_m)
@@ -77,11 +77,3 @@ def judge(instance: Instance, sizing: Sizing) -> tuple[tuple[Link, ...], Evaluat
         )
         taken += count
     return tuple(records), evaluate_network(Network(site, records, instance.checkpoint))
-
-
-def _weighed_against_tolls(instance: Instance, link: DraftLink, cost_per_m: float) -> DraftLink:
-    """A heavier cable finds it less worth while to go round a costly zone."""
-    route = None if link.locked_option is not None else instance.route_at_cost(link.pair, cost_per_m)
-    if route and cost_per_m * (link.route.length_m - route.length_m) + link.route.premium - route.premium > 1e-6:
-        return link.rerouted(route)
-    return link

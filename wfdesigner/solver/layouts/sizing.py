@@ -10,7 +10,7 @@ from wfdesigner.evaluation.cost_model import cable_length_m, metre_cost
 from wfdesigner.evaluation.ring_loads import fault_load
 from wfdesigner.evaluation.rules.voltage import feeder_limit_percent
 from wfdesigner.geometry.planar import turning_rad
-from wfdesigner.ground.site import EDGE_TOLERANCE_M
+from wfdesigner.ground.shapes import EDGE_TOLERANCE_M
 from wfdesigner.solver.drafts import DraftLink, feeders_of, loads_of, nodes_round, opened_at, rings_of
 from wfdesigner.solver.instance import VOLTAGE_ROOM, Instance
 from wfdesigner.solver.layouts.voltage_sizing import cheapest_within_voltage

@@ -41,10 +41,7 @@ def _link(instance: Instance, link: LoadedLink) -> DraftLink | None:
     """With its stored detour, if that is still allowed."""
     if len(link.points) > 2 and instance.rules.detours and not _has_moved(instance, link).any():
         line = np.array([shapely.linestrings(link.points)])
-        if (
-            instance.router.is_allowed(line, np.array([[link.tail, link.head]]))[0]
-            and not instance.rules.allow_crossings
-        ):
+        if instance.site.allows(line, np.array([[link.tail, link.head]]))[0] and not instance.rules.allow_crossings:
             route = instance.route_along(link.tail, link.head, link.points)
             return DraftLink(link.tail, link.head, route, link.record.normally_open)
     return instance.link(link.tail, link.head, is_open=link.record.normally_open)

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from wfdesigner.geometry.planar import TOUCH_M, norm, outward_at_bends, segments_of, straddles, unit
-from wfdesigner.routing.router import Route
+from wfdesigner.routing.route import Route
 from wfdesigner.solver.drafts import DraftLink, Pair, pair_of
 from wfdesigner.solver.instance import Instance
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from wfdesigner.model import Cable, Grid, Project, SolveOptions, Substation, Turbine
+from wfdesigner.routing.finder import Finder
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.running.processes import Channel
@@ -25,4 +26,6 @@ def compile_search(_channel: Channel | None = None) -> None:
         substations=[Substation(id="S", x=0, y=0)],
         turbines=[Turbine(id=f"T{number}", x=500 * number, y=500, power_mw=1) for number in range(3)],
     )
-    Search(Instance(project), Board(SolveOptions(), seconds=3600), 0).run(rounds=1)
+    instance = Instance(project)
+    Finder(instance.site, instance.checkpoint).load_kernels(may_compile=True)
+    Search(instance, Board(SolveOptions(), seconds=3600), 0).run(rounds=1)

@@ -1,0 +1,123 @@
+"""Hot loops that numba compiles, and that run as plain Python until that is worth its while.
+
+Loading compiled code takes about half a second, and compiling it takes many, once. A small job is done sooner without.
+"""
+
+import hashlib
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Generic, ParamSpec, TypeVar
+
+_Function = TypeVar("_Function", bound=Callable[..., object])
+_Arguments = ParamSpec("_Arguments")
+_Value = TypeVar("_Value")
+
+# How long kernels run as plain Python before they are loaded, and before they are compiled if they must be. Each is
+# a fraction of what that step takes: shorter delays small jobs, and longer delays large ones.
+_LOAD_AFTER_S, _COMPILE_AFTER_S = 0.15, 2.0
+# The kernels allocate nothing, so they can do without reference counting, which would take most of their time.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+_unregistered: list[Callable[..., object]] = []
+_lock = threading.RLock()
+
+
+def inner(function: _Function) -> _Function:
+    """For a function that kernels call. It stays plain Python, and takes numbers, arrays and named tuples of them."""
+    _unregistered.append(function)
+    return function
+
+
+class _NotCachedError(Exception):
+    pass
+
+
+class Kernel(Generic[_Arguments, _Value]):
+    """A function that Python calls, always with the same types."""
+
+    # By all kernels of this process, since they share the cost of loading numba.
+    plain_seconds = 0.0
+    # Compiling cannot be interrupted, so only a worker process does it unasked.
+    compiles_unasked = False
+
+    def __init__(self, function: Callable[_Arguments, _Value]) -> None:
+        self.plain = inner(function)
+        self._compiled: Callable[..., _Value] | None = None
+        self._next_try_s = _LOAD_AFTER_S
+
+    @property
+    def is_loaded(self) -> bool:
+        return self._compiled is not None
+
+    def __call__(self, *arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Value:
+        if self._compiled is None and Kernel.plain_seconds > self._next_try_s:
+            self._next_try_s = Kernel.plain_seconds + _COMPILE_AFTER_S
+            self.load(arguments, may_compile=Kernel.compiles_unasked and Kernel.plain_seconds > _COMPILE_AFTER_S)
+        if self._compiled is not None:
+            return self._compiled(*arguments, **keywords)
+        began = time.perf_counter()
+        try:
+            return self.plain(*arguments, **keywords)
+        finally:
+            Kernel.plain_seconds += time.perf_counter() - began
+
+    def load(self, arguments: tuple[object, ...], *, may_compile: bool) -> bool:
+        """Have compiled code for arguments like these. False if that would take compiling, and it may not."""
+        import numba
+        from numba.core import event
+
+        with _lock:
+            if self._compiled is not None:
+                return True
+            dispatcher = _dispatcher(self.plain)
+
+            class Refusal(event.Listener):  # type: ignore[misc]
+                def on_start(self, started: Any) -> None:
+                    if not may_compile and started.data["dispatcher"] is dispatcher:
+                        raise _NotCachedError
+
+                def on_end(self, _: Any) -> None:
+                    pass
+
+            try:
+                with event.install_listener("numba:compile", Refusal()):
+                    dispatcher.compile((numba.typeof(arguments),))
+            except _NotCachedError:
+                return False
+            self._compiled = lambda *given: dispatcher(given)
+            return True
+
+
+def _dispatcher(function: Callable[..., object]) -> Any:
+    import numba
+    from numba.extending import register_jitable
+
+    while _unregistered:
+        register_jitable(**_OPTIONS)(_unregistered.pop())
+
+    def entry(arguments: tuple[object, ...]) -> object:
+        return function(*arguments)
+
+    # numba notices changes to this file only, so the cache's name tells which sources it was made from.
+    prefix = f"{function.__module__}.{function.__name__}.".replace(".", "_")
+    entry.__name__ = entry.__qualname__ = prefix + _sources_digest(function.__module__)
+    try:
+        dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(entry)
+    except RuntimeError:  # there is nowhere to write
+        return numba.njit(nogil=True, **_OPTIONS)(entry)
+    for file in Path(dispatcher.stats.cache_path).glob(f"compiled.{prefix}*"):
+        if entry.__name__ not in file.name:
+            with suppress(OSError):
+                file.unlink()
+    return dispatcher
+
+
+def _sources_digest(module: str) -> str:
+    """Of every module in the kernel's package, which holds all that it calls and all its constants."""
+    folder = Path(str(sys.modules[module].__file__)).parent
+    sources = b"".join(file.read_bytes() for file in sorted(folder.glob("*.py")))
+    return hashlib.sha256(sources).hexdigest()[:10]

@@ -1,0 +1,85 @@
+"""What a kind of ground provides."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from wfdesigner.geometry.projection import Plane
+from wfdesigner.ground.shapes import Area
+from wfdesigner.ground.survey import Survey
+from wfdesigner.model import Project
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A project in its plane: what a kind of ground is made from."""
+
+    project: Project
+    plane: Plane
+    # Of the nodes.
+    xy: np.ndarray
+    areas: list[Area]
+
+
+@dataclass(frozen=True)
+class Patch:
+    """An area as the router sees it. Where patches overlap, their prices add up."""
+
+    shape: shapely.Geometry
+    # The shape less its edge. Routes bend at the corners of the shape, and are stopped or charged here.
+    interior: shapely.Geometry
+    is_forbidden: bool = False
+    # On top of the base price, and below zero for cheap ground.
+    extra_per_m: float = 0
+    # For each separate stretch inside.
+    fee: float = 0
+
+
+@dataclass(frozen=True)
+class Trespass:
+    """A place where a route may not run."""
+
+    route: int
+    # Follows the link's name, as in "enters zone Lake".
+    fault: str
+    xy: np.ndarray
+    zone_names: tuple[str, ...] = ()
+
+
+class GroundKind:
+    """All that the router, solver, evaluator, bill of materials and workbook know of one kind of ground."""
+
+    # The inputs that its items' prices refer to, which the workbook marks as live.
+    price_inputs: tuple[str, ...] = ()
+    # Set by a kind on which a metre of trench may cost less than the base price.
+    least_price_per_m = np.inf
+    # By how much a corner of its patches may stand outside the true arc that it stands for.
+    arc_excess_m = 0.0
+
+    def __init__(self, placed: Placed) -> None:
+        """It must use nothing but the plane and its `inputs`, since it is kept while those stay the same."""
+
+    @staticmethod
+    def inputs(placed: Placed) -> object:
+        """What it is made from. Nothing, or an empty tuple, if the project has none of this kind."""
+        raise NotImplementedError
+
+    def patches(self) -> Iterable[Patch]:
+        """What guides the router. The price of the route that it finds comes from `charge`."""
+        return ()
+
+    def charge(self, survey: Survey) -> None:
+        """Add its items to the routes."""
+
+    def trespasses(self, lines: np.ndarray) -> Iterable[Trespass]:
+        return ()
+
+    def forbids(self, lines: np.ndarray) -> np.ndarray:
+        """For each line, whether it trespasses. A kind may have a quicker way to tell."""
+        return np.isin(np.arange(len(lines)), [trespass.route for trespass in self.trespasses(lines)])
+
+    def least_extra(self, start: np.ndarray, end: np.ndarray) -> float:
+        """What no route between two points can avoid paying by the metre, beyond the cheapest ground's price."""
+        return 0.0

@@ -1,0 +1,30 @@
+"""The base price of a trench."""
+
+from wfdesigner.ground.kind import GroundKind, Placed
+from wfdesigner.ground.survey import Inputs, Item, ProjectInputs, Survey
+
+_PRICE = "economics.trench_cost_per_m"
+
+
+def base_price_per_m(inputs: Inputs) -> float:
+    """A number, or the workbook's cell."""
+    price: float = inputs.setting(_PRICE)
+    return price
+
+
+class OpenTrench(GroundKind):
+    price_inputs = (_PRICE,)
+
+    def __init__(self, placed: Placed) -> None:
+        self.item = Item(
+            "trench", None, "", "Trench", "Trench (m)", "m", base_price_per_m, ProjectInputs(placed.project)
+        )
+        self.least_price_per_m = self.item.unit_price
+
+    @staticmethod
+    def inputs(placed: Placed) -> object:
+        return (base_price_per_m(ProjectInputs(placed.project)),)
+
+    def charge(self, survey: Survey) -> None:
+        for route, length_m in enumerate(survey.length_m.tolist()):
+            survey.charge(route, self.item, length_m)

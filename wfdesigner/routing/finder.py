@@ -1,0 +1,126 @@
+"""Running the kernels for one route at a time."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wfdesigner.geometry.planar import path_length_m
+from wfdesigner.ground.remembering import Recent
+from wfdesigner.ground.site import Site
+from wfdesigner.routing import corners
+from wfdesigner.routing.kernels import arrays
+from wfdesigner.routing.kernels.arrays import END, START, Job, Layer, Met
+from wfdesigner.routing.kernels.polish import polish
+from wfdesigner.routing.kernels.search import BEND_M, FOUND, OUT_OF_ROOM, PAUSED, advance
+from wfdesigner.routing.kernels.steps import Layers
+from wfdesigner.routing.layers import PatchLayer, cable_layer, turbine_layer
+from wfdesigner.routing.route import Aim
+
+# A cable that costs nothing would go any distance to save a fee.
+LEAST_COST_PER_M = 1e-6
+# How many steps a search may price before it turns greedy. More find cheaper long routes on crowded ground, slowly.
+_UNLIMITED = 2**60
+_EXACT_STEPS: dict[Aim, int] = {"shortest": _UNLIMITED, "stretches": 20_000, "cheapest": 2_000, "polished": 8_000}
+# A detour that takes more steps than this is given up. More would find a few more long ones.
+_MOST_DETOUR_STEPS = 60_000
+# Turns of the search between checkpoints, compiled and as plain Python. More would make Stop slower.
+_TURNS, _PLAIN_TURNS = 50_000, 50
+# Room for the first search. It grows when it runs out, and that search starts again.
+_FIRST_POINTS, _FIRST_STEPS, _GROWTH = 20_000, 100_000, 4
+# Room for the bends that polishing adds.
+_SPARE_BENDS = 200
+_ROUNDING_M = 1e-3
+
+_PATCH_LAYERS = Recent[PatchLayer]()
+
+
+@dataclass(frozen=True)
+class Found:
+    # One or more ways, between which the ground's own prices decide. None if there is no route.
+    paths: list[np.ndarray]
+    # In metres on the cheapest ground: what the first costs, and what no route can undercut.
+    cost_m: float
+    floor_m: float
+    unique: bool
+
+    @classmethod
+    def none(cls) -> "Found":
+        return cls([], math.inf, math.inf, True)
+
+
+class Finder:
+    """It holds the search's working memory, so each thread needs its own."""
+
+    def __init__(self, site: Site, checkpoint: Callable[[], None]) -> None:
+        self._site, self._checkpoint = site, checkpoint
+        patches = _PATCH_LAYERS.get(site.ground, lambda: PatchLayer(site.ground))
+        self._patches, self._turbines, self._no_cables = patches.layer, turbine_layer(site), cable_layer([], site.xy)
+        self._extra_per_m, self._fees = patches.prices_at(site.xy)
+        self._ends = corners.free(site.xy)
+        self._search = arrays.new_search(_FIRST_POINTS, _FIRST_STEPS)
+
+    def find(
+        self,
+        start: int,
+        end: int,
+        cost_per_m: float,
+        aim: Aim,
+        cables: Layer | None = None,
+        dearest_m: float = math.inf,
+    ) -> Found:
+        layers = (self._patches, self._turbines, cables or self._no_cables)
+        job = self._job(start, end, cost_per_m, aim, dearest_m, is_detour=cables is not None)
+        if (met := self._run(layers, job)) is None:
+            return Found.none()
+        search, order = self._search, [END]
+        while order[-1] != START:
+            order.append(int(search.previous[order[-1]]))
+        points, is_exact = search.points[order[::-1]], not search.totals[arrays.GREED]
+        paths, start_m = [points[:, :2].copy()], job.by_stretch * float(self._fees[start])
+        cost_m = float(search.cost_m[END])
+        if aim == "polished" and job.by_length and cost_m > path_length_m(paths[0]) + _ROUNDING_M:
+            room = np.vstack([points, np.empty((_SPARE_BENDS, arrays.CORNER_COLUMNS))])
+            paths.append(room[: polish(layers, job, met, room, len(points)), :2].copy())
+        unique = len(order) == 2 or (is_exact and not search.is_tied[order].any())
+        # The search's small charge for each step is no part of the floor.
+        floor_m = (
+            float(search.totals[arrays.FLOOR]) - len(order) * BEND_M if job.by_stretch else path_length_m(paths[0])
+        )
+        return Found(paths, cost_m + start_m, floor_m + start_m, unique)
+
+    def load_kernels(self, *, may_compile: bool) -> bool:
+        """Ahead of need. False if they are not compiled yet, and may not be."""
+        given = (self._patches, self._turbines, self._no_cables), self._job(0, 0, 1, "shortest", 0), arrays.new_met(0)
+        return advance.load((*given, self._search, 0), may_compile=may_compile) and polish.load(
+            (*given, self._search.points, 0), may_compile=may_compile
+        )
+
+    def _job(self, start: int, end: int, cost_per_m: float, aim: Aim, dearest_m: float, is_detour: bool = False) -> Job:
+        by_stretch = 0.0 if aim == "shortest" else 1 / max(cost_per_m, LEAST_COST_PER_M)
+        return Job(
+            start_node=int(start),
+            end_node=int(end),
+            by_length=float(by_stretch) if aim != "stretches" and self._site.ground.varies_by_length else 0.0,
+            by_stretch=float(by_stretch),
+            start_extra_per_m=float(self._extra_per_m[start]),
+            dearest_m=float(dearest_m - by_stretch * self._fees[start] + _ROUNDING_M),
+            exact_steps=_EXACT_STEPS[aim],
+            most_steps=_MOST_DETOUR_STEPS if is_detour else _UNLIMITED,
+        )
+
+    def _run(self, layers: Layers, job: Job) -> Met | None:
+        """None if there is no route."""
+        while True:
+            search, met, outcome = self._search, arrays.new_met(sum(len(layer.fee) for layer in layers)), PAUSED
+            search.counts[:], search.totals[:] = 0, 0
+            search.points[START], search.points[END] = self._ends[job.start_node], self._ends[job.end_node]
+            while outcome == PAUSED:
+                self._checkpoint()
+                outcome = advance(layers, job, met, search, _TURNS if advance.is_loaded else _PLAIN_TURNS)
+            if outcome != OUT_OF_ROOM:
+                return met if outcome == FOUND else None
+            points, steps = len(search.points), len(search.keys)
+            lacks_steps = search.counts[arrays.STEPS] > steps
+            self._search = arrays.new_search(*((points, steps * _GROWTH) if lacks_steps else (points * _GROWTH, steps)))

@@ -1,0 +1,1 @@
+"""The hot loops of routing. See `wfdesigner.compiled` for how they run."""

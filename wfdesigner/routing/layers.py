@@ -1,0 +1,160 @@
+"""Indexing the ground, the turbines and laid cables for the routing kernels."""
+
+import math
+
+import numpy as np
+import shapely
+
+from wfdesigner.geometry.groups import group_labels
+from wfdesigner.geometry.planar import norm, outward_at_bends, segments_of
+from wfdesigner.ground.model import Ground
+from wfdesigner.ground.obstacles import OUTSIDE_M
+from wfdesigner.ground.shapes import EDGE_TOLERANCE_M, ShapeIndex
+from wfdesigner.ground.site import Site
+from wfdesigner.routing import corners
+from wfdesigner.routing.kernels.arrays import CABLES, CORNER_COLUMNS, PATCHES, TURBINES, Layer
+
+# Larger cells mean fewer to walk through, and more edges to test in each. The first number is the edges in a cell if
+# they were spread evenly. Where they lie in dense clumps, cells shrink to the second number of edge lengths, but never
+# so far that there are more than the third number of cells for each edge.
+_EDGES_IN_A_CELL, _EDGES_ACROSS_A_CELL, _MOST_CELLS_PER_EDGE = 3, 16, 8
+# Routes keep a little more than the clearance, so that rounding never breaks it.
+_CLEAR_BY_M = 1e-6
+# Edges are listed in every cell that they come this near, which covers rounding.
+_CELL_MARGIN_M = 0.01
+
+
+class PatchLayer:
+    """The ground, indexed once."""
+
+    def __init__(self, ground: Ground) -> None:
+        patches = ground.patches
+        shapes = np.array([patch.shape for patch in patches], dtype=object)
+        interiors = np.array([patch.interior for patch in patches], dtype=object)
+        edges, owner, _ = corners.outline_edges(interiors)
+        # The far side of the land outside the boundary is never reached.
+        near = np.abs(edges[:, :2]).max(axis=1) < OUTSIDE_M / 2 + np.abs(edges[:, :2]).min(initial=np.inf)
+        outer, outer_owner = corners.of_areas(shapes)
+        # A route that bends just inside a zone stays in one stretch, and one inside cheap ground stays cheap.
+        kept_to = np.flatnonzero([bool(patch.fee) or patch.extra_per_m < 0 for patch in patches])
+        shrunk = shapely.buffer(shapes[kept_to], -2 * EDGE_TOLERANCE_M, join_style="mitre")
+        inner, inner_owner = corners.of_areas(shrunk, inside=True)
+        self.layer = _layer(
+            PATCHES,
+            edges[near],
+            owner[near],
+            (np.vstack([outer, inner]), np.r_[outer_owner, kept_to[inner_owner]]),
+            len(patches),
+        )._replace(
+            is_forbidden=np.array([patch.is_forbidden for patch in patches], dtype=bool),
+            extra_per_m=np.array([patch.extra_per_m for patch in patches], dtype=float),
+            fee=np.array([patch.fee for patch in patches], dtype=float),
+        )
+        self._priced = np.flatnonzero(~self.layer.is_forbidden)
+        self._priced_interiors = ShapeIndex(list(interiors[self._priced]))
+        self._base_extra_per_m = ground.base_price_per_m - ground.least_price_per_m
+
+    def prices_at(self, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each point: what a metre costs beyond the cheapest ground's price, and the fees for starting there."""
+        point, patch = self._priced_interiors.meeting(shapely.points(xy))
+        extra, fees = (
+            np.bincount(point, prices[self._priced[patch]], len(xy))
+            for prices in (self.layer.extra_per_m, self.layer.fee)
+        )
+        return self._base_extra_per_m + extra, fees
+
+
+def turbine_layer(site: Site) -> Layer:
+    clearance_m = site.project.rules.clearance_m
+    xy = site.xy[: site.turbine_count if clearance_m else 0]
+    reach_m = site.least_clearance_m + _CLEAR_BY_M
+    return _layer(
+        TURBINES, np.hstack([xy, xy]), np.arange(len(xy)), corners.of_circles(xy, clearance_m), len(xy), reach_m
+    )
+
+
+def cable_layer(routes: list[np.ndarray], substations_xy: np.ndarray) -> Layer:
+    """Cables that a route may touch but not cross. A feeder is one owner, since a route must go round all of it."""
+    if not routes:
+        nothing = np.empty(0, dtype=int)
+        return _layer(CABLES, np.empty((0, 4)), nothing, (np.empty((0, CORNER_COLUMNS)), nothing), 0)
+    segments, route = segments_of(routes)
+    is_first = np.diff(route, prepend=-1) > 0
+    ends = np.vstack([segments[is_first, 0], segments[np.roll(is_first, -1), 1]]) @ [1, 1j]
+    joins = np.flatnonzero(~np.isin(ends, substations_xy @ [1, 1j]))
+    _, first, node = np.unique(ends[joins], return_index=True, return_inverse=True)
+    feeder = group_labels(len(routes), np.array([joins, joins[first][node]]) % len(routes))[route]
+    moved = segments.copy()
+    bends = np.flatnonzero(~is_first)
+    around = np.stack([segments[bends - 1, 0], segments[bends, 0], segments[bends, 1]])
+    moved[bends - 1, 1] = moved[bends, 0] = outward_at_bends(around, corners.BEND_STANDOFF_M)[1]
+    return _layer(CABLES, moved.reshape(-1, 4), feeder, corners.of_cables(segments, feeder), len(routes))
+
+
+def _layer(
+    holds: int,
+    edges: np.ndarray,
+    owner: np.ndarray,
+    owned_corners: tuple[np.ndarray, np.ndarray],
+    owners: int,
+    reach_m: float = 0.0,
+) -> Layer:
+    points, margin_m = edges.reshape(-1, 2) if len(edges) else np.zeros((1, 2)), reach_m + _CELL_MARGIN_M
+    low, span_m = points.min(axis=0) - 2 * margin_m, np.ptp(points, axis=0) + 4 * margin_m
+    lengths_m, count = norm(edges[:, 2:] - edges[:, :2]), max(len(edges), 1)
+    even_m = math.sqrt(span_m.prod() / count)
+    clumped_m = _EDGES_ACROSS_A_CELL * (float(np.median(lengths_m)) if lengths_m.any() else np.inf)
+    cell_m = max(
+        min(even_m * math.sqrt(_EDGES_IN_A_CELL), clumped_m),
+        even_m / math.sqrt(_MOST_CELLS_PER_EDGE),
+        # Long edges lie in many cells.
+        (lengths_m.sum() + span_m.max()) / count / _MOST_CELLS_PER_EDGE,
+        2 * margin_m,
+    )
+    columns, rows = (int(size) + 1 for size in span_m / cell_m)
+    cell, edge = _cells_of((edges - np.tile(low, 2)) / cell_m, margin_m / cell_m, columns)
+    rows_of_corners, corner_owner = owned_corners
+    order = np.argsort(corner_owner, kind="stable")
+    return Layer(
+        holds=holds,
+        edges=np.ascontiguousarray(edges, dtype=float),
+        owner=owner.astype(np.int64),
+        reach_m=float(reach_m),
+        west=float(low[0]),
+        south=float(low[1]),
+        cell_m=float(cell_m),
+        columns=columns,
+        rows=rows,
+        cell_start=_starts(cell, columns * rows),
+        cell_edges=edge,
+        corner_start=_starts(corner_owner, owners),
+        corners=np.ascontiguousarray(rows_of_corners[order], dtype=float),
+        is_forbidden=np.ones(owners, dtype=bool),
+        extra_per_m=np.zeros(owners),
+        fee=np.zeros(owners),
+    )
+
+
+def _starts(keys: np.ndarray, count: int) -> np.ndarray:
+    return np.asarray(np.r_[0, np.cumsum(np.bincount(keys, minlength=count))], dtype=np.int64)
+
+
+def _cells_of(edges: np.ndarray, margin: float, columns: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each cell and edge that meet, by cell. The unit is the cell. Edges are cut into pieces that span one at most."""
+    pieces = np.abs(edges[:, 2:] - edges[:, :2]).max(axis=1).astype(int) + 1
+    edge, piece = _each(pieces)
+    step = (edges[edge, 2:] - edges[edge, :2]) / pieces[edge, None]
+    start = edges[edge, :2] + piece[:, None] * step
+    low = (np.minimum(start, start + step) - margin).astype(np.int64)
+    size = (np.maximum(start, start + step) + margin).astype(np.int64) - low + 1
+    at, within = _each(size.prod(axis=1))
+    cell = (low[at, 1] + within // size[at, 0]) * columns + low[at, 0] + within % size[at, 0]
+    keys = np.sort(cell * max(len(edges), 1) + edge[at])
+    cell, edge = np.divmod(keys[np.diff(keys, prepend=-1) > 0], max(len(edges), 1))
+    return cell, edge
+
+
+def _each(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each position as often as its count, and 0, 1, 2… beside it."""
+    position = np.repeat(np.arange(len(counts)), counts)
+    return position, np.arange(len(position)) - (np.cumsum(counts) - counts)[position]
