@@ -12,8 +12,10 @@ from wfdesigner.edits.items import all_items
 from wfdesigner.io.bundled import new_project
 from wfdesigner.model import InputError, Project, Result
 
+from .rejections import Rejections
 from .selection import Selection
 
+# Each step keeps alive whatever it replaced, so more steps take more memory.
 UNDO_STEPS = 500
 
 
@@ -29,6 +31,8 @@ class Document(QObject):
     opened = Signal()
     # Why an edit was not made.
     refused = Signal(str)
+    # What an edit did beyond what was asked.
+    remarked = Signal(str)
 
     def __init__(self, project: Project | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -37,6 +41,7 @@ class Document(QObject):
         self.shown = self.project
         self.path: Path | None = None
         self.selection = Selection(self)
+        self.rejections = Rejections(self)
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(UNDO_STEPS)
         self._reports: dict[str, tuple[Project, StudyReport]] = {}
@@ -62,6 +67,15 @@ class Document(QObject):
             self.refused.emit(str(error))
             return False
         self.apply(label, project)
+        return True
+
+    def may_run(self) -> bool:
+        """Whether the project may be solved, saved or exported. If an entry stands rejected, the user is told."""
+        try:
+            self.rejections.refuse_if_any()
+        except InputError as error:
+            self.refused.emit(str(error))
+            return False
         return True
 
     def reset(self, project: Project, path: Path | None = None) -> None:

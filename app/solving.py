@@ -104,7 +104,7 @@ class SolveController(QObject):
         return (self._solve.options if self._solve else self.options).time_limit_s
 
     def start(self) -> None:
-        if self._solve is not None:
+        if self._solve is not None or not self._document.may_run():
             return
         for name in _REMEMBERED:
             settings().setValue(f"solve/{name}", str(getattr(self.options, name) or ""))

@@ -96,8 +96,8 @@ class AreaPainter(QObject):
             subject = self._asked = replace(wanted, camera=replace(view, width_px=width_px, height_px=height_px))
             self._background.start(lambda watch: (subject, _picture_of(subject, watch)), self._keep)
         if self._picture and self._picture[0].areas.plane == wanted.areas.plane:
-            subject, image = self._picture
-            (west, south), (east, north) = map(sketch.camera.to_screen, subject.camera.bounds())
+            made, image = self._picture
+            (west, south), (east, north) = map(sketch.camera.to_screen, made.camera.bounds())
             sketch.painter.save()
             sketch.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
             sketch.painter.drawImage(QRectF(west, north, east - west, south - north), image)

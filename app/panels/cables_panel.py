@@ -126,6 +126,8 @@ class CablesPanel(QTabWidget):
             self.load_file(path)
 
     def _save(self) -> None:
+        if not self.document.may_run():
+            return
         folder = user_folder("catalogues")
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
@@ -133,6 +135,8 @@ class CablesPanel(QTabWidget):
             self.save_file(path)
 
     def _export(self) -> None:
+        if not self.document.may_run():
+            return
         if path := choose_file_to_save(self, "Export the catalogue", "Excel workbook (*.xlsx)", Path("Cables.xlsx")):
             try:
                 save_catalogue(self.document.project, path)

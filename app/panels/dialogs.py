@@ -1,14 +1,17 @@
 """Small dialogs: an outline's coordinates, the power curve, and the solver's options."""
 
+from contextlib import suppress
+
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QVBoxLayout, QWidget
 
 from wfdesigner.edits.chains import Chain, chains_of, set_vertices
 from wfdesigner.edits.items import Item
-from wfdesigner.model import SolveOptions
+from wfdesigner.model import InputError, SolveOptions
 
 from ..document import Document
 from ..notice import FaultLabel
 from ..plain_text import plain_label
+from ..rejections import Rejections
 from ..results.charts import Chart
 from ..tables.attribute import Attribute
 from ..tables.record_panel import RecordPanel, text_button
@@ -54,6 +57,9 @@ class DraftDialog(OkCancelDialog):
         self.draft.changed.connect(self.fault.hide)
 
     def accept(self) -> None:
+        self.buttons.setFocus()
+        if not self.draft.may_run():
+            return
         # Only the parts edited here, since a solve may have ended meanwhile.
         edited = {name: new for name, new in self.draft.project if new != getattr(self._start, name)}
         self._document.edit(f"Edit {self.windowTitle().lower()}", lambda project: project.changed(**edited))
@@ -84,6 +90,7 @@ class VerticesDialog(DraftDialog):
         while (panel := self.tabs.widget(0)) is not None:
             assert isinstance(panel, RecordPanel)
             self.draft.changed.disconnect(panel.view.record_model.refresh)
+            self.draft.rejections.mark(panel.view, "")
             self.tabs.removeTab(0)
             panel.deleteLater()
         self.draft.edit("Remove hole", lambda project: set_vertices(project, hole, ()))
@@ -116,7 +123,7 @@ class SolveOptionsDialog(OkCancelDialog):
 
         super().__init__("Solve options", parent)
         self.options = options
-        self._fault_seen = ""
+        self._rejections = Rejections(self)
         methods = (("integrated", "Integrated (recommended)"), *((name, m.title) for name, m in METHODS.items()))
         self.form = Form(
             (
@@ -133,6 +140,7 @@ class SolveOptionsDialog(OkCancelDialog):
                 Attribute("warm_start", "Start from the current layout", kind="flag"),
             ),
             self._commit,
+            self._rejections,
         )
         self.add(self.form)
         self.column.insertStretch(1)
@@ -141,9 +149,8 @@ class SolveOptionsDialog(OkCancelDialog):
 
     def accept(self) -> None:
         self.buttons.setFocus()
-        # Enter on a bad value must not close the dialog before its reason has been seen.
-        seen, self._fault_seen = self._fault_seen, self.form.fault.text()
-        if self._fault_seen in ("", seen):
+        with suppress(InputError):  # the form shows the reason
+            self._rejections.refuse_if_any()
             super().accept()
 
     def _commit(self, attribute: Attribute, text: str) -> None:

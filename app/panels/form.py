@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFrame, QGridLayout, QLabel, QLineEdit, QScrollArea, QWidget
 
@@ -11,6 +11,7 @@ from wfdesigner.model import InputError
 
 from ..notice import FaultLabel
 from ..plain_text import plain_label, tooltip
+from ..rejections import Rejections
 from ..tables.attribute import Attribute
 from ..theme import current_theme
 
@@ -30,16 +31,25 @@ class ChoiceBox(QComboBox):
 
 
 class TextBox(QLineEdit):
-    """Esc puts back the stored value."""
+    """Text that was rejected stays, marked, until it is corrected. Esc puts back the stored value."""
+
+    rejection_changed = Signal()
 
     stored = ""
+    # Why the text was rejected, if it was.
+    rejection = ""
 
     def show_stored(self, text: str) -> None:
         self.stored = text
         self.setText(text)
         self.setCursorPosition(0)
-        if self.styleSheet():
-            self.setStyleSheet("")
+        self.reject("")
+
+    def reject(self, reason: str) -> None:
+        if reason != self.rejection:
+            self.rejection = reason
+            self.setStyleSheet(f"QLineEdit {{ background: {current_theme().error_paper}; }}" * bool(reason))
+            self.rejection_changed.emit()
 
     def event(self, event: QEvent) -> bool:
         # With nothing typed, Undo and Redo are the project's.
@@ -49,17 +59,19 @@ class TextBox(QLineEdit):
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() == Qt.Key.Key_Escape and self.text() != self.stored:
+        if event.key() == Qt.Key.Key_Escape and (self.text() != self.stored or self.rejection):
             self.show_stored(self.stored)
         else:
             super().keyPressEvent(event)
 
 
 class Form(QWidget):
-    def __init__(self, attributes: Sequence[Attribute], commit: Callable[[Attribute, str], None]) -> None:
+    def __init__(
+        self, attributes: Sequence[Attribute], commit: Callable[[Attribute, str], None], rejections: Rejections
+    ) -> None:
         """`commit` stores a field's new text, or raises InputError with the reason."""
         super().__init__()
-        self.attributes, self._commit = attributes, commit
+        self.attributes, self._commit, self._rejections = attributes, commit, rejections
         self.editors: dict[str, TextBox | ChoiceBox | QCheckBox] = {}
         self.fault = FaultLabel()
         self._titles = {
@@ -83,7 +95,6 @@ class Form(QWidget):
 
     def show_records(self, records: Sequence[Any], currency: str) -> None:
         self._shown = (records, currency)
-        self.fault.show_fault("")
         for attribute in self.attributes:
             editor = self.editors[attribute.name]
             values = {attribute.value_of(record) for record in records}
@@ -95,13 +106,25 @@ class Form(QWidget):
                 editor.setCheckState(Qt.CheckState.PartiallyChecked if len(values) > 1 else state)
             elif isinstance(editor, ChoiceBox):
                 editor.setCurrentIndex(editor.findText(text))
-            elif not (editor.hasFocus() and editor.isModified()):  # a solve may end while the user types
+            # A solve may end while the user types, and an edit elsewhere must not wipe a rejected entry.
+            elif not (editor.hasFocus() and editor.isModified()) and not (editor.rejection and text == editor.stored):
                 editor.setPlaceholderText(_VARIOUS if len(values) > 1 else attribute.blank)
                 editor.show_stored(text)
             if attribute.is_numeric:
                 self._units[attribute.name].setText(attribute.unit_in(currency))
+        self._show_rejection()
+
+    def withdraw_rejected(self) -> list[str]:
+        """Put back the stored values, and give the reasons why the entries were rejected."""
+        reasons = []
+        for box in self._rejected_boxes().values():
+            reasons.append(box.rejection)
+            box.show_stored(box.stored)
+        return reasons
 
     def set_available(self, name: str, available: bool) -> None:
+        if not available and (box := self._rejected_boxes().get(name)):
+            box.show_stored(box.stored)
         for widget in (self.editors[name], self._titles.get(name), self._units.get(name)):
             if widget is not None:
                 widget.setEnabled(available)
@@ -134,10 +157,13 @@ class Form(QWidget):
         box.setMinimumWidth(50)
         box.setAlignment(Qt.AlignmentFlag.AlignRight if attribute.is_numeric else Qt.AlignmentFlag.AlignLeft)
         box.editingFinished.connect(lambda: self._store_typed(attribute, box))
+        box.rejection_changed.connect(lambda: self._rejections.mark(box, box.rejection))
+        box.rejection_changed.connect(self._show_rejection)
         return box
 
     def _store_typed(self, attribute: Attribute, box: TextBox) -> None:
         box.setModified(False)
+        box.reject("")
         if box.text() != box.stored:
             self._store(attribute, box.text())
 
@@ -145,15 +171,26 @@ class Form(QWidget):
         try:
             self._commit(attribute, text)
         except InputError as error:
-            # The field goes back to the stored value, so that the form never shows what the project lacks.
-            self.show_records(*self._shown)
-            self._grid.addWidget(self.fault, 2 * self.attributes.index(attribute) + 1, 0, 1, 3)
-            reason = str(error)
-            self.fault.show_fault(reason if reason.startswith(attribute.title) else f"{attribute.title}: {reason}")
+            reason = str(error) if str(error).startswith(attribute.title) else f"{attribute.title}: {error}"
             if isinstance(editor := self.editors[attribute.name], TextBox):
-                editor.setStyleSheet(f"QLineEdit {{ background: {current_theme().error_paper}; }}")
+                editor.reject(reason)
+            else:  # a tick or a choice springs back before the user's eyes
+                self.show_records(*self._shown)
+                self._show_fault(attribute.name, reason)
         else:
             self.show_records(*self._shown)
+
+    def _rejected_boxes(self) -> dict[str, TextBox]:
+        return {name: box for name, box in self.editors.items() if isinstance(box, TextBox) and box.rejection}
+
+    def _show_rejection(self) -> None:
+        self.fault.show_fault("")
+        if boxes := self._rejected_boxes():
+            self._show_fault([*boxes][-1], "\n".join(box.rejection for box in boxes.values()))
+
+    def _show_fault(self, under: str, reason: str) -> None:
+        self._grid.addWidget(self.fault, 2 * [*self.editors].index(under) + 1, 0, 1, 3)
+        self.fault.show_fault(reason)
 
 
 def scrolling(content: QWidget) -> QScrollArea:

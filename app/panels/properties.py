@@ -66,7 +66,7 @@ class PropertiesPanel(QWidget):
         self.document, self.assessor = document, assessor
         self.title, self.facts = heading(), plain_label(wrap=True)
         self.facts.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.form = Form((), self._commit)
+        self.form = Form((), self._commit, document.rejections)
         self.crs_button, self.vertices_button = QPushButton(), QPushButton("Coordinates…")
         self.crs_button.setToolTip("The coordinate system of every position in the project")
         self.crs_button.clicked.connect(self.crs_wanted)
@@ -80,8 +80,14 @@ class PropertiesPanel(QWidget):
             self._column.addWidget(widget)
         self._column.addStretch()
         document.changed.connect(self._refresh)
-        document.selection.changed.connect(self._refresh)
+        document.selection.changed.connect(self._follow_selection)
+        document.closing.connect(lambda: self.form.withdraw_rejected())
         assessor.assessed.connect(self._show_facts)
+        self._refresh()
+
+    def _follow_selection(self) -> None:
+        if reasons := self.form.withdraw_rejected():
+            self.document.refused.emit(f"{self.title.text()} was not changed. {' '.join(reasons)}")
         self._refresh()
 
     def _refresh(self) -> None:
@@ -98,7 +104,8 @@ class PropertiesPanel(QWidget):
         attributes = self._record_list.attributes(project) if self._positions else ()
         attributes = tuple(attribute for attribute in attributes if attribute.is_editable)
         if attributes != self.form.attributes:
-            old, self.form = self.form, Form(attributes, self._commit)
+            old, self.form = self.form, Form(attributes, self._commit, self.document.rejections)
+            old.withdraw_rejected()
             self._column.replaceWidget(old, self.form)
             old.hide()
             old.deleteLater()

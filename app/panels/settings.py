@@ -23,7 +23,7 @@ class SectionForm(QWidget):
     def __init__(self, document: Document, section: Section) -> None:
         super().__init__()
         self.document, self.section = document, section
-        self.form = Form(section.attributes, self._commit)
+        self.form = Form(section.attributes, self._commit, document.rejections)
         self.switch = QCheckBox(section.title)
         self.switch.setFont(heading().font())
         self.switch.clicked.connect(self._switch)
@@ -31,6 +31,7 @@ class SectionForm(QWidget):
         self.body_layout = _column([self.form], self.body)
         _column([self.switch if section.start else heading(section.title), self.body], self)
         document.changed.connect(self.refresh)
+        document.closing.connect(self.form.withdraw_rejected)
         self.refresh()
 
     def refresh(self) -> None:
@@ -38,7 +39,9 @@ class SectionForm(QWidget):
         record = record_at(project, self.section.path)
         self.switch.setChecked(record is not None)
         self.body.setVisible(record is not None)
-        if record is not None:
+        if record is None:
+            self.form.withdraw_rejected()
+        else:
             self.form.show_records([record], project.economics.currency)
             for name, is_needed in self.section.needs.items():
                 self.form.set_available(name, is_needed(project))

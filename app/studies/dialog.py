@@ -137,6 +137,7 @@ class StudyDialog(QDialog):
 
     def run(self) -> None:
         try:
+            self.document.rejections.refuse_if_any()
             project, values = self.study.prepare(self.document.project, self.form.values())
         except InputError as error:
             self.say(str(error), "error")

@@ -46,6 +46,9 @@ class ScenariosDialog(StudyDialog):
         return scenarios[row] if 0 <= row < len(scenarios) else None
 
     def save(self) -> None:
+        if not self.document.may_run():
+            self.say("An entry in the main window was not accepted. Correct it first.", "error")
+            return
         name = self.name.text().strip()
         exists = any(scenario.name == name for scenario in self.document.project.scenarios)
         if exists and ask(self, f"Replace the scenario “{name}”?", Button.Yes | Button.Cancel) != Button.Yes:

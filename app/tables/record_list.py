@@ -52,9 +52,16 @@ class BadCells(InputError):
 
 
 def with_cells(
-    record_list: RecordList, project: Project, texts: Mapping[Cell, str], decimal: DecimalMark | None = None
+    record_list: RecordList,
+    project: Project,
+    texts: Mapping[Cell, str],
+    decimal: DecimalMark | None = None,
+    starts: Mapping[int, Any] | None = None,
 ) -> Project:
-    """Set all the cells, adding rows as needed; or none of them, raising BadCells."""
+    """Set all the cells, adding rows as needed; or none of them, raising BadCells.
+
+    `starts` are records to put in the place of some rows first.
+    """
     attributes, rows = record_list.attributes(project), list(record_list.rows(project))
     existing = len(rows)
     missing = max(row for row, _ in texts) + 1 - existing
@@ -62,6 +69,8 @@ def with_cells(
         if not record_list.can_add:
             raise InputError(f"The block has more rows than the table. Add each {record_list.noun} first.")
         rows += record_list.blanks(project, missing)
+    for row, record in (starts or {}).items():
+        rows[row] = record
     reasons = {}
     for (row, column), text in texts.items():
         attribute = attributes[column]

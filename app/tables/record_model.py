@@ -14,6 +14,7 @@ from ..document import Document
 from ..plain_text import tooltip
 from ..theme import current_theme
 from .attribute import Attribute
+from .pasting import rows_under_paste
 from .record_list import BadCells, Cell, RecordList, with_cells
 
 Index = QModelIndex | QPersistentModelIndex
@@ -49,11 +50,14 @@ class RecordModel(QAbstractTableModel):
         self.records: Sequence[Any] = ()
         self.order: list[int] = []
         self.faults: dict[Cell, str] = {}
+        self.rejection = ""
+        self._was_paste = False
         self._sorting: tuple[int, bool] | None = None
         self._headings: list[str] = []
         self._project = document.project
         self.refresh()
         document.changed.connect(self.refresh)
+        document.closing.connect(self._withdraw)
 
     def refresh(self) -> None:
         project = self.document.project
@@ -65,8 +69,7 @@ class RecordModel(QAbstractTableModel):
             name == "result" or new == getattr(self._project, name) for name, new in project
         )
         self._project = project
-        if not reshaped and not self.faults and same_attributes and records == self.records:
-            self.fault_changed.emit("")
+        if not reshaped and same_attributes and records == self.records:
             return
         if reshaped:
             self.beginResetModel()
@@ -74,23 +77,37 @@ class RecordModel(QAbstractTableModel):
         if reshaped:
             self._put_in_order()
             self.endResetModel()
-        self._mark({}, "")
+        # An edit elsewhere must not wipe a rejected entry.
+        self._mark(*(({}, "") if reshaped else (self.faults, self.rejection)))
 
-    def set_cells(self, texts: Mapping[Cell, str], label: str, decimal: DecimalMark | None = None) -> bool:
+    def reject(self, reason: str) -> None:
+        """An empty reason withdraws the rejected entry."""
+        self._mark({}, reason)
+
+    def set_cells(
+        self, texts: Mapping[Cell, str], label: str, decimal: DecimalMark | None = None, *, is_paste: bool = False
+    ) -> bool:
         """Cells are by row and column as shown; rows past the last are added. If one is bad, nothing changes."""
         cells = {(self.position(row), column): text for (row, column), text in texts.items()}
+        # Someone typing down a column must not lose sight of one bad cell. A rejected block is withdrawn as a whole.
+        standing = {} if self._was_paste else {cell: why for cell, why in self.faults.items() if cell not in cells}
+        self._was_paste = is_paste
         try:
-            project = with_cells(self.record_list, self.document.project, cells, decimal)
+            starts, remark = rows_under_paste(self.record_list, self.document.project, cells) if is_paste else ({}, "")
+            project = with_cells(self.record_list, self.document.project, cells, decimal, starts)
         except BadCells as error:
             row = next(shown for shown, _ in texts if self.position(shown) == next(iter(error.reasons))[0])
             more = f" ({len(error.reasons) - 1} more cells are marked.)" if len(set(error.reasons.values())) > 1 else ""
-            self._mark(error.reasons, f"Nothing was changed. Row {row + 1}, {error}{more}")
+            self._mark(standing | error.reasons, f"Nothing was changed. Row {row + 1}, {error}{more}")
             return False
         except InputError as error:
-            self._mark({}, str(error))
+            self._mark(standing, str(error))
             return False
-        self._mark({}, "")
+        self._was_paste = False
+        self._mark(standing, next((f"Row {self.order.index(r) + 1}, {why}" for (r, _), why in standing.items()), ""))
         self.document.apply(label, project)
+        if remark:
+            self.document.remarked.emit(remark)
         return True
 
     def position(self, row: int) -> int:
@@ -147,6 +164,9 @@ class RecordModel(QAbstractTableModel):
         self._put_in_order()
         self.endResetModel()
 
+    def _withdraw(self) -> None:
+        self.reject("")
+
     def _put_in_order(self) -> None:
         self.order = list(range(len(self.records)))
         if self._sorting:
@@ -154,7 +174,7 @@ class RecordModel(QAbstractTableModel):
             self.order.sort(key=lambda row: sort_key(attribute.value_of(self.records[row])), reverse=self._sorting[1])
 
     def _mark(self, faults: dict[Cell, str], message: str) -> None:
-        self.faults = faults
+        self.faults, self.rejection = faults, message
         if self.records:
             self.dataChanged.emit(self.index(0, 0), self.index(len(self.records) - 1, len(self.attributes) - 1))
         self.fault_changed.emit(message)

@@ -42,6 +42,7 @@ class RecordView(TableView):
         self.setAccessibleName(f"Table of each {record_list.noun}")
         self.record_model.modelReset.connect(self.fit_columns)
         self.record_model.modelReset.connect(self._follow_selection)
+        self.record_model.fault_changed.connect(self._note_rejection)
         self.verticalHeader().sectionDoubleClicked.connect(self.zoom_wanted)
         document.selection.changed.connect(self._follow_selection)
         document.opened.connect(self.fit_columns)
@@ -64,7 +65,7 @@ class RecordView(TableView):
         try:
             self._paste_at([] if append else self.selected_cells())
         except InputError as error:
-            self.record_model.fault_changed.emit(str(error))
+            self.record_model.reject(str(error))
 
     def _paste_at(self, selected: list[tuple[int, int]]) -> None:
         model = self.record_model
@@ -80,7 +81,7 @@ class RecordView(TableView):
             texts = dict.fromkeys(selected, texts[top, left])
         if texts:
             numbers = (text for (_, column), text in texts.items() if model.attributes[column].is_numeric)
-            model.set_cells(texts, "Paste", block_decimal_mark(numbers))
+            model.set_cells(texts, "Paste", block_decimal_mark(numbers), is_paste=True)
 
     def add_row(self) -> None:
         record_list = self.record_list
@@ -111,6 +112,8 @@ class RecordView(TableView):
             self.delete()
         elif event.matches(Key.Delete):
             self.delete()
+        elif event.key() == Qt.Key.Key_Escape and self.record_model.rejection:
+            self.record_model.reject("")
         elif event.key() == Qt.Key.Key_Escape and self.selected_rows():
             self.clearSelection()
         else:
@@ -149,6 +152,9 @@ class RecordView(TableView):
                 [row for row, p in enumerate(model.order) if self.record_list.item(p, model.records[p]) in items]
             )
             self._following = False
+
+    def _note_rejection(self, reason: str) -> None:
+        self.document.rejections.mark(self, reason)
 
     def _label(self, verb: str, count: int) -> str:
         return f"{verb} {self.record_list.noun if count == 1 else counted(count, self.record_list.noun)}"

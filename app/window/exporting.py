@@ -28,6 +28,8 @@ class Exporter(QObject):
         self._window, self._document = window, document
 
     def export(self, suffix: str) -> None:
+        if not self._document.may_run():
+            return
         project, reports = self._document.project, self._document.current_reports()
 
         def write(path: Path) -> None:
@@ -40,6 +42,8 @@ class Exporter(QObject):
         self._save(EXPORT_FORMATS[suffix], name, write)
 
     def export_project_workbook(self) -> None:
+        if not self._document.may_run():
+            return
         document = self._document
         name = f"{file_stem(document.project, document.path)} project.xlsx"
         # The project is taken once the file is chosen, since a solve may end meanwhile.
@@ -51,6 +55,8 @@ class Exporter(QObject):
     def show_drawings(self) -> None:
         from ..drawing.dialog import show_drawing_dialog
 
+        if not self._document.may_run():
+            return
         if block := show_drawing_dialog(self._window, self._document.project, self._document.path):
             self._document.edit("Edit title block", lambda project: project.changed(title_block=block))
 

@@ -32,6 +32,7 @@ class MapArea(QWidget):
         self._fade.timeout.connect(self.message.button.click)
         document = canvas.document
         document.refused.connect(self.warn)
+        document.remarked.connect(self.warn)
         document.undo_stack.indexChanged.connect(self._drop_refusal)
         document.closing.connect(self.message.button.click)
         solver.started.connect(self.message.button.click)

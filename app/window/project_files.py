@@ -53,6 +53,8 @@ class ProjectFiles(QObject):
         question = f"{running}Save the changes to “{file_stem(self._document.project, self._document.path)}”?"
         answer = ask(self._window, question, Button.Save | Button.Discard | Button.Cancel, QMessageBox.Icon.Warning)
         if answer == Button.Save:
+            if not self._document.may_run():
+                return False
             self._solver.stop_and_wait()
             return self.save()
         return answer == Button.Discard
@@ -95,10 +97,13 @@ class ProjectFiles(QObject):
         return wait_for(self._window, f"Reading {path.name}…", lambda: read(path))
 
     def save(self) -> bool:
-        return self.save_to(self._document.path) if self._document.path else self.save_as()
+        path = self._document.path
+        return self.save_as() if path is None else self._document.may_run() and self.save_to(path)
 
     def save_as(self) -> bool:
         document = self._document
+        if not document.may_run():
+            return False
         suggestion = Path(
             document.path.parent if document.path else "", file_stem(document.project, document.path) + PROJECT_SUFFIX
         )

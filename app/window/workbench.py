@@ -1,7 +1,7 @@
 """The parts of the main window that commands and menus act on."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QDialog, QLineEdit, QMainWindow, QStackedWidget
 
 from ..assessment import Assessor
 from ..canvas.canvas import Canvas
@@ -61,6 +61,7 @@ class Workbench(QMainWindow):
         self.editing = SelectionCommands(self, self.toolbox)
         self._pages = QStackedWidget()
         self.commands = Commands(self, self._finish_typing)
+        document.rejections.checking.connect(self._finish_typing)
 
     def has_project(self) -> bool:
         """False while the welcome page is up."""
@@ -87,5 +88,6 @@ class Workbench(QMainWindow):
 
     def _finish_typing(self) -> None:
         """A toolbar button takes no focus, so what was being typed would otherwise miss the command."""
-        if isinstance(QApplication.focusWidget(), QLineEdit | QAbstractSpinBox):
+        focused = QApplication.focusWidget()
+        if isinstance(focused, QLineEdit | QAbstractSpinBox) and not isinstance(focused.window(), QDialog):
             self.canvas.setFocus()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
+from wfdesigner.evaluation.cable_names import misnamed_cables
 from wfdesigner.evaluation.coordinates import coordinate_problems
 from wfdesigner.evaluation.cost_model import loss_factor
 from wfdesigner.evaluation.figures import Problem
@@ -33,6 +34,7 @@ def find_problems(project: Project) -> list[Problem]:
         site = Site(project)
         problems += [*_missing_parts(project), *_coincident_nodes(site), *_bad_polygons(site), *_odd_prices(project)]
         problems += underrated_cables(project)
+        problems += misnamed_cables(project)
         # The rules can say little about a site that is not whole.
         if not _has_error(problems):
             problems += [problem for rule in RULES for problem in rule.precheck(site)]

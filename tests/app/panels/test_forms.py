@@ -51,7 +51,9 @@ def test_percentages_are_stored_as_fractions_and_a_bad_value_says_why(user):
     assert user.project.economics.discount_rate == 0.075
     user.type("150", into=form.editors["discount_rate"])
     assert form.fault.text() == "Discount rate: must be less than or equal to 100."
-    assert form.editors["discount_rate"].text() == "7.5"
+    assert form.editors["discount_rate"].text() == "150"
+    user.press("Esc")
+    assert (form.editors["discount_rate"].text(), form.fault.text()) == ("7.5", "")
     user.press("Ctrl+Z")
     assert form.editors["discount_rate"].text() == "0"
 
