@@ -1,6 +1,7 @@
 """How the window words numbers."""
 
 from wfdesigner.evaluation.figures import LinkFigures
+from wfdesigner.evaluation.loadings import loadings
 from wfdesigner.wording import counted
 
 
@@ -24,7 +25,13 @@ def link_facts(figures: LinkFigures, currency: str) -> list[tuple[str, str]]:
         ("Feeder", figures.feeder or "reaches no substation"),
         ("Length", length(figures.route_m)),
         ("Load", f"{figures.load_mw:,.4g} MW, {counted(figures.turbine_count, 'turbine')}"),
-        ("Current", f"{figures.current_a:,.0f} A of {figures.ampacity_a:,.0f} A"),
-        ("Loading", percent(figures.loading, 0) + (" after a fault" * (figures.design_current_a > figures.current_a))),
+        *(
+            fact
+            for loading in loadings([figures])
+            for fact in (
+                (loading.title("Current"), f"{loading.current_a(figures):,.0f} A of {figures.ampacity_a:,.0f} A"),
+                (loading.title("Loading"), percent(loading.of(figures), 0)),
+            )
+        ),
         ("Cost", money(figures.costs.total, currency)),
     ]

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor
 
 from wfdesigner.edits.items import LinkKey, link_key
 from wfdesigner.evaluation.figures import LinkFigures
+from wfdesigner.evaluation.loadings import loadings
 from wfdesigner.io.cable_styles import PALETTE, cable_styles
 from wfdesigner.model import Link, Project
 
@@ -61,15 +62,17 @@ def colour_links(
     known = [figures.get(link_key(link)) for link in links]
     entries: list[tuple[str, Stroke]] = []
     ramp = None
+    title = mode.title if isinstance(mode, LinkValues) else mode.value
     if isinstance(mode, LinkValues):
         values = [mode.values.get((link.from_id, link.to_id)) for link in links]
         finite = [value for value in values if value is not None and np.isfinite(value)]
         low, high = mode.limits or (min(finite, default=0), max(finite, default=1))
         colours, ramp = _on_ramp(values, low, high), (f"{low:,.5g}", f"{high:,.5g}")
     elif mode is ColourBy.LOADING:
-        loadings = [link.loading if link and link.feeder else None for link in known]
-        colours, ramp = _on_ramp(loadings, 0, 1), ("0 %", "100 %")
-        colours = [OVERLOADED if (load or 0) > 1 + 1e-6 else c for load, c in zip(loadings, colours, strict=True)]
+        title = loadings(filter(None, known))[-1].title(title)
+        fractions = [link.loading if link and link.feeder else None for link in known]
+        colours, ramp = _on_ramp(fractions, 0, 1), ("0 %", "100 %")
+        colours = [OVERLOADED if (load or 0) > 1 + 1e-6 else c for load, c in zip(fractions, colours, strict=True)]
         entries = [("Overloaded", Stroke(OVERLOADED))] * (OVERLOADED in colours)
     else:
         groups = [(link.feeder if mode is ColourBy.FEEDER else link.substation_id) if link else None for link in known]
@@ -78,7 +81,7 @@ def colour_links(
         colours = [palette.get(group, GREY) for group in groups]
         entries = [(name, Stroke(palette[name])) for name in names]
     strokes = [Stroke(colour, max(stroke.width_px, 2.5)) for colour, stroke in zip(colours, typed, strict=True)]
-    return Colouring(mode.title if isinstance(mode, LinkValues) else mode.value, strokes, entries, ramp)
+    return Colouring(title, strokes, entries, ramp)
 
 
 def fade_links(links: Sequence[Link], title: str, legend: str) -> Colouring:

@@ -29,6 +29,7 @@ from .options import DrawingOptions
 from .printing import paper_mm, print_sheets, set_paper
 from .sheet import Sheet
 
+# How soon the preview follows typing, against redrawing it at every key.
 _TYPING_PAUSE_MS = 350
 _FILE_KINDS = {"pdf": "PDF, all sheets", "svg": "SVG, the sheet in view", "png": "PNG, the sheet in view"}
 

@@ -17,7 +17,8 @@ from . import legend, symbols, view
 from .labels import Labeller, point_along
 from .sheet import GREY, MEDIUM, Box, Sheet, Text
 
-# A boundary or grid connection is kept in view unless it makes the plan this many times larger.
+# A boundary or grid connection is kept in view unless it makes the plan this many times larger. More shows the
+# surroundings, at a smaller scale for the cables.
 _MOST_ENLARGEMENT = 1.6
 
 

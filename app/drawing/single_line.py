@@ -3,6 +3,7 @@
 import numpy as np
 
 from wfdesigner.evaluation.figures import Evaluation, LinkFigures
+from wfdesigner.evaluation.loadings import has_rings, loadings
 from wfdesigner.wording import counted
 
 from . import legend, lettering, symbols
@@ -43,6 +44,7 @@ class SingleLine:
         self.project, self.palette, self.panes = palette.project, palette, panes
         self._column_pitch = _least_pitch(evaluation)
         sections = [section for pane in panes for section in pane]
+        self._feeder_figures = _feeder_figures(evaluation)
         self._junction_ids = {junction.id for junction in self.project.junctions}
         self._steps = [step for section in sections for block in section.blocks for step in block.steps]
         # An open link is drawn at both its ends, and counted at the one that it comes from.
@@ -58,7 +60,8 @@ class SingleLine:
         ]
         self.notes = [
             "Under each link: its cable type, and the length of each circuit with slack.",
-            "Under each feeder's name: its load at full output, and the highest loading of its cables.",
+            "Under each feeder's name: its load at full output, and the highest loading of its cables"
+            + (", first in normal operation and then after a fault." if has_rings(evaluation.links) else "."),
             "The legend counts what is on this sheet.",
         ]
         if any(step.kind == "open" for step in self._steps):
@@ -116,7 +119,7 @@ class SingleLine:
         else:
             sheet.line([(busbar_x, y), (start, y)], MEDIUM)
             symbols.breaker(sheet, busbar_x + 4.5, y)
-            below = f"{feeder.load_mw:,.1f} MW · {100 * feeder.max_loading:.0f} %" if feeder else ""
+            below = self._feeder_figures[feeder.name] if feeder else ""
         name = feeder.name if feeder else "Ring return"
         sheet.text(Text(name, text_x, y - 2.6, _NAME_SIZE, bold=True), text_room - 4)
         sheet.text(Text(below, text_x, y + 2.5, _FIGURE_SIZE, colour=GREY), text_room)
@@ -173,3 +176,12 @@ def _width(pane: Pane, column_pitch: float) -> float:
 
 def _cable_text(link: LinkFigures) -> str:
     return f"{link.link.circuits} × {link.cable.name}" if link.link.circuits > 1 else link.cable.name
+
+
+def _feeder_figures(evaluation: Evaluation) -> dict[str, str]:
+    shown, texts = loadings(evaluation.links), {}
+    for feeder in evaluation.feeders:
+        links = [evaluation.links[at] for at in feeder.link_indices]
+        percents = " / ".join(f"{100 * loading.highest(links):.0f}" for loading in shown)
+        texts[feeder.name] = f"{feeder.load_mw:,.1f} MW · {percents} %"
+    return texts

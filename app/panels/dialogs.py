@@ -137,7 +137,7 @@ class SolveOptionsDialog(OkCancelDialog):
                 Attribute(
                     "iterations", "Search rounds", "", "With a limit, a seed repeats.", "count", blank="no limit"
                 ),
-                Attribute("warm_start", "Start from the current layout", kind="flag"),
+                Attribute("warm_start", "Start from the current layout and bound", kind="flag"),
             ),
             self._commit,
             self._rejections,

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from wfdesigner.edits.items import Item, link_key
 from wfdesigner.evaluation.figures import Evaluation, LinkFigures
+from wfdesigner.evaluation.loadings import Loading, loadings
 from wfdesigner.evaluation.quantities import bill_of_materials
 from wfdesigner.model import Project
 
@@ -57,7 +58,13 @@ def materials_table(project: Project, evaluation: Evaluation) -> Figures:
     )
 
 
+def _heading(name: str, loading: Loading, unit: str) -> str:
+    """On two lines where it has a condition, which keeps the column narrow."""
+    return f"{name} ({unit})\n{loading.condition}".strip()
+
+
 def schedule_table(project: Project, evaluation: Evaluation) -> Figures:
+    shown = loadings(evaluation.links)
     return Figures(
         (
             *map(Column, ("From", "To", "Feeder", "Cable")),
@@ -66,9 +73,9 @@ def schedule_table(project: Project, evaluation: Evaluation) -> Figures:
             Column("Cable (m)", 1),
             Column("Turbines", 0),
             Column("Load (MW)", 2),
-            Column("Current (A)", 0),
-            Column("Loading (%)", 0),
-            Column("ΔV (%)", 3),
+            *(Column(_heading("Current", loading, "A"), 0) for loading in shown),
+            *(Column(_heading("Loading", loading, "%"), 0) for loading in shown),
+            Column(_heading("ΔV", shown[0], "%"), 3),
             Column("Loss (kW)", 1),
             Column(f"Cost ({project.economics.currency})", 0),
         ),
@@ -83,8 +90,8 @@ def schedule_table(project: Project, evaluation: Evaluation) -> Figures:
                 figures.cable_m,
                 figures.turbine_count,
                 figures.load_mw,
-                figures.current_a,
-                100 * figures.loading,
+                *(loading.current_a(figures) for loading in shown),
+                *(100 * loading.of(figures) for loading in shown),
                 figures.voltage_change_percent,
                 figures.loss_kw,
                 figures.costs.total,
@@ -96,14 +103,15 @@ def schedule_table(project: Project, evaluation: Evaluation) -> Figures:
 
 
 def feeder_table(project: Project, evaluation: Evaluation) -> Figures:
+    shown = loadings(evaluation.links)
     return Figures(
         (
             Column("Feeder"),
             Column("Turbines", 0),
             Column("Load (MW)", 2),
             Column("Route (m)", 0),
-            Column("Top loading (%)", 0),
-            Column("Top ΔV (%)", 3),
+            *(Column(_heading("Highest loading", loading, "%"), 0) for loading in shown),
+            Column(_heading("Largest ΔV", shown[0], "%"), 3),
             Column(f"Cost ({project.economics.currency})", 0),
         ),
         [
@@ -112,7 +120,7 @@ def feeder_table(project: Project, evaluation: Evaluation) -> Figures:
                 len(feeder.turbine_ids),
                 feeder.load_mw,
                 feeder.route_m,
-                100 * feeder.max_loading,
+                *(100 * loading.highest(evaluation.links[at] for at in feeder.link_indices) for loading in shown),
                 feeder.max_voltage_change_percent,
                 feeder.costs.total,
             )

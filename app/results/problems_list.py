@@ -9,6 +9,7 @@ from ..assessment import Assessment
 from ..canvas.site_painter import problem_items
 from ..theme import current_theme, icon
 
+# The list is refilled after every edit, so a longer one would slow the window.
 _MOST_LISTED = 200
 
 

@@ -36,7 +36,7 @@ class _TableModel(QAbstractTableModel):
         if orientation != Qt.Orientation.Horizontal or role != _Role.DisplayRole:
             return None
         column = self.table.columns[section]
-        return f"{column.title}\n({column.unit})" if column.unit else column.title
+        return "\n".join(filter(None, [column.title, column.condition, column.unit and f"({column.unit})"]))
 
     def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
         column, value = self.table.columns[index.column()], self.table.rows[index.row()][index.column()]
@@ -117,7 +117,7 @@ class ReportView(QWidget):
         grid.setVerticalSpacing(1)
         grid.setHorizontalSpacing(_COLUMN_GAP_PX)
         for number, figure in enumerate(report.figures):
-            title, value = plain_label(figure.title, wrap=True), plain_label(figure.text)
+            title, value = plain_label(figure.label, wrap=True), plain_label(figure.text)
             title.setStyleSheet(f"color: {current_theme().faint_ink}; padding-top: 7px")
             title.setIndent(0)  # padding would otherwise bring an indent with it
             title.setAlignment(Qt.AlignmentFlag.AlignBottom)

@@ -4,7 +4,8 @@ import openpyxl
 import pytest
 
 from support.farms import farm
-from wfdesigner import load, save
+from support.study_farms import too_thin
+from wfdesigner import evaluate, load, save
 from wfdesigner.cli.main import main
 
 
@@ -66,3 +67,21 @@ def test_bad_flags_exit_2_before_solving(project_path, flags, message, capsys, m
     printed = capsys.readouterr()
     assert message in printed.err
     assert not printed.out
+
+
+def test_a_method_whose_layout_breaks_a_rule_gives_no_solution_and_exits_1(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save(farm([(500, 0), (1000, 0), (700, 400), (700, -400)], rules={"topology": "radial"}), "p.wfd")
+    assert main(["solve", "p.wfd", "--method", "clusters", "--json", "r.json", "--save", "r.wfd"]) == 1
+    result = json.loads((tmp_path / "r.json").read_text(encoding="utf-8"))
+    assert (result["status"], len(result["links"])) == ("no_solution", 4)
+    assert result["message"].startswith("Breaks the rule on")
+    assert capsys.readouterr().out.startswith("no_solution")
+    assert not evaluate(load("r.wfd")).is_valid
+    assert main(["study", "methods", "p.wfd", "--method", "clusters"]) == 1
+
+
+def test_a_failed_check_is_in_the_output(tmp_path, capsys):
+    save(too_thin(), tmp_path / "p.wfd")
+    assert main(["solve", str(tmp_path / "p.wfd"), "--method", "clusters-radial", "--fresh"]) == 0
+    assert "The short-circuit check fails on" in capsys.readouterr().out

@@ -52,3 +52,16 @@ def random_tree(seed, count=12):
     ]
     draw.shuffle(layout)
     return laid(project, layout)
+
+
+def too_thin(fault_current_ka=10):
+    """A proven layout whose two outer links have 50 mm² of aluminium, which bears 4.7 kA for a second."""
+    project = farm(
+        [(1000, 0), (2000, 0), (3000, 0)],
+        grid=Grid(voltage_kv=20, fault_current_ka=fault_current_ka),
+        cables=(THIN.changed(section_mm2=50), THICK.changed(section_mm2=150)),
+        rules={"feeder_count": 1},
+    )
+    layout = (*links("T1>S1"), *links("T2>T1 T3>T2", "thin"))
+    result = Result(status="optimal", links=layout, total_cost=45_000, lower_bound=45_000)
+    return project.changed(result=result.changed(inputs_digest=project.inputs_digest))

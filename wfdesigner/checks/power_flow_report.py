@@ -8,6 +8,7 @@ from wfdesigner.checks.power_flow import LinkFlow, PowerFlow, solve_power_flow
 from wfdesigner.checks.report import Chart, Column, Figure, Series, StudyReport, Table
 from wfdesigner.checks.studied_layout import StudiedLayout
 from wfdesigner.evaluation.figures import Problem
+from wfdesigner.evaluation.loadings import AFTER_FAULT, has_rings, loadings
 from wfdesigner.model import Project
 from wfdesigner.wording import listed
 
@@ -25,6 +26,7 @@ def power_flow_report(layout: StudiedLayout) -> StudyReport:
     for link in flow.links:
         feeders[link.feeder].append(link)
     low, high = min(flow.voltages_pu.values()), max(flow.voltages_pu.values())
+    normal = loadings(layout.evaluation.links)[0].condition
     limits = (("Lowest allowed", settings.min_voltage_pu), ("Highest allowed", settings.max_voltage_pu))
     return StudyReport(
         title="Power flow",
@@ -38,11 +40,11 @@ def power_flow_report(layout: StudiedLayout) -> StudyReport:
             Figure("Cable charging", sum(link.charging_kvar for link in flow.links), "kvar", 1),
             Figure("Lowest voltage", low, "pu", 4),
             Figure("Highest voltage", high, "pu", 4),
-            Figure("Highest loading", max(link.loading_percent for link in flow.links), "%", 1),
+            Figure("Highest loading", max(link.loading_percent for link in flow.links), "%", 1, normal),
         ),
         flags=(*flags, *layout.cautions),
         notes=tuple(_notes(layout)),
-        tables=(_feeder_table(flow, feeders, flagged), _link_table(flow, flagged)),
+        tables=(_feeder_table(flow, feeders, flagged, normal), _link_table(flow, flagged, normal)),
         charts=(
             Chart(
                 "Voltage profile",
@@ -99,6 +101,11 @@ def _notes(layout: StudiedLayout) -> Iterator[str]:
             yield f"The catalogue gives no {quantity} for cable {listed(missing)}, so none is counted."
     if any(link.normally_open for link in layout.project.links):
         yield "A ring's open link is live from its first node and open at its second."
+    if has_rings(links := layout.evaluation.links):
+        yield (
+            "All figures here are for normal operation. After a fault, the highest loading is "
+            f"{100 * AFTER_FAULT.highest(links):.1f} % at nominal voltage: the cable schedule has it for each link."
+        )
 
 
 def _losses(links: list[LinkFlow]) -> tuple[float, float, float]:
@@ -109,7 +116,7 @@ def _losses(links: list[LinkFlow]) -> tuple[float, float, float]:
     )
 
 
-def _feeder_table(flow: PowerFlow, feeders: dict[str, list[LinkFlow]], flagged: set[int]) -> Table:
+def _feeder_table(flow: PowerFlow, feeders: dict[str, list[LinkFlow]], flagged: set[int], condition: str) -> Table:
     rows = []
     for name, links in feeders.items():
         gate = links[0]
@@ -125,7 +132,7 @@ def _feeder_table(flow: PowerFlow, feeders: dict[str, list[LinkFlow]], flagged: 
             *_POWER_COLUMNS,
             Column("Lowest voltage", "pu", 4),
             Column("Highest voltage", "pu", 4),
-            Column("Highest loading", "%", 1),
+            Column("Highest loading", "%", 1, condition),
             *_LOSS_COLUMNS,
         ),
         tuple(rows),
@@ -133,15 +140,15 @@ def _feeder_table(flow: PowerFlow, feeders: dict[str, list[LinkFlow]], flagged: 
     )
 
 
-def _link_table(flow: PowerFlow, flagged: set[int]) -> Table:
+def _link_table(flow: PowerFlow, flagged: set[int], condition: str) -> Table:
     return Table(
         "Links",
         (
             *map(Column, ("Feeder", "From", "To", "Cable")),
             Column("Voltage at From", "pu", 5),
             Column("Angle", "°", 3),
-            Column("Current", "A", 1),
-            Column("Loading", "%", 1),
+            Column("Current", "A", 1, condition),
+            Column("Loading", "%", 1, condition),
             *_POWER_COLUMNS,
             *_LOSS_COLUMNS,
         ),

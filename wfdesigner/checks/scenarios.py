@@ -8,6 +8,7 @@ from wfdesigner.checks.report import Chart, Column, Series, StudyReport, Table, 
 from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.evaluation.figures import Costs, Evaluation, Problem
+from wfdesigner.evaluation.loadings import AFTER_FAULT, Loading, has_rings, loadings
 from wfdesigner.model import InputError, Link, Project, Scenario
 from wfdesigner.wording import counted, listed
 
@@ -155,13 +156,14 @@ def compare_scenarios(project: Project) -> StudyReport:
 
 def _figure_rows(evaluations: Sequence[Evaluation]) -> list[tuple[Value, ...]]:
     parts = [title for title, _ in Costs().parts() if any(dict(item.costs.parts())[title] for item in evaluations)]
+    shown = loadings(link for item in evaluations for link in item.links)
     columns = [
         {
             "Investment": item.costs.investment,
             **{f"Cost of {title.lower()}": dict(item.costs.parts())[title] for title in parts},
             "Route length (km)": item.route_m / 1e3,
             "Losses (MWh/year)": item.loss_mwh_per_year,
-            "Highest loading (%)": 100 * max((link.loading for link in item.links), default=0),
+            **{f"{one.title('Highest loading')} (%)": _highest_percent(one, item) for one in shown},
             "Turbines": sum(station.turbine_count for station in item.substations),
             "Substations": len(item.substations),
             "Feeders": len(item.feeders),
@@ -174,6 +176,13 @@ def _figure_rows(evaluations: Sequence[Evaluation]) -> list[tuple[Value, ...]]:
         (title, *(column[title] if item.links else None for column, item in zip(columns, evaluations, strict=True)))
         for title in columns[0]
     ]
+
+
+def _highest_percent(loading: Loading, evaluation: Evaluation) -> float | None:
+    """A design without rings cuts turbines off after a fault, so it has no such loading to compare."""
+    if loading is AFTER_FAULT and not has_rings(evaluation.links):
+        return None
+    return 100 * loading.highest(evaluation.links)
 
 
 def _input_rows(designs: Sequence[Project]) -> tuple[tuple[Value, ...], ...]:

@@ -10,7 +10,7 @@ from wfdesigner.version import VERSION
 
 BAD_INPUT = 2
 INTERRUPTED = 130
-_SUBCOMMANDS = {"solve": "solve", "import": "importing", "study": "study"}
+_SUBCOMMANDS = {"solve": "solve", "import": "importing", "study": "study", "export": "export"}
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -34,12 +34,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from wfdesigner.solver.running.processes import serve
 
         serve()
+    from wfdesigner.cli.streams import forgiving_streams
+
+    with forgiving_streams() as output:
+        code = _run(words)
+        if output and output.is_lost:
+            print("Error: cannot write to standard output. Check the disk, or send it elsewhere.", file=sys.stderr)
+            return BAD_INPUT
+    return code
+
+
+def _run(words: list[str]) -> int:
     from wfdesigner.model import InputError
 
-    for stream in (sys.stdout, sys.stderr):
-        # A Windows console or pipe may lack the letters of a name or a message.
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
     try:
         if not words or (len(words) == 1 and words[0] not in _SUBCOMMANDS and not words[0].startswith("-")):
             from wfdesigner.cli.desktop import open_window

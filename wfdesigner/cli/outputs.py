@@ -1,6 +1,8 @@
 """Writing a command's files."""
 
-from collections.abc import Callable, Iterable
+import logging
+import tempfile
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 Output = tuple[Path | None, Callable[[Path], object]]
@@ -23,16 +25,36 @@ def check_outputs(project: Path, saved: Path | None, reports: Iterable[Path | No
         check_writable(saved)
 
 
-def write_outputs(outputs: Iterable[Output]) -> None:
-    """One file that cannot be written does not cost the others."""
+def write_outputs(outputs: Iterable[Output], rescue: Mapping[str, Callable[[Path], object]] | None = None) -> None:
+    """One file that cannot be written does not cost the others.
+
+    After a failure, the files of `rescue` go into a new temporary folder, so that the work is not lost either.
+    """
     from wfdesigner.model import InputError
 
-    failures = []
-    for path, write in outputs:
-        try:
-            if path:
-                write(path)
-        except InputError as error:
-            failures.append(str(error))
+    failures = [failure for path, write in outputs if path and (failure := _failure_of(write, path))]
     if failures:
-        raise InputError("\n".join(failures))
+        raise InputError("\n".join([*failures, *_rescued(rescue or {})]))
+
+
+def _failure_of(write: Callable[[Path], object], path: Path) -> str:
+    from wfdesigner.model import InputError
+
+    try:
+        write(path)
+    except InputError as error:
+        return str(error) if path.name in str(error) else f"Cannot write {path}: {error}"
+    except Exception as error:
+        logging.getLogger(__name__).exception("Writing %s failed.", path)
+        return f"Cannot write {path}: something went wrong that should not have ({type(error).__name__}: {error})."
+    return ""
+
+
+def _rescued(files: Mapping[str, Callable[[Path], object]]) -> list[str]:
+    try:
+        folder = Path(tempfile.mkdtemp(prefix="wfdesigner-rescued-")) if files else Path()
+    except OSError:
+        return []
+    return [
+        f"A copy is kept in {folder / name}." for name, write in files.items() if not _failure_of(write, folder / name)
+    ]

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,11 +10,10 @@ from wfdesigner.cli.interrupt import stop_on_interrupt
 from wfdesigner.cli.outputs import Output, check_outputs, write_outputs
 
 if TYPE_CHECKING:
-    from wfdesigner.model import Progress, Project, Result
+    from wfdesigner.model import Progress, Project
 
-NO_LAYOUT = 1
+# In a log file: how closely a solve can be followed, against the length of the log.
 _LOG_EVERY_S = 2.0
-_DRAWINGS = (".pdf", ".svg", ".png")
 _FLAGS = {
     "time_limit_s": "--time-limit",
     "gap": "--gap",
@@ -37,7 +37,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     parser.add_argument("--threads", type=int, metavar="N", help="worker processes (default: one for each core)")
     parser.add_argument("--iterations", type=int, metavar="N", help="rounds of search, for a repeatable layout")
     parser.add_argument("--method", metavar="NAME", help="one of the papers' methods, in place of 'integrated'")
-    parser.add_argument("--fresh", action="store_true", help="do not start from the layout stored in the project")
+    parser.add_argument("--fresh", action="store_true", help="do not use the layout and bound stored in the project")
     parser.add_argument("--json", type=Path, metavar="FILE", help="write the result file")
     parser.add_argument("--xlsx", type=Path, metavar="FILE", help="write the workbook")
     parser.add_argument("--pdf", type=Path, metavar="FILE", help="write the drawings")
@@ -54,6 +54,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from wfdesigner.cli.deliverables import NO_VALID_LAYOUT, warn_of_problems
     from wfdesigner.evaluation.problems import find_problems
     from wfdesigner.io.project_file import load_project
     from wfdesigner.model import InputError, SolveOptions
@@ -83,45 +84,50 @@ def run(arguments: argparse.Namespace) -> int:
         print(result.message, file=sys.stderr)
     figures = _figures(result.total_cost, result.lower_bound, result.gap, line.currency)
     print(f"{result.status}: {figures}, {result.seconds:.1f} s")
-    _write_outputs(arguments, project, result)
-    return 0 if result.links else NO_LAYOUT
+    solved = project.changed(result=result)
+    try:
+        state, is_valid = warn_of_problems(solved)
+        if state.warning:
+            print(f"{state.title}. {state.warning}")
+    finally:
+        _write_outputs(arguments, solved)
+    return 0 if is_valid else NO_VALID_LAYOUT
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
-    from wfdesigner.io.exports import EXPORT_FORMATS
+    from wfdesigner.cli.deliverables import DRAWINGS, check_suffix
     from wfdesigner.model import InputError
 
-    suffixes = [*EXPORT_FORMATS, *_DRAWINGS]
     for path in arguments.export:
-        if path.suffix.lower() not in (*suffixes, ".yml"):
-            raise InputError(f"Cannot write {path}: end its name with one of {', '.join(suffixes)}.")
-    if arguments.pdf and arguments.pdf.suffix.lower() not in _DRAWINGS:
+        check_suffix(path)
+    if arguments.pdf and arguments.pdf.suffix.lower() not in DRAWINGS:
         raise InputError(f"Cannot write {arguments.pdf}: end its name with .pdf.")
     check_outputs(arguments.project, arguments.save, [arguments.json, arguments.xlsx, arguments.pdf, *arguments.export])
 
 
-def _write_outputs(arguments: argparse.Namespace, project: "Project", result: "Result") -> None:
-    from wfdesigner.cli.desktop import draw_sheets
+def _write_outputs(arguments: argparse.Namespace, solved: "Project") -> None:
+    """The project and the result come first: the rest can be made from them, and Qt can end the process."""
+    from wfdesigner.cli.deliverables import DRAWINGS, present_result, write_deliverable
     from wfdesigner.io.project_file import save_project, save_result
     from wfdesigner.io.workbook import write_report
 
-    solved = project.changed(result=result)
-    writers: list[Output] = [(arguments.json, lambda path: save_result(result, path))]
-    if result.links:
-        writers += [
-            (arguments.save, lambda path: save_project(solved, path)),
-            (arguments.xlsx, lambda path: write_report(solved, path)),
-            (arguments.pdf, lambda path: draw_sheets(solved, path)),
-            *((path, lambda path: _export(solved, path)) for path in arguments.export),
-        ]
-    write_outputs(writers)
-
-
-def _export(project: "Project", path: Path) -> None:
-    from wfdesigner.cli.desktop import draw_sheets
-    from wfdesigner.io.exports import export
-
-    (draw_sheets if path.suffix.lower() in _DRAWINGS else export)(project, path)
+    result_file: Output = (arguments.json, lambda path: save_result(present_result(solved), path))
+    if not solved.links:
+        write_outputs([result_file])
+        return
+    save = partial(save_project, solved)
+    drawn_last = sorted(
+        filter(None, [*arguments.export, arguments.pdf]), key=lambda path: path.suffix.lower() in DRAWINGS
+    )
+    write_outputs(
+        [
+            (arguments.save, save),
+            result_file,
+            (arguments.xlsx, partial(write_report, solved)),
+            *((path, partial(write_deliverable, solved)) for path in drawn_last),
+        ],
+        rescue={f"{arguments.project.stem}.wfd": save},
+    )
 
 
 def _figures(cost: float | None, bound: float | None, gap: float | None, currency: str) -> str:

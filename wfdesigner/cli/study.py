@@ -3,6 +3,8 @@
 import argparse
 import json
 import sys
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -31,6 +33,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def run(namespace: argparse.Namespace) -> int:
     from wfdesigner.io.project_file import load_project
+    from wfdesigner.model import InputError
     from wfdesigner.studies.outcome import Watch
     from wfdesigner.studies.registry import STUDIES
 
@@ -50,7 +53,8 @@ def run(namespace: argparse.Namespace) -> int:
         if progress.message != last_message:
             print(last_message := progress.message, file=sys.stderr)
         if progress.outcome and arguments.json:
-            _write_json(progress.outcome, arguments.json)
+            with suppress(InputError):  # the last write reports it, if it still fails then
+                _write_json(progress.outcome, arguments.json)
 
     with stop_on_interrupt() as stop:
         outcome = study.run(project, values, Watch(show, stop))
@@ -110,13 +114,11 @@ def _edit_scenarios(project: "Project", arguments: argparse.Namespace) -> "Proje
 def _deliver(study: "Study", project: "Project", outcome: "Outcome", arguments: argparse.Namespace) -> int:
     from wfdesigner.checks.scenarios import save_scenario, unused_scenario_name, with_design
     from wfdesigner.cli.study_text import report_text
+    from wfdesigner.evaluation.evaluator import evaluate
     from wfdesigner.io.project_file import save_project
     from wfdesigner.io.workbook import write_report
     from wfdesigner.model.limits import MAX_SCENARIOS
 
-    print(report_text(outcome.report))
-    if not outcome.complete:
-        print("The study was stopped. These are its results so far.", file=sys.stderr)
     if outcome.best:
         project = with_design(project, outcome.best.project)
 
@@ -129,16 +131,25 @@ def _deliver(study: "Study", project: "Project", outcome: "Outcome", arguments: 
             kept = save_scenario(kept, unused_scenario_name(kept, design.name), design.project)
         save_project(kept, path)
 
-    write_outputs(
-        [
-            (arguments.output, save_with_designs),
-            (arguments.json, lambda path: _write_json(outcome, path)),
-            (arguments.xlsx, lambda path: write_report(project, path, [outcome.report])),
-        ]
-    )
+    write_json, stem = partial(_write_json, outcome), arguments.project.stem
+    try:
+        write_outputs(
+            [
+                (arguments.output, save_with_designs),
+                (arguments.json, write_json),
+                (arguments.xlsx, lambda path: write_report(project, path, [outcome.report])),
+            ],
+            rescue={} if study.is_check else {f"{stem}.wfd": save_with_designs, f"{stem}.json": write_json},
+        )
+    finally:
+        # After the files, since a reader such as a pager can hold up the printing.
+        print(report_text(outcome.report))
+        if not outcome.complete:
+            print("The study was stopped. These are its results so far.", file=sys.stderr)
     is_solving = any(parameter.name == "time_limit_s" for parameter in study.parameters)
     failed = any(flag.severity == "error" for flag in outcome.report.flags)
-    return int(failed or (is_solving and study.name != "siting" and not outcome.designs))
+    breaks_rules = outcome.best is not None and bool(project.links) and not evaluate(project).is_valid
+    return int(failed or breaks_rules or (is_solving and study.name != "siting" and not outcome.designs))
 
 
 def _write_json(outcome: "Outcome", path: Path) -> None:

@@ -9,10 +9,10 @@ _WIDEST_CELL = 44
 
 
 def report_text(report: StudyReport) -> str:
-    width = max((len(figure.title) for figure in report.figures), default=0)
+    width = max((len(figure.label) for figure in report.figures), default=0)
     blocks = [
         [report.title, "=" * len(report.title)],
-        [f"{figure.title:<{width}}  {figure.text}" for figure in report.figures],
+        [f"{figure.label:<{width}}  {figure.text}" for figure in report.figures],
         [f"{'FLAG' if flag.severity == 'error' else 'Note'}: {flag.message}" for flag in report.flags],
         [textwrap.fill(note, 110) for note in report.notes],
         *(_table_lines(table) for table in report.tables if table.rows),
@@ -21,7 +21,7 @@ def report_text(report: StudyReport) -> str:
 
 
 def _table_lines(table: Table) -> list[str]:
-    cells = [[column.title for column in table.columns], [column.unit for column in table.columns]]
+    cells = [[column.label for column in table.columns], [column.unit for column in table.columns]]
     for row in table.rows[:_MOST_ROWS]:
         texts = (column.text(value) for column, value in zip(table.columns, row, strict=True))
         cells.append([text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 3] + "..." for text in texts])

@@ -35,7 +35,9 @@ def with_manual_layout(project: Project, links: Iterable[Link]) -> Project:
         return project.changed(result=None)
     digest, old = project.inputs_digest, project.result
     # A bound holds for every layout of the same inputs.
-    bound = old.lower_bound if old is not None and old.inputs_digest == digest else None
+    bound, seal = (old.lower_bound, old.bound_seal) if old is not None and old.inputs_digest == digest else (None, "")
     return project.changed(
-        result=Result(status="feasible", method="manual", links=links, lower_bound=bound, inputs_digest=digest)
+        result=Result(
+            status="feasible", method="manual", links=links, lower_bound=bound, bound_seal=seal, inputs_digest=digest
+        )
     )

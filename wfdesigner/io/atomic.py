@@ -2,12 +2,12 @@
 
 import errno
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from wfdesigner.io.draft_files import draft_in
 from wfdesigner.model import InputError
 
 
@@ -16,7 +16,6 @@ def replacing(path: Path | str) -> Iterator[Path]:
     """Yield an unused path beside `path`, with its suffix. What is written there then replaces `path` in one step."""
     shown = Path(path)
     target = Path(os.path.realpath(shown))
-    draft = target.with_name(f".wfdesigner-{secrets.token_hex(4)}{shown.suffix}")
     try:
         if target.is_dir():
             raise IsADirectoryError(errno.EISDIR, "is a folder")
@@ -24,21 +23,19 @@ def replacing(path: Path | str) -> Iterator[Path]:
             raise OSError(errno.EINVAL, "it is not an ordinary file")
         if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
             raise InputError(f"Cannot write {shown}: it is read-only. Clear that mark, or use another name.")
-        # Fail here, with the system's reason, and not in some library that hides it.
-        draft.touch()
-        draft.unlink()
-        yield draft
-        with draft.open("rb+") as written:
-            os.fsync(written.fileno())
-        if target.exists():
-            with suppress(OSError):  # some network drives keep no modes
-                shutil.copymode(target, draft)
-        draft.replace(target)
+        with draft_in(target.parent, shown.suffix) as draft:
+            yield draft
+            with draft.open("rb+") as written:
+                os.fsync(written.fileno())
+            if target.exists():
+                with suppress(OSError):  # some network drives keep no modes
+                    shutil.copymode(target, draft)
+            draft.replace(target)
     except OSError as error:
         raise InputError(f"Cannot write {shown}: {_cause(error)}") from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+    except UnicodeEncodeError as error:
+        text = ascii(error.object[max(error.start - 20, 0) : error.end + 20])
+        raise InputError(f"Cannot write {shown}: the text {text} holds a broken character. Type it again.") from error
 
 
 def write_text(path: Path | str, text: str) -> None:

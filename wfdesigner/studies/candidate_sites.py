@@ -16,7 +16,9 @@ from wfdesigner.studies.siting import substation_template
 from wfdesigner.studies.weber import FreeGround
 from wfdesigner.wording import counted
 
+# A finer grid finds a better site, but each site slows the solve.
 _DEFAULT_SITES_ACROSS = 5
+# Beyond this, a spacing is taken for a slip and refused before the grid fills the memory.
 _MOST_GRID_POINTS = 1_000_000
 
 

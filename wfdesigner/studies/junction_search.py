@@ -25,8 +25,11 @@ from wfdesigner.studies.weber import FreeGround, weber_point, weighted_distance
 
 # A junction nearer than this to another node would be part of it.
 LEAST_SPACING_M = 1.0
+# The likeliest merges tried at a junction that the user placed. More may find a use for it, at an evaluation each.
 _PLACED_TRIES = 6
+# A guard against endless small gains. The search ends sooner, at the first pass that gains nothing.
 _MOST_PASSES = 100
+# As a share of the cost. Less would take rounding for a saving.
 _LEAST_GAIN = 1e-10
 
 

@@ -56,7 +56,7 @@ def study_junctions(project: Project, watch: Watch, *, propose: bool) -> Outcome
         return Outcome(report, complete=not watch.is_stopped())
     improved = project.changed(junctions=junctions)
     result = Result(
-        status="feasible",
+        status="feasible" if design.evaluation.is_valid else "no_solution",
         total_cost=after,
         links=design.links,
         method="junctions",

@@ -13,7 +13,8 @@ from wfdesigner.wording import listed
 
 INTEGRATED = "integrated"
 _TITLES = {INTEGRATED: "Integrated", **{name: method.title for name, method in METHODS.items()}}
-# Methods keep a little of their time in hand.
+# A method that used this share of its time counts as out of time, since methods keep a little in hand. Less would flag
+# some that finished.
 _NEARLY_ALL = 0.85
 _Runs = dict[str, tuple[Result, Evaluation]]
 
@@ -52,10 +53,7 @@ def _run(project: Project, watch: Watch, options: SolveOptions, done: int, total
         fraction = (done + min(progress.seconds / options.time_limit_s, 1)) / total
         watch.tell(_TITLES[options.method], fraction)
 
-    result = project.result
-    is_proven = result is not None and project.result_is_current and result.status == "optimal"
-    if result is None or options.method != INTEGRATED or not is_proven or (result.gap or 0) > options.gap:
-        result = solve(project, options, relay, watch.stop)
+    result = solve(project, options, relay, watch.stop)
     return result, evaluate(project, result)
 
 
@@ -71,7 +69,7 @@ def _outcome(project: Project, runs: _Runs, options: SolveOptions, *, complete: 
         percent = 100 * saving / abs(found.total_cost) if saving is not None and found.total_cost else None
         rows.append(
             (
-                *(_TITLES[name], status_text(result) if found.is_valid else "Breaks rules"),
+                *(_TITLES[name], status_text(result)),
                 *(found.total_cost, saving, percent, found.costs.investment, found.route_m / 1e3),
                 *(found.loss_mwh_per_year, len(found.feeders), result.seconds, ", ".join(broken_rules(found))),
             )

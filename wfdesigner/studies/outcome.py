@@ -55,7 +55,7 @@ def money_column(title: str, project: Project) -> Column:
 
 def status_text(result: Result) -> str:
     titles = {"optimal": "Optimal", "feasible": "Valid", "infeasible": "Infeasible", "no_solution": "No layout"}
-    return titles[result.status]
+    return "Breaks rules" if result.status == "no_solution" and result.links else titles[result.status]
 
 
 def gap_percent(result: Result) -> float | None:

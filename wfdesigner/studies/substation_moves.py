@@ -13,7 +13,9 @@ from wfdesigner.model import InputError, Project, Result, SolveOptions
 from wfdesigner.solver.methods.pool import SolvePool
 from wfdesigner.studies.weber import FreeGround
 
+# Each round costs up to three solves, and late ones gain little.
 MOST_ROUNDS = 12
+# A place this near to one already tried is not worth a solve. Less refines the position, at more solves.
 _LEAST_MOVE_M = 1.0
 # The points that pull on a substation, and each one's cost a metre.
 _Pulls = tuple[np.ndarray, np.ndarray]

@@ -20,6 +20,7 @@ from wfdesigner.studies.sweep_axes import AXES, Axis
 from wfdesigner.studies.sweep_jobs import solve_locally
 
 MAX_POINTS = 1000
+# Gaps above this are flagged. Less warns of smaller hidden differences, but on almost every large farm.
 _ROUGH_GAP = 0.02
 
 
@@ -82,7 +83,10 @@ def sweep(
             for number, result in results:
                 finished[number] = _finished(points[number], result)
                 if paths and result.status != "no_solution":
-                    save_project(finished[number].design.project, paths[number])
+                    try:
+                        save_project(finished[number].design.project, paths[number])
+                    except InputError as error:
+                        flags.append(Problem("sweep", str(error), "warning"))
                 fraction = len(finished) / len(points)
                 watch.tell(f"{len(finished)} of {len(points)} solved", fraction, so_far(complete=False))
         except InputError as error:

@@ -14,7 +14,9 @@ from wfdesigner.studies.sweep_jobs import POLL_S, solve_point
 from wfdesigner.version import VERSION
 from wfdesigner.wording import counted
 
+# Patience with a slow scheduler, against the wait before a wrong address is reported.
 _CONNECT_S = 10
+# How long Stop may go unnoticed, against calls to the scheduler.
 _STOP_CHECK_S = 1
 
 

@@ -9,6 +9,7 @@ from wfdesigner.solver.running.coordinator import solve
 from wfdesigner.solver.running.processes import usable_cores
 from wfdesigner.studies.outcome import Watch
 
+# How long Stop may go unnoticed, against idle wake-ups.
 POLL_S = 0.1
 
 

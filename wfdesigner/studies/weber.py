@@ -7,7 +7,9 @@ from wfdesigner.geometry.planar import norm, unit
 from wfdesigner.ground.shapes import EDGE_TOLERANCE_M
 from wfdesigner.ground.site import Site
 
+# Steps near a node converge slowly. More would gain a little position there, and slow every junction tried.
 _MOST_STEPS = 200
+# Places tried along the edge of the allowed area: how near the best one is found, against time.
 _EDGE_SAMPLES = 2000
 # Kept from every edge, so that rounding and a buffer's polygonal arcs never put a point on the wrong side.
 _MARGIN_M = 0.1

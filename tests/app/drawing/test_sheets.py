@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from support.deliverables import farm_with_every_cost, random_layouts, renamed, ring_farm, with_layout
 from support.farms import farm, links, published_wf_s3
+from support.study_farms import too_thin
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.geometry.projection import Plane, true_north
 from wfdesigner.model import TitleBlock
@@ -98,3 +99,15 @@ def test_the_north_arrow_follows_the_meridian_convergence():
     convergence = projection.get_factors(*projection(*plane.origin, inverse=True)).meridian_convergence
     east, north = true_north(plane, plane.to_metres(plane.origin)[0])
     assert math.degrees(math.atan2(east, north)) == pytest.approx(-convergence, abs=0.01)
+
+
+def test_every_sheet_tells_of_a_failed_check():
+    for sheet in compose_sheets(too_thin(), DrawingOptions(paper="A4")):
+        words = [text.text for text in texts(sheet)]
+        assert {"FAILS 1 CHECK. The short-circuit check fails on 2 links.", "Fails 1 check, gap 0.00 %"} <= set(words)
+
+
+def test_the_diagram_gives_a_rings_loading_in_normal_operation_and_after_a_fault():
+    words = [text.text for text in texts(compose_sheets(ring_farm(), DrawingOptions(overview=False))[-1])]
+    assert "4.0 MW · 48 / 96 %" in words
+    assert "first in normal operation and then after a fault" in " ".join(words)

@@ -1,7 +1,9 @@
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from support.deliverables import ring_farm
 from support.farms import published_wf_s3
+from support.study_farms import too_thin
 from support.window_user import cabled_farm
 
 
@@ -29,3 +31,23 @@ def test_a_feeders_row_selects_its_cables_and_copies_plain_numbers(user):
     assert user.selected == {("T2", "T1", False), ("T1", "S1", False)}
     user.press("Ctrl+C")
     assert QApplication.clipboard().text().startswith("S1-F2\t2\t4\t2000\t")
+
+
+def test_a_failed_check_is_in_the_problems_and_the_status_until_it_passes(user):
+    user.open(too_thin())
+    window = user.window
+    window.results.setCurrentWidget(window.results.problems)
+    assert "bears 4.70 kA for 1 s, not 10 kA" in window.results.problems.item(0).text()
+    assert window.status.standing.text() == "Fails 1 check"
+    user.open(too_thin(4))
+    assert window.results.problems.item(0).text() == "No problems found."
+    assert window.status.standing.text() == "Optimal"
+
+
+def test_a_rings_loadings_say_when_they_hold(user):
+    user.open(ring_farm())
+    results = user.window.results
+    for view, name in ((results.schedule, "Loading"), (results.feeders, "Highest loading")):
+        results.setCurrentWidget(view)
+        assert max(column(view, f"{name} (%)\nin normal operation")) == pytest.approx(48.1, abs=0.1)
+        assert max(column(view, f"{name} (%)\nafter a fault")) == pytest.approx(96.2, abs=0.1)

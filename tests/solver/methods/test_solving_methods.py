@@ -117,3 +117,11 @@ def test_breeding_alone_finds_a_hidden_assignment():
     for _ in range(60):
         population = breeder.next_generation(population, [(0, wrong) for wrong in (population != hidden).sum(axis=1)])
     assert (population[0] == hidden).all()
+
+
+@pytest.mark.parametrize("method", ["nearest", "clusters", "clusters-radial"])
+def test_a_layout_that_breaks_a_rule_is_no_solution(method):
+    project = farm(*TWO_FIELDS, rules={"feeder_count": 4})
+    result = run(project, method)
+    assert (result.status, result.lower_bound, len(result.links)) == ("no_solution", None, 4)
+    assert not evaluate(project, result).is_valid

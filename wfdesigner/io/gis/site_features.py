@@ -8,7 +8,8 @@ import shapely
 
 from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
-from wfdesigner.evaluation.figures import LinkFigures
+from wfdesigner.evaluation.figures import Evaluation, LinkFigures
+from wfdesigner.evaluation.loadings import has_rings
 from wfdesigner.geometry.projection import Plane
 from wfdesigner.io.conversion import Conversion
 from wfdesigner.io.crs import WGS84, crs_title
@@ -26,8 +27,8 @@ def site_features(project: Project, crs: str | None) -> tuple[list[Feature], str
         fields = zone.model_dump(include={"name", "buffer_m", "cost_multiplier", "crossing_cost"})
         features.append(Feature("zones", _polygon(zone.polygon, *zone.holes), {"kind": f"{zone.kind} zone", **fields}))
     features += [
-        Feature("cables", shapely.LineString(link.link.route), {"kind": "cable", **link_fields(link)})
-        for link in evaluation.links
+        Feature("cables", shapely.LineString(link.link.route), {"kind": "cable", **fields})
+        for link, fields in zip(evaluation.links, schedule_lines(evaluation), strict=True)
     ]
     feeders = {turbine: feeder.name for feeder in evaluation.feeders for turbine in feeder.turbine_ids}
     for node in project.nodes:
@@ -74,8 +75,23 @@ def features_in_degrees(project: Project, path: Path) -> tuple[list[Feature], st
     return features, f"{status} {coordinates_note(project, WGS84)}".strip()
 
 
-def link_fields(figures: LinkFigures) -> dict[str, Any]:
-    """One line of the cable schedule."""
+def schedule_lines(evaluation: Evaluation) -> list[dict[str, Any]]:
+    """The cable schedule, a line for each link."""
+    rings = has_rings(evaluation.links)
+    return [_link_fields(link) | (_ring_fields(link) if rings else {}) for link in evaluation.links]
+
+
+def _ring_fields(figures: LinkFigures) -> dict[str, float]:
+    """In a ring, `current_a` is for normal operation but `loading_percent` is after a fault. These names say so."""
+    return {
+        "normal_current_a": round(figures.current_a, 1),
+        "normal_loading_percent": round(100 * figures.normal_loading, 1),
+        "after_fault_current_a": round(figures.design_current_a, 1),
+        "after_fault_loading_percent": round(100 * figures.loading, 1),
+    }
+
+
+def _link_fields(figures: LinkFigures) -> dict[str, Any]:
     link = figures.link
     return {
         "from": link.from_id,

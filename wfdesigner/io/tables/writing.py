@@ -9,7 +9,7 @@ from string import ascii_uppercase
 from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.atomic import replacing
-from wfdesigner.io.gis.site_features import link_fields, printable
+from wfdesigner.io.gis.site_features import printable, schedule_lines
 from wfdesigner.model import InputError, Project
 
 Rows = Sequence[Sequence[object]]
@@ -23,7 +23,7 @@ def write_schedule(project: Project, path: Path) -> None:
     if not evaluation.links:
         raise InputError(f"Cannot write {path}: there is no layout yet. Solve first.")
     warning = standing(project, evaluation).warning
-    lines = [link_fields(link) | ({"warning": warning} if warning else {}) for link in evaluation.links]
+    lines = [line | ({"warning": warning} if warning else {}) for line in schedule_lines(evaluation)]
     _write_csv([list(lines[0]), *(list(line.values()) for line in lines)], path)
 
 
@@ -76,7 +76,7 @@ def _write_xlsx(rows: Rows, path: Path) -> None:
     from openpyxl import Workbook
     from openpyxl.styles import Font
 
-    from wfdesigner.io.tables.xlsx_package import escaped
+    from wfdesigner.io.xlsx_text import escaped
 
     book = Workbook()
     sheet = book.worksheets[0]

@@ -14,7 +14,8 @@ from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.units import currency_in
 from wfdesigner.io.tables.cell_matrix import Cell, CellMatrix, Unusable, stored_cell, worksheet_matrix
-from wfdesigner.io.tables.xlsx_package import open_workbook, unescaped
+from wfdesigner.io.tables.xlsx_package import open_workbook
+from wfdesigner.io.xlsx_text import unescaped
 
 _NO_STORED_VALUE = "is a formula without a stored value. Open the workbook in Excel, save it, and import it again"
 

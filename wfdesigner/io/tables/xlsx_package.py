@@ -17,16 +17,6 @@ _STRICT = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": SHEET_MAIN_NS.encode(),
     b"http://purl.oclc.org/ooxml/officeDocument/relationships": REL_NS.encode(),
 }
-_ESCAPE = re.compile(r"_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_")
-
-
-def unescaped(text: str) -> str:
-    """A workbook stores a carriage return as _x000D_, and the text "_x000D_" as _x005F_x000D_."""
-    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
-
-
-def escaped(text: str) -> str:
-    return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)
 
 
 def open_workbook(content: bytes, *, data_only: bool) -> Any:

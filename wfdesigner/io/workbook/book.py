@@ -3,6 +3,8 @@
 import io
 import math
 import re
+import secrets
+import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +15,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from wfdesigner.io.atomic import replacing
 from wfdesigner.io.workbook.formulas import Formula
+from wfdesigner.io.xlsx_text import NEEDS_ESCAPE
 from wfdesigner.model import InputError
 from wfdesigner.version import VERSION
 
@@ -68,6 +71,7 @@ class Book:
         self.workbook = xlsxwriter.Workbook(self._content, {"in_memory": True, "default_format_properties": _FONT})
         self.workbook.set_properties({"title": one_line(title), "comments": f"wfdesigner {VERSION}"})
         self._formats: dict[frozenset[tuple[str, Any]], Any] = {}
+        self._escape_mark = ""
 
     def page(self, name: str, *, landscape: bool = True) -> "Page":
         """A new last sheet. Its name is changed as far as Excel requires."""
@@ -86,12 +90,34 @@ class Book:
             self._formats[key] = self.workbook.add_format({"valign": "vcenter", **style})
         return self._formats[key]
 
+    def marked(self, text: str) -> str:
+        """The text with a mark for each escape that it needs, which `save` turns into that escape.
+
+        XlsxWriter's own escaping misses those that overlap, and takes "<r>…</r>" for markup.
+        """
+
+        def mark(match: re.Match[str]) -> str:
+            self._escape_mark = self._escape_mark or f"\ue000{secrets.token_hex(3)}"
+            return f"{self._escape_mark}{ord(match[0]):04X}"
+
+        return re.sub(r"^<(?=r>)", mark, NEEDS_ESCAPE.sub(mark, text))
+
     def save(self, path: Path | str) -> None:
         for page in self.pages:
             page.fit()
         self.workbook.close()
         with replacing(path) as draft:
-            draft.write_bytes(self._content.getvalue())
+            if self._escape_mark:
+                self._copy_with_escapes(draft)
+            else:
+                draft.write_bytes(self._content.getvalue())
+
+    def _copy_with_escapes(self, path: Path) -> None:
+        marks = re.compile(self._escape_mark.encode() + rb"([0-9A-F]{4})")
+        with zipfile.ZipFile(self._content) as source, zipfile.ZipFile(path, "w") as copy:
+            for part in source.infolist():
+                content = source.read(part).replace(self._escape_mark.encode() + b"003C", b"&lt;")
+                copy.writestr(part, marks.sub(rb"_x\1_", content))
 
 
 class Page:
@@ -214,15 +240,12 @@ class Page:
             self.sheet.write_number(row, column, _Exact(content), cell_format)
         elif not isinstance(content, str) or not content:
             self.sheet.write_blank(row, column, None, cell_format)
-        elif len(content) > _MOST_CHARACTERS:
+        elif len((text := self.book.marked(content)).encode("utf-16-le", "replace")) <= 2 * _MOST_CHARACTERS:
+            self.sheet.write_string(row, column, text, cell_format)
+        else:
             raise InputError(
                 f'The text "{content[:30]}…" is over the {_MOST_CHARACTERS:,} characters of a cell. Cut it.'
             )
-        elif content.startswith("<r>") and content.endswith("</r>"):
-            # XlsxWriter passes such a string through as markup. In pieces it stays text.
-            self.sheet.write_rich_string(row, column, content[0], content[1], content[2:], cell_format)
-        else:
-            self.sheet.write_string(row, column, content, cell_format)
 
 
 def one_line(text: str) -> str:

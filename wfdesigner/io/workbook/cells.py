@@ -15,8 +15,9 @@ from openpyxl.utils import get_column_letter
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.numbers import is_ambiguous, parse_number
 from wfdesigner.io.reading.source import open_archive, read_bytes, reading_as
-from wfdesigner.io.tables.xlsx_package import open_workbook, refuse_oversized_workbook, unescaped
+from wfdesigner.io.tables.xlsx_package import open_workbook, refuse_oversized_workbook
 from wfdesigner.io.workbook.schema import Slot
+from wfdesigner.io.xlsx_text import unescaped
 from wfdesigner.model import InputError
 
 _MOST_ROWS = 1_048_576

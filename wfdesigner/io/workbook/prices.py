@@ -107,7 +107,7 @@ def _method(project: Project) -> Iterator[str]:
     if project.rules.objective == "investment":
         yield "The objective is investment alone, so losses are no part of the total."
     if project.rules.topology == "ring":
-        yield "Rings run with one link open. A cable's loading is the worst after any one fault in its ring."
+        yield "Rings run with one link open. Loading after a fault is the worst for any fault in its ring."
     if reliability := project.economics.reliability:
         counted = "is part" if reliability.in_objective else "is no part"
         yield f"Energy not supplied comes from the failure rate and repair time, and its value {counted} of the total."

@@ -1,13 +1,15 @@
 """The workbook for a client, put together from its sheets."""
 
+from collections.abc import Iterable
+
 from wfdesigner.checks.every_check import check_reports
 from wfdesigner.checks.report import StudyReport
 from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
-from wfdesigner.evaluation.figures import Evaluation
+from wfdesigner.evaluation.figures import Problem
 from wfdesigner.evaluation.quantities import bill_of_materials
 from wfdesigner.io.workbook.bill_sheet import write_bill
-from wfdesigner.io.workbook.book import ALARM, Book, Heading, Page
+from wfdesigner.io.workbook.book import ALARM, Book, Heading
 from wfdesigner.io.workbook.breakdown_sheet import write_breakdown
 from wfdesigner.io.workbook.prices import live_inputs, write_assumptions
 from wfdesigner.io.workbook.project_writer import add_project_sheets
@@ -39,7 +41,21 @@ def report_book(project: Project, studies: list[StudyReport], checks: bool) -> B
     # Sheets are made in the order of their tabs, and filled in the order in which their formulas depend on others.
     summary_page = book.page("Summary", landscape=False)
     if evaluation.violations:
-        _write_violations(book.page("Rule violations", landscape=False), evaluation)
+        _write_problems(
+            book,
+            "Rule violations",
+            "Where this layout breaks the project's rules.",
+            ("Rule", "Violation"),
+            evaluation.violations,
+        )
+    if failures := [finding for finding in status.findings if finding.severity == "error"]:
+        _write_problems(
+            book,
+            "Failed checks",
+            "Where this layout breaks a limit that is not one of the solver's rules.",
+            ("Limit", "Failure"),
+            failures,
+        )
     bill_page = book.page("Bill of materials", landscape=False)
     schedule_page, feeders_page = book.page("Cable schedule"), book.page("Feeders")
     breakdown_page = book.page("Cost breakdown", landscape=False)
@@ -63,8 +79,9 @@ def report_book(project: Project, studies: list[StudyReport], checks: bool) -> B
     return book
 
 
-def _write_violations(page: Page, evaluation: Evaluation) -> None:
-    page.start("Rule violations", "Where this layout breaks the project's rules.")
-    table = CellTable(page, {"rule": Heading("Rule"), "message": Heading("Violation")}, frozen_columns=0)
-    for violation in evaluation.violations:
-        table.new_row({"rule": violation.rule.capitalize(), "message": violation.message})
+def _write_problems(book: Book, title: str, note: str, headings: tuple[str, str], problems: Iterable[Problem]) -> None:
+    page = book.page(title, landscape=False)
+    page.start(title, note)
+    table = CellTable(page, {"rule": Heading(headings[0]), "message": Heading(headings[1])}, frozen_columns=0)
+    for problem in problems:
+        table.new_row({"rule": problem.rule.capitalize(), "message": problem.message})

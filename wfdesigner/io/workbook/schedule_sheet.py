@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields
 
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.evaluation.figures import Costs, Evaluation, LinkFigures
+from wfdesigner.evaluation.loadings import AFTER_FAULT, Loading, loadings
 from wfdesigner.evaluation.quantities import BillItem
 from wfdesigner.ground.survey import Item
 from wfdesigner.io.workbook.book import ALARM, MONEY, WHOLE_MONEY, Heading, Page, decimals
@@ -65,14 +66,19 @@ def write_schedule(page: Page, project: Project, evaluation: Evaluation, prices:
     parts = [part for part in PART_TITLES if part in present]
 
     note = "Each link runs from a turbine towards its substation. Currents are at full output."
+    shown = loadings(evaluation.links)
+    if AFTER_FAULT in shown:
+        note += " Figures are for normal operation unless their heading says otherwise."
     page.start("Cable schedule", f"{note} The costs are worked out in the unprinted columns to the right.")
-    table = CellTable(page, _headings(project, extras, ground, parts), frozen_columns=4)
+    table = CellTable(page, _headings(project, shown, extras, ground, parts), frozen_columns=4)
     page.last_printed_column = table.columns["total"]
     in_feeders = [position for feeder in evaluation.feeders for position in feeder.link_indices]
     for position in dict.fromkeys([*in_feeders, *range(len(evaluation.links))]):
         link = evaluation.links[position]
         cells = table.new_row({key: value for key, value in _figures(link).items() if key in table.headings})
-        table.put("loading", link.loading, ALARM if link.loading > _OVERLOAD else None)
+        for loading in shown:
+            table.put(("current", loading), loading.current_a(link))
+            _put_loading(table, loading, loading.of(link))
         circuit_m = table.put("circuit_m", cells["cable_m"] * cells["circuits"])
         amounts = {
             "cables": circuit_m * table.put("cable_price", prices.cable(cells["cable"])),
@@ -98,6 +104,7 @@ def write_feeders(page: Page, project: Project, evaluation: Evaluation, schedule
     currency, rings = project.economics.currency, project.rules.topology == "ring"
     note = "Numbered clockwise from north at each substation." + " A ring is two feeders." * rings
     page.start("Feeders", f"{note} Costs include the feeder bay, but not the substation.")
+    shown = loadings(evaluation.links)
     summed = {
         "route_m": Heading("Route (m)", decimals(0)),
         "circuit_m": Heading("Cable (circuit m)", decimals(0)),
@@ -105,13 +112,13 @@ def write_feeders(page: Page, project: Project, evaluation: Evaluation, schedule
         "investment": Heading(f"Investment ({currency})", WHOLE_MONEY),
         "total": Heading(f"Total ({currency})", WHOLE_MONEY),
     }
-    headings = {
+    headings: dict[object, Heading] = {
         "name": Heading("Feeder"),
         "substation": Heading("Substation"),
         "count": Heading("Turbines", decimals(0)),
         "load": Heading("Load (MW)", decimals(1)),
-        "loading": Heading("Highest loading", _PERCENT),
-        "voltage": Heading("Largest voltage change (%)", decimals(2)),
+        **{loading: Heading(loading.title("Highest loading"), _PERCENT) for loading in shown},
+        "voltage": Heading(f"{shown[0].title('Largest voltage change')} (%)", decimals(2)),
     }
     table = CellTable(
         page, headings | summed | {"turbines": Heading("Turbines, from the substation")}, frozen_columns=1
@@ -126,7 +133,8 @@ def write_feeders(page: Page, project: Project, evaluation: Evaluation, schedule
             "turbines": ", ".join(feeder.turbine_ids)[:30_000],
         }
         name = table.new_row(figures)["name"]
-        table.put("loading", feeder.max_loading, ALARM if feeder.max_loading > _OVERLOAD else None)
+        for loading in shown:
+            _put_loading(table, loading, loading.highest(evaluation.links[at] for at in feeder.link_indices))
         for key in summed:
             table.put(key, schedule.total_where(key, "feeder", name))
     if any(link.feeder is None for link in evaluation.links):
@@ -136,6 +144,10 @@ def write_feeders(page: Page, project: Project, evaluation: Evaluation, schedule
 
 # Picks the links that have no feeder or substation.
 NO_KEY = Formula('""', None)
+
+
+def _put_loading(table: CellTable, loading: Loading, fraction: float) -> None:
+    table.put(loading, fraction, ALARM if fraction > _OVERLOAD else None)
 
 
 def _quantities(project: Project, link: LinkFigures, counts: Costs) -> dict[str, float]:
@@ -160,8 +172,6 @@ def _figures(link: LinkFigures) -> dict[object, object]:
         "cable_m": link.cable_m,
         "turbines": link.turbine_count,
         "load": link.load_mw,
-        "current": link.current_a,
-        "design_current": link.design_current_a,
         "ampacity": link.ampacity_a,
         "voltage": link.path_voltage_change_percent,
         "loss_kw": link.loss_kw,
@@ -169,7 +179,9 @@ def _figures(link: LinkFigures) -> dict[object, object]:
     }
 
 
-def _headings(project: Project, extras: list[str], ground: GroundColumns, parts: list[str]) -> dict[object, Heading]:
+def _headings(
+    project: Project, shown: tuple[Loading, ...], extras: list[str], ground: GroundColumns, parts: list[str]
+) -> dict[object, Heading]:
     currency = project.economics.currency
     headings: dict[object, Heading] = {
         "substation": Heading("Substation"),
@@ -184,10 +196,9 @@ def _headings(project: Project, extras: list[str], ground: GroundColumns, parts:
         "circuit_m": Heading("Cable (circuit m)", decimals(1)),
         "turbines": Heading("Turbines carried", decimals(0)),
         "load": Heading("Load (MW)", decimals(1)),
-        "current": Heading("Current (A)", decimals(0)),
-        "design_current": Heading("After a fault (A)", decimals(0)),
+        **{("current", loading): Heading(f"{loading.title('Current')} (A)", decimals(0)) for loading in shown},
         "ampacity": Heading("Ampacity (A)", decimals(0)),
-        "loading": Heading("Loading", _PERCENT),
+        **{loading: Heading(loading.title("Loading"), _PERCENT) for loading in shown},
         "voltage": Heading("Voltage change from substation (%)", decimals(2)),
         "loss_kw": Heading("Losses (kW)", decimals(1)),
         "loss_mwh": Heading("Losses (MWh/year)", decimals(1)),
@@ -196,7 +207,7 @@ def _headings(project: Project, extras: list[str], ground: GroundColumns, parts:
         "cable_price": Heading(f"Cable price ({currency}/m)", MONEY),
     }
     if project.rules.topology != "ring" and not any(link.normally_open for link in project.links):
-        del headings["state"], headings["design_current"]
+        del headings["state"]
     units = {"reactive_losses": "Mvarh/year", "outages": "MWh/year"}
     for part in extras:
         title = f"{PART_TITLES[part]} ({units.get(part, 'number')})"

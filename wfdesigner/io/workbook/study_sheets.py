@@ -52,7 +52,7 @@ def _write_figures(page: Page, figures: tuple[report.Figure, ...]) -> None:
         return
     table = CellTable(page, {"title": Heading("Figure"), "value": Heading("Value", GENERAL), "unit": Heading("Unit")})
     for figure in figures:
-        table.new_row({"title": figure.title, "unit": figure.unit})
+        table.new_row({"title": figure.label, "unit": figure.unit})
         table.put(
             "value", figure.value, {"num_format": GENERAL if figure.decimals is None else decimals(figure.decimals)}
         )

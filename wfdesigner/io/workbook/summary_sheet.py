@@ -4,6 +4,7 @@ import io
 from datetime import date
 
 from wfdesigner.evaluation.figures import Evaluation
+from wfdesigner.evaluation.loadings import loadings
 from wfdesigner.evaluation.standing import Standing
 from wfdesigner.io.workbook import picture
 from wfdesigner.io.workbook.book import ALARM, BOLD, GENERAL, RULED, TOTAL, Heading, Page, decimals
@@ -78,9 +79,11 @@ class Summary:
         self._add("Cable length", span("circuit_m").total() * 0.001, decimals(2), "circuit km")
         self._add("Losses at full output", span("loss_kw").total(), decimals(1), "kW")
         self._add("Yearly losses", span("loss_mwh").total(), decimals(1), "MWh")
-        self._add("Highest cable loading", 100 * max(link.loading for link in evaluation.links), decimals(1), "%")
+        shown = loadings(evaluation.links)
+        for loading in shown:
+            self._add(loading.title("Highest cable loading"), 100 * loading.highest(evaluation.links), decimals(1), "%")
         voltage_change = max(link.path_voltage_change_percent for link in evaluation.links)
-        self._add("Largest voltage change", voltage_change, decimals(2), "%")
+        self._add(shown[0].title("Largest voltage change"), voltage_change, decimals(2), "%")
         self.page.take_rows(1)
 
     def add_picture(self) -> None:

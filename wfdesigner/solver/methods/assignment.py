@@ -11,9 +11,10 @@ from wfdesigner.solver.methods.genetic import Breeder
 from wfdesigner.solver.methods.pool import SolvePool
 from wfdesigner.solver.methods.running import Run
 
-# Every field first gets a short solve, so that an early Stop leaves a whole layout.
+# Every field first gets a short solve, so that an early Stop leaves a whole layout. Longer makes it better but later.
 _FIRST_LOOK_S = 0.5
-# One field's solve in the genetic algorithm may take this share of the time limit, and at least this long.
+# One field's solve in the genetic algorithm may take this share of the time limit, and at least this long. More judges
+# each assignment better, but fewer of them.
 _FITNESS_SHARE, _LEAST_FITNESS_S = 0.05, 3
 
 

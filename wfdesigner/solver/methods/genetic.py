@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+# More of either tries more new assignments, each of which costs solves, and keeps fewer good ones whole.
 CROSSOVER_PROBABILITY = 0.6
 MUTATIONS_PER_CHROMOSOME = 0.5
 

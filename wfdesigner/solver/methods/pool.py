@@ -10,8 +10,10 @@ from wfdesigner.model import InputError, Project, Result, SolveOptions
 from wfdesigner.solver.running.inline import solve_inline
 from wfdesigner.solver.running.processes import Channel, Ended, Worker, usable_cores
 
+# How long Stop may go unnoticed, against idle wake-ups.
 _POLL_S = 0.05
-# Up to this many turbines, a proof usually comes sooner without a search before it, so it gets a try by itself.
+# Up to this many turbines, a proof usually comes sooner without a search before it, so it gets a try by itself. Raising
+# either figure wastes that try on more fields that need the search.
 _SMALL_FARM = 40
 _PROOF_ALONE_S = 3
 # A worker this far past its time limit is stuck, as CBC is after a crash. Starting and compiling take less.
@@ -106,9 +108,10 @@ def _serve_solves(channel: Channel) -> None:
 
 def _solve(project: Project, options: SolveOptions) -> Result:
     if len(project.turbines) > _SMALL_FARM:
-        return solve_inline(project, options)
-    result = solve_inline(project, options.changed(time_limit_s=min(options.time_limit_s, _PROOF_ALONE_S)), "prove")
+        return solve_inline(project, options, forgiving=True)
+    brief = options.changed(time_limit_s=min(options.time_limit_s, _PROOF_ALONE_S))
+    result = solve_inline(project, brief, "prove", forgiving=True)
     if result.status in ("optimal", "infeasible") or result.seconds >= options.time_limit_s:
         return result
     rest = options.changed(time_limit_s=options.time_limit_s - result.seconds, warm_start=True)
-    return solve_inline(project.changed(result=result), rest)
+    return solve_inline(project.changed(result=result), rest, forgiving=True)

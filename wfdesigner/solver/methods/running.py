@@ -11,6 +11,7 @@ from wfdesigner.ground.site import Site
 from wfdesigner.model import HistoryPoint, Link, Progress, Project, Result, SolveOptions
 from wfdesigner.solver.running.outcome import plainly_impossible
 
+# How lively the progress looks, against the caller's work to show it.
 _PROGRESS_PAUSE_S = 0.2
 
 
@@ -58,10 +59,11 @@ class Run:
             self._report(tuple(item.link for item in found.links))
 
     def result(self) -> Result:
+        """A layout that breaks a rule is handed back to be looked at, but it is no solution."""
         if self.best is None and not self.remarks:
             self.remarks.append("The method ended before it had a layout. Allow more time.")
         return Result(
-            status="feasible" if self.best else "no_solution",
+            status="feasible" if self.best and self.best.is_valid else "no_solution",
             total_cost=self.best.total_cost if self.best else None,
             seconds=self.seconds,
             history=tuple(self._history),

@@ -7,6 +7,7 @@ from wfdesigner.solver.running.coordinator import solve
 
 # Rules that the choice of cables can mend, though choosing each link's cheapest does not.
 _SIZING_RULES = {"voltage", "cable types"}
+# Of the time limit. More finds a shorter tree, but leaves less time to size it for the rules.
 _FIRST_STAGE_SHARE = 0.9
 
 

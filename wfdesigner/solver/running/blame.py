@@ -23,6 +23,7 @@ _RULE_TITLES = {
     "locked_links": "the locked feeders",
     "clearance_m": "the clearance from turbines",
 }
+# For the solve without one rule. Longer misses fewer culprits, but may leave no time for the other rules.
 _MOST_SECONDS_EACH = 3.0
 
 

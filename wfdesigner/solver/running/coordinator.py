@@ -21,15 +21,31 @@ from wfdesigner.solver.running.outcome import (
     solver_inputs,
 )
 from wfdesigner.solver.running.processes import Ended, Worker, usable_cores
-from wfdesigner.solver.running.worker import Bound, Exhausted, Hint, Role, work
+from wfdesigner.solver.running.stored import StoredResult
+from wfdesigner.solver.running.worker import (
+    OTHER_TASK,
+    Began,
+    Bound,
+    Exhausted,
+    Hint,
+    Role,
+    Task,
+    failure_message,
+    work,
+)
 from wfdesigner.solver.substation_bounds import SubstationBounds
 
+# How long Stop may go unnoticed, against idle wake-ups.
 _POLL_S = 0.05
+# How lively the progress looks, against the caller's work to show it and the length of the history.
 _HEARTBEAT_S = 0.25
 # More searches than this find nothing that fewer would not, and each takes memory.
 _MOST_WORKERS = 16
-# However short the time limit, the first layout gets this long.
+# However short the time limit, the first layout gets this long: a late answer is better than none.
 _FIRST_LAYOUT_S = 1.0
+# After this share of the time limit, the workers take over from a first layout that is slow to come.
+_FIRST_LAYOUT_SHARE = 0.3
+# Longer names more of the rules at fault, but keeps back the verdict that the project is impossible.
 _MOST_BLAME_S = 15.0
 
 
@@ -51,14 +67,15 @@ def solve(
         stop: Set it, from any thread, to end the solve.
     """
     options, stop = options or SolveOptions(), stop or threading.Event()
+    stored = StoredResult(project, options)
     if options.method == "integrated":
-        return _Solve(project, options, on_progress or (lambda _: None), stop).run()
+        return stored.merged(_Solve(project, options, on_progress or (lambda _: None), stop).run(stored))
     from wfdesigner.solver.methods import METHODS
 
     if options.method not in METHODS:
         names = ", ".join(dict.fromkeys(["integrated", *METHODS]))
         raise InputError(f"There is no method {options.method}. Choose one of {names}.")
-    return METHODS[options.method].run(project, options, on_progress, stop)
+    return stored.merged(METHODS[options.method].run(project, options, on_progress, stop))
 
 
 class _Solve:
@@ -71,6 +88,11 @@ class _Solve:
         self.board = Board(options, options.time_limit_s, stop.is_set)
         self.inbox: queue.SimpleQueue[tuple[Worker, Any]] = queue.SimpleQueue()
         self.workers: dict[Worker, Role] = {}
+        # The workers that have not ended, with what each is doing.
+        self.running: dict[Worker, Task] = {}
+        self.is_repeatable = options.iterations is not None
+        # The prover's best layout, which depends on timing. A repeatable solve takes it only if the search fails.
+        self.set_aside: Layout | None = None
         self.history: list[HistoryPoint] = []
         self.phase, self.message, self.reported_at = "Preparing", "", -math.inf
 
@@ -78,9 +100,11 @@ class _Solve:
     def seconds(self) -> float:
         return time.monotonic() - self.began
 
-    def run(self) -> Result:
+    def run(self, stored: StoredResult) -> Result:
         if result := plainly_impossible(self.project):
             return result.changed(seconds=self.seconds)
+        if stored.bound is not None:
+            self.board.raise_bound(stored.bound)
         try:
             with contextlib.suppress(Finished):
                 self._first_layout()
@@ -105,7 +129,7 @@ class _Solve:
             if self.stop.is_set() or (board.seconds_left <= 0 and self.seconds > _FIRST_LAYOUT_S):
                 raise Finished
             self._heartbeat()
-            if board.best is None and self.seconds > 0.3 * self.options.time_limit_s > _FIRST_LAYOUT_S:
+            if board.best is None and self.seconds > _FIRST_LAYOUT_SHARE * self.options.time_limit_s > _FIRST_LAYOUT_S:
                 raise TimeoutError
 
         instance = Instance(self.inputs, checkpoint)
@@ -121,25 +145,28 @@ class _Solve:
         roles: list[Role] = ["both"] if count == 1 else ["search", "prove"]
         # With a budget of rounds there is one search, so that the layout does not depend on the machine.
         roles += ["search"] * (0 if self.options.iterations else count - 2)
-        ends_at = time.time() + self.board.seconds_left
-        for number, role in enumerate(roles):
-            worker = self._start(role, work, self.inputs, self.options, role, number, ends_at)
-            worker.send(self.board.best)
+        for role in roles:
+            self._start_solver(role)
         self.phase = "Searching and proving"
 
-    def _start(self, role: Role, job: Callable[..., None], *arguments: object) -> Worker:
+    def _start_solver(self, role: Role) -> None:
+        ends_at = time.time() + self.board.seconds_left
+        if worker := self._start(role, work, self.inputs, self.options, role, len(self.workers), ends_at):
+            self.running[worker] = "prove" if role == "prove" else "search"
+            worker.send(self.board.best)
+
+    def _start(self, role: Role, job: Callable[..., None], *arguments: object) -> Worker | None:
         try:
             worker = Worker(self.inbox, job, *arguments)
         except OSError as error:
             self.message = f"A solver process could not start: {error.strerror or error}."
-            raise Finished from None
+            return None
         self.workers[worker] = role
         return worker
 
     def _relay(self) -> None:
-        board, repeatable = self.board, self.options.iterations is not None
-        running = set(self.workers)
-        while running:
+        board = self.board
+        while self.running:
             board.checkpoint()
             self._heartbeat()
             try:
@@ -147,32 +174,47 @@ class _Solve:
             except queue.Empty:
                 continue
             from_prover = self.workers[sender] == "prove"
-            if isinstance(message, Layout) and not (repeatable and from_prover) and board.offer(message):
+            if isinstance(message, Layout) and self.is_repeatable and from_prover:
+                self.set_aside = message
+            elif isinstance(message, Layout) and board.offer(message):
                 self._record(message)
-                for worker in running - {sender}:
-                    worker.send(message)
+                self._pass_on(message, sender)
             elif isinstance(message, Bound) and board.raise_bound(message.value):
                 if not self.history or self.seconds > self.history[-1].seconds + _HEARTBEAT_S:
                     self._record()
-            elif isinstance(message, Hint) and not repeatable:
-                for worker in running - {sender}:
-                    worker.send(message)
+            elif isinstance(message, Hint) and not self.is_repeatable:
+                self._pass_on(message, sender)
+            elif isinstance(message, Began):
+                self.running[sender] = message.task
             elif isinstance(message, Exhausted):
                 board.exhaust()
             elif isinstance(message, Ended):
-                running.remove(sender)
+                task = self.running.pop(sender)
                 if message.failure:
-                    kept = " The best layout so far is kept." * bool(board.best)
-                    self.message = f"A solver process failed: {message.failure}.{kept}"
-                if message.failure or (repeatable and not from_prover):
+                    self._go_on_without(task, self.workers[sender], message.failure)
+                elif self.is_repeatable and not from_prover:
                     return
+
+    def _pass_on(self, message: Layout | Hint, sender: Worker) -> None:
+        for worker in self.running.keys() - {sender}:
+            worker.send(message)
+
+    def _go_on_without(self, task: Task, role: Role, failure: str) -> None:
+        """A failed search does not end the proof, nor a failed proof the search."""
+        self.message = self.message or f"{failure_message(task, failure)} The rest of the solve went on without it."
+        if role == "both":
+            self._start_solver(OTHER_TASK[task])
+        if task == "search":
+            self.is_repeatable = False
+            if self.board.offer(self.set_aside):
+                self._record(self.set_aside)
 
     def _find_cause(self) -> None:
         self.phase, self.inbox = "Finding the cause", queue.SimpleQueue()
-        seconds = min(self.board.seconds_left + 1, _MOST_BLAME_S)
+        # Not by the board's deadline, which the proof has brought forward.
+        seconds = min(max(self.options.time_limit_s - self.seconds, 0) + 1, _MOST_BLAME_S)
         give_up_at = self.seconds + seconds
-        with contextlib.suppress(Finished):
-            self._start("prove", blame, self.inputs, seconds)
+        self._start("prove", blame, self.inputs, seconds)
         while self.workers and self.seconds < give_up_at and not self.stop.is_set():
             self._heartbeat()
             with contextlib.suppress(queue.Empty):

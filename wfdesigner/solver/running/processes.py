@@ -5,13 +5,15 @@ cannot start from a daemon process. Messages are pickled over its standard input
 """
 
 import contextlib
+import faulthandler
+import logging
 import os
 import pickle
 import queue
 import subprocess
 import sys
+import tempfile
 import threading
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +28,15 @@ _BOOTSTRAP = (
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 _NO_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 _LOW_PRIORITY, _NICENESS = getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0), 10
+# Enough of a crashed worker's last words for its traceback, without filling the log.
+_LAST_WORDS_BYTES = 8_000
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Logged:
+    level: int
+    text: str
 
 
 @dataclass(frozen=True)
@@ -55,6 +66,17 @@ class Channel:
             os._exit(0)
 
 
+class _ParentLog(logging.Handler):
+    """Passes a worker's log to the process that started it."""
+
+    def __init__(self, channel: Channel) -> None:
+        super().__init__()
+        self._channel = channel
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._channel.send(_Logged(record.levelno, self.format(record)))
+
+
 class Worker:
     """Runs an importable `job(channel, *arguments)`. What it sends arrives in `inbox` as (worker, message)."""
 
@@ -67,11 +89,12 @@ class Worker:
         command = (
             [sys.executable, WORKER_FLAG] if getattr(sys, "frozen", False) else [sys.executable, "-P", "-c", _BOOTSTRAP]
         )
+        self._errors, self._is_closed = _scratch_file(), False
         self._process = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
+            stderr=self._errors,
             env={
                 **os.environ,
                 **_ONE_THREAD,
@@ -100,11 +123,13 @@ class Worker:
 
     def close(self) -> None:
         """End the process now, and wait until it has gone."""
+        self._is_closed = True
         self._process.kill()
         self._outbox.put(None)
         self._process.wait()
         for thread in self._threads:
             thread.join()
+        self._errors.close()
 
     def _write(self) -> None:
         assert self._process.stdin is not None
@@ -122,9 +147,33 @@ class Worker:
                 pass
             while not isinstance(message, Ended):
                 message = pickle.load(pipe)
-                inbox.put((self, message))
+                if isinstance(message, _Logged):
+                    _log.log(message.level, "%s", message.text)
+                else:
+                    inbox.put((self, message))
         if not isinstance(message, Ended):
-            inbox.put((self, Ended(f"it was ended from outside or crashed (exit code {self._process.wait()})")))
+            failure = f"it was ended from outside or crashed (exit code {self._process.wait()})"
+            if not self._is_closed:
+                _log.error("A solver process failed: %s.\n%s", failure, self._last_words())
+            inbox.put((self, Ended(failure)))
+
+    def _last_words(self) -> str:
+        self._errors.seek(max(self._errors.seek(0, os.SEEK_END) - _LAST_WORDS_BYTES, 0))
+        return self._errors.read().decode("utf-8", "replace").strip()
+
+
+def _scratch_file() -> IO[bytes]:
+    """For a worker's standard error. Unlike a pipe, it needs no thread to empty it."""
+    try:
+        return tempfile.TemporaryFile()
+    except OSError:
+        return Path(os.devnull).open("rb+")
+
+
+def failure_text(error: Exception) -> str:
+    """Log the traceback, and word the error for the user."""
+    _log.error("A solver process failed.", exc_info=error)
+    return "it ran out of memory" if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"
 
 
 _GREETING = b"wfdesigner worker\n"
@@ -149,6 +198,9 @@ def serve() -> None:
     _detach_standard_streams()
     output.write(_GREETING)
     channel = Channel(output)
+    logging.getLogger("wfdesigner").addHandler(_ParentLog(channel))
+    # A crash inside CBC or the compiled search raises nothing, but then still says where it was.
+    faulthandler.enable(2)
 
     def listen() -> None:
         try:
@@ -162,9 +214,6 @@ def serve() -> None:
         threading.Thread(target=listen, daemon=True).start()
         job(channel, *arguments)
         channel.send(Ended(""))
-    except MemoryError:
-        channel.send(Ended("it ran out of memory"))
     except Exception as error:
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        channel.send(Ended(f"{type(error).__name__}: {error} (in {place.name}, line {place.lineno})"))
+        channel.send(Ended(failure_text(error)))
     os._exit(0)

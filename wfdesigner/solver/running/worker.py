@@ -2,6 +2,7 @@
 
 import contextlib
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -15,8 +16,12 @@ from wfdesigner.solver.search.readiness import is_compiled
 if TYPE_CHECKING:
     from wfdesigner.solver.search.rounds import Search
 
-Role = Literal["search", "prove", "both"]
-# With one core, the search has this many rounds for each turbine before the proof begins.
+Task = Literal["search", "prove"]
+Role = Literal[Task, "both"]
+# What is left to do when one task has failed.
+OTHER_TASK: dict[Task, Task] = {"search": "prove", "prove": "search"}
+# With one core, the search has this many rounds for each turbine before the proof begins. More give the proof a
+# cheaper layout to cut off with, but less time.
 _ROUNDS_BEFORE_PROOF = 0.4
 
 
@@ -28,6 +33,11 @@ class Bound:
 @dataclass(frozen=True)
 class Hint:
     shares: dict[Pair, float]
+
+
+@dataclass(frozen=True)
+class Began:
+    task: Task
 
 
 @dataclass(frozen=True)
@@ -75,7 +85,7 @@ def work(channel: Channel, project: Project, options: SolveOptions, role: Role, 
     # The first message is the coordinator's first layout, or None. Waiting for it makes runs repeatable.
     _load(role)
     Board.offer(board, channel.inbox.get())
-    run_phases(instance, board, role, number)
+    run_phases(instance, board, role, number, lambda task: channel.send(Began(task)))
 
 
 def _load(role: Role) -> None:
@@ -86,22 +96,31 @@ def _load(role: Role) -> None:
         import wfdesigner.solver.search.rounds  # noqa: F401
 
 
-def run_phases(instance: Instance, board: Board, role: Role, number: int = 0) -> None:
+def run_phases(
+    instance: Instance, board: Board, role: Role, number: int = 0, on_begin: Callable[[Task], object] = lambda _: None
+) -> None:
     """Numba and CBC are imported only by the process that needs them."""
     rounds = board.options.iterations
     with contextlib.suppress(Finished):
         search = None
         # One core is better spent on the proof, which finds layouts too, than on compiling the search.
         if role == "search" or (role == "both" and (rounds or is_compiled())):
+            on_begin("search")
             search = _search(instance, board, number)
             search.run(rounds or (None if role == "search" else 2 + int(_ROUNDS_BEFORE_PROOF * instance.turbine_count)))
             if rounds:
                 return
+        on_begin("prove")
         from wfdesigner.solver.exact.prover import Prover
 
         Prover(instance, board).run()
         if not board.exhausted and not rounds:
+            on_begin("search")
             (search or _search(instance, board, number)).run()
+
+
+def failure_message(task: Task, failure: str) -> str:
+    return f"A solver process failed in the {'search' if task == 'search' else 'proof'}: {failure}."
 
 
 def _search(instance: Instance, board: Board, number: int) -> "Search":

@@ -1,0 +1,48 @@
+"""Jobs for worker processes that fail on purpose."""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+from wfdesigner.solver.running import worker
+
+
+def abort(_channel):
+    if sys.platform != "win32":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    os.abort()
+
+
+def _signal(project):
+    """A file by which the failing worker tells the other that it has failed."""
+    return Path(project.description)
+
+
+def _await_failure(project):
+    while not _signal(project).exists():
+        time.sleep(0.02)
+
+
+def without_search(channel, project, options, role, *others):
+    """The real job, whose search raises an error."""
+
+    def fail(*_):
+        _signal(project).touch()
+        raise ZeroDivisionError("made to fail")
+
+    worker._search = fail
+    if role == "prove":
+        _await_failure(project)
+    worker.work(channel, project, options, role, *others)
+
+
+def without_proof(channel, project, _options, role, *_):
+    """The proof dies at once. The search then calls the first layout optimal, and ends."""
+    if role != "search":
+        channel.send(worker.Began("prove"))
+        os._exit(9)
+    _await_failure(project)
+    channel.send(worker.Bound(channel.inbox.get().cost))

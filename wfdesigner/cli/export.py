@@ -1,0 +1,51 @@
+"""`wfdesigner export`: write deliverables from the layout stored in a project, without solving."""
+
+import argparse
+import sys
+from functools import partial
+from pathlib import Path
+
+from wfdesigner.cli.outputs import check_outputs, write_outputs
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "export",
+        help="write the workbook, drawings or GIS files of the stored layout",
+        description="Write files from the layout stored in a project, without solving.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("project", type=Path, metavar="PROJECT")
+    parser.add_argument(
+        "files",
+        type=Path,
+        nargs="+",
+        metavar="FILE",
+        help="its suffix names the format: .xlsx (workbook); .pdf, .svg or .png (drawings); .csv (cable schedule); "
+        ".dxf, .geojson, .kml, .kmz or .gpkg; .yaml (windIO); .json (result file)",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from wfdesigner.cli.deliverables import NO_VALID_LAYOUT, check_suffix, warn_of_problems, write_deliverable
+    from wfdesigner.io.project_file import load_project
+    from wfdesigner.model import InputError
+
+    project = load_project(arguments.project)
+    for path in arguments.files:
+        check_suffix(path)
+    check_outputs(arguments.project, None, arguments.files)
+    try:
+        state, is_valid = warn_of_problems(project)
+    except InputError as error:
+        raise InputError(f"{arguments.project}: {error}") from None
+    gap = "" if state.gap is None else f", gap {100 * state.gap:.3f} %"
+    print(f"{state.title}{gap}. {state.warning}".strip())
+    try:
+        write_outputs((path, partial(write_deliverable, project)) for path in arguments.files)
+    except InputError as error:
+        if project.links:
+            raise
+        print(error, file=sys.stderr)  # the site alone does not make every format
+    return 0 if is_valid else NO_VALID_LAYOUT
