@@ -100,13 +100,20 @@ def _add_feature(drawing: Drawing, feature: Feature, cable_layers: dict[str, str
             entity = space.add_blockref(fields["kind"].upper(), points[0].tolist(), dxfattribs={"layer": layer})
             _add_text(drawing, fields["id"], tuple((points[0] + 1.1 * size).tolist()), 1.2 * size, "LABELS")
         elif feature.layer == "cables":
-            entity = space.add_lwpolyline(points.tolist(), dxfattribs={"layer": cable_layers[fields["cable"]]})
+            entity = _add_polyline(drawing, points, cable_layers[fields["cable"]], is_closed=False)
         else:
             layer = fields["kind"].upper().replace(" ZONE", "_ZONES")
-            entity = space.add_lwpolyline(points[:-1].tolist(), close=True, dxfattribs={"layer": layer})
+            entity = _add_polyline(drawing, points[:-1], layer, is_closed=True)
         # As JSON escapes, the characters that DXF gives a meaning to come back unchanged.
         text = json.dumps({"hole": True} if number else fields).replace("\\\\", "\\u005c").replace("^", "\\u005e")
         entity.set_xdata(APPLICATION, [(1000, text[start : start + 250]) for start in range(0, len(text), 250)])
+
+
+def _add_polyline(drawing: Drawing, points: np.ndarray, layer: str, *, is_closed: bool) -> DXFGraphic:
+    polyline = drawing.modelspace().add_lwpolyline([], close=is_closed, dxfattribs={"layer": layer})
+    # All at once, with no widths or bulges: given one by one, each point copies all those before it.
+    polyline.lwpoints.extend(np.pad(points, ((0, 0), (0, 3))).tolist())
+    return polyline
 
 
 def _add_text(drawing: Drawing, text: str, point: tuple[float, ...], height: float, layer: str) -> None:

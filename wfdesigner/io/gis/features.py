@@ -1,6 +1,6 @@
 """The common form of GIS and CAD content."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,17 +32,40 @@ class FeatureSet:
     features: list[Feature] = field(default_factory=list)
     # What the reader left out, for the user.
     notes: list[str] = field(default_factory=list)
-    _vertices: int = 0
+    vertex_count: int = 0
 
     def add(self, layer: str, geometry: shapely.Geometry | None, properties: dict[str, Any]) -> None:
-        """Add each point, line and polygon of a geometry as a feature of its own."""
-        self._vertices += int(shapely.get_num_coordinates(geometry))
-        limits.refuse_over(self._vertices, limits.MAX_FILE_VERTICES, "vertices", self.name)
-        if not (np.abs(shapely.get_coordinates(geometry)) <= 1e12).all():
-            raise InputError(f"{self.name}, feature {len(self.features) + 1}: a coordinate is not a usable number.")
-        for part in single_parts(geometry):
-            self.features.append(Feature(layer, part, properties))
+        self.add_all([Feature(layer, geometry, properties)])
+
+    def add_all(self, features: list[Feature]) -> None:
+        """Add each point, line and polygon of a geometry as a feature of its own. A geometry may be None."""
+        geometries = np.array([feature.geometry for feature in features], dtype=object)
+        self.vertex_count += int(shapely.get_num_coordinates(geometries).sum())
+        limits.refuse_over(self.vertex_count, limits.MAX_FILE_VERTICES, "vertices", self.name)
+        count = len(self.features) + int(shapely.get_num_geometries(geometries).sum())
+        limits.refuse_over(count, limits.MAX_FEATURES, "features", self.name)
+        points, owners = shapely.get_coordinates(geometries, return_index=True)
+        if not (is_usable := np.abs(points) <= 1e12).all():
+            number = len(self.features) + owners[is_usable.all(axis=1).argmin()] + 1
+            raise InputError(f"{self.name}, feature {number}: a coordinate is not a usable number.")
+        is_single = (shapely.get_type_id(geometries) < shapely.GeometryType.MULTIPOINT) & (
+            shapely.get_num_coordinates(geometries) > 0
+        )
+        for feature, single in zip(features, is_single.tolist(), strict=True):
+            parts = [feature.geometry] if single else single_parts(feature.geometry)
+            self.features += [Feature(feature.layer, part, feature.properties) for part in parts]
             limits.refuse_over(len(self.features), limits.MAX_FEATURES, "features", self.name)
+
+
+def within_limits(sets: Iterable[FeatureSet]) -> list[FeatureSet]:
+    """The sets of one file, which is refused as soon as they are too large together."""
+    taken, vertices, features = [], 0, 0
+    for found in sets:
+        vertices, features = vertices + found.vertex_count, features + len(found.features)
+        limits.refuse_over(vertices, limits.MAX_FILE_VERTICES, "vertices", found.name)
+        limits.refuse_over(features, limits.MAX_FEATURES, "features", found.name)
+        taken.append(found)
+    return taken
 
 
 def single_parts(geometry: shapely.Geometry | None) -> Iterator[shapely.Geometry]:

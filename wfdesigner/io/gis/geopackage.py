@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from wfdesigner.io.atomic import replacing
-from wfdesigner.io.gis.features import FeatureSet
+from wfdesigner.io.gis.features import FeatureSet, within_limits
 from wfdesigner.io.gis.ogr import read_layer
 from wfdesigner.io.gis.site_features import coordinates_note, site_features
 from wfdesigner.io.reading import limits
@@ -70,16 +70,10 @@ def read_geopackage(content: bytes, path: Path) -> list[FeatureSet]:
         if (journal := path.with_name(f"{path.name}-wal")).is_file():
             Path(folder, "copy.gpkg-wal").write_bytes(read_bytes(journal))
         layers, views = _make_inert(copy, path.name)
-        sets = [read_layer(copy, layer, layer, path.name) for layer in layers] or [FeatureSet(path.name)]
+        sets = within_limits(read_layer(copy, layer, layer, path.name) for layer in layers) or [FeatureSet(path.name)]
     for found in sets:
         if found.crs and "undefined" in found.crs[:60].lower():
             found.crs = None
-    limits.refuse_over(
-        sum(int(shapely.get_num_coordinates(feature.geometry)) for found in sets for feature in found.features),
-        limits.MAX_FILE_VERTICES,
-        "vertices",
-        path.name,
-    )
     sets[0].notes += [f"the layer {view} is a query, which is not run. Save it as a table." for view in views]
     return sets
 

@@ -81,4 +81,4 @@ def _add_placemark(folder: Element, feature: Feature, style: str) -> None:
         holder = shape
         if kind == "Polygon":
             holder = SubElement(SubElement(shape, "innerBoundaryIs" if number else "outerBoundaryIs"), "LinearRing")
-        _add(holder, "coordinates", " ".join(f"{x:.9f},{y:.9f}" for x, y in points))
+        _add(holder, "coordinates", " ".join(f"{x:.9f},{y:.9f}" for x, y in points.tolist()))

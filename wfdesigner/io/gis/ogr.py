@@ -4,12 +4,13 @@ GDAL picks its driver from a file's name and content, and some drivers follow a 
 So it is only ever given our own copy, under a plain name, of a file whose first bytes were checked.
 """
 
+import math
 import warnings
 from pathlib import Path
 
 import shapely
 
-from wfdesigner.io.gis.features import FeatureSet
+from wfdesigner.io.gis.features import Feature, FeatureSet
 from wfdesigner.io.reading import limits
 
 
@@ -29,11 +30,19 @@ def read_layer(copy: Path, layer: str | None, title: str, name: str, encoding: s
     if shapes is None:
         return found
     limits.refuse_over(len(shapes), limits.MAX_FEATURES, "features", name)
-    values = [column.tolist() for column in columns]
     geometries = shapely.from_wkb(shapes, on_invalid="fix")
-    for row, geometry in enumerate(geometries):
-        fields = {key: column[row] for key, column in zip(meta["fields"], values, strict=True)}
-        found.add(title, geometry, {key: value for key, value in fields.items() if value == value})  # NaN is null
+    keys, values = meta["fields"].tolist(), [column.tolist() for column in columns]
+    rows = zip(*values, strict=True) if values else [()] * len(geometries)
+    found.add_all(
+        [
+            Feature(title, geometry, {key: value for key, value in zip(keys, row, strict=True) if _is_given(value)})
+            for geometry, row in zip(geometries, rows, strict=True)
+        ]
+    )
     if unplaced := int(shapely.is_missing(geometries).sum()):
         found.notes.append(f"{unplaced} features of {title} have no geometry that can be read, and are left out.")
     return found
+
+
+def _is_given(value: object) -> bool:
+    return value is not None and not (isinstance(value, float) and math.isnan(value))

@@ -1,6 +1,7 @@
 """Esri shapefiles, loose or zipped."""
 
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
@@ -22,13 +23,13 @@ def read_shapefile(path: Path) -> FeatureSet:
     return _read_parts(parts, path.stem, path.name)
 
 
-def read_zipped_shapefiles(archive: zipfile.ZipFile, name: str) -> list[FeatureSet]:
+def read_zipped_shapefiles(archive: zipfile.ZipFile, name: str) -> Iterator[FeatureSet]:
     shapefiles: dict[PurePosixPath, dict[str, bytes]] = {}
     for member in archive.namelist():
         path = PurePosixPath(member)
         if path.suffix.lower() in PARTS and not path.name.startswith("._"):
             shapefiles.setdefault(path.with_suffix(""), {})[path.suffix.lower()] = archive.read(member)
-    return [_read_parts(parts, path.name, name) for path, parts in shapefiles.items() if ".shp" in parts]
+    return (_read_parts(parts, path.name, name) for path, parts in shapefiles.items() if ".shp" in parts)
 
 
 def _read_parts(parts: dict[str, bytes], stem: str, name: str) -> FeatureSet:

@@ -1,6 +1,8 @@
 """Joining zones and boundaries to a project."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -66,13 +68,14 @@ def add_areas(project: Project, findings: list[Findings], whole: Subject) -> Pro
         whole.note("the project's boundary is replaced, since it can have only one.")
     plane = Plane.of(project) if project.nodes else Plane(project.crs, tuple(shapes[0].paths[0][0]))
     zones, names = list(project.zones), {zone.name for zone in project.zones}
+    numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(2))
     for shape in [shape for shape in shapes if shape.role != "boundary"] + gaps:
         fields = _thickened(shape, plane, whole)
         stem = name = (shape.name or (shape.group if shape.group not in ROLES else "") or "Zone")[:190]
-        for number in range(2, len(names) + 2):
-            name = f"{stem} {number}" if name in names else name
+        while name in names:
+            name = f"{stem} {next(numbers[stem])}"
         names.add(name)
-        polygon, *holes = map(_ring, shape.paths)
+        polygon, *holes = map(_outline, shape.paths)
         kind = "costly" if shape.role == "costly" else "forbidden"
         zones.append(built(Zone, shape.place, name=name, kind=kind, polygon=polygon, holes=holes, **fields))
         if kind == "costly" and zones[-1].cost_multiplier == 1 and not zones[-1].crossing_cost:
@@ -80,18 +83,19 @@ def add_areas(project: Project, findings: list[Findings], whole: Subject) -> Pro
     return project.changed(zones=zones, boundary=boundary or project.boundary)
 
 
-def _ring(path: np.ndarray) -> list[tuple[float, float]]:
-    points = [(x, y) for x, y in path.tolist()]
-    return [point for point, following in zip(points, [*points[1:], points[0]], strict=True) if point != following]
+def _outline(path: np.ndarray) -> list[list[float]]:
+    """Without the closing point, or any other that repeats the one before."""
+    corners: list[list[float]] = path[(path != np.roll(path, -1, axis=0)).any(axis=1)].tolist()
+    return corners
 
 
-def _is_ring(path: np.ndarray) -> bool:
+def _is_closed(path: np.ndarray) -> bool:
     return len(path) > 3 and bool((path[0] == path[-1]).all())
 
 
 def _thickened(shape: Shape, plane: Plane, whole: Subject) -> dict[str, Any]:
     """A wreck or a pipeline becomes a sliver with a buffer. Returns the zone's fields."""
-    if _is_ring(shape.paths[0]):
+    if _is_closed(shape.paths[0]):
         return shape.fields
     question = f"{shape.place} is a point or a line to keep clear of. By how many metres?"
     buffer_m = shape.fields.get("buffer_m") or whole.number("buffer-m", "Keep clear by (m)", None, question)
@@ -99,16 +103,16 @@ def _thickened(shape: Shape, plane: Plane, whole: Subject) -> dict[str, Any]:
     if not np.isfinite(metres).all():
         raise whole.error(f"{shape.place} lies far from the site. Clip the file to the site.")
     sliver = (shapely.LineString(metres) if len(metres) > 1 else shapely.Point(metres[0])).buffer(0.1, quad_segs=1)
-    shape.paths = [plane.to_project(ring) for ring in paths_of(next(single_parts(sliver)))]
+    shape.paths = [plane.to_project(outline) for outline in paths_of(next(single_parts(sliver)))]
     return shape.fields | {"buffer_m": buffer_m}
 
 
-def _boundary(shapes: list[Shape], project: Project, whole: Subject) -> tuple[list[tuple[float, float]], list[Shape]]:
-    """A project's boundary is one ring, so holes in it become forbidden zones."""
+def _boundary(shapes: list[Shape], project: Project, whole: Subject) -> tuple[list[list[float]], list[Shape]]:
+    """A project's boundary is one outline, so holes in it become forbidden zones."""
     if not shapes:
         return [], []
     for shape in shapes:
-        if not _is_ring(shape.paths[0]) or len(_ring(shape.paths[0])) < 3:
+        if not _is_closed(shape.paths[0]) or len(_outline(shape.paths[0])) < 3:
             raise whole.error(f"{shape.place} does not enclose an area, so it cannot be a boundary. Close it.")
     paths = shapes[0].paths
     if len(shapes) > 1:
@@ -128,4 +132,4 @@ def _boundary(shapes: list[Shape], project: Project, whole: Subject) -> tuple[li
         paths = paths_of(used[0] if len(used) == 1 else shapely.MultiPolygon(used).convex_hull)
     if paths[1:]:
         whole.note("holes in the boundary become forbidden zones.")
-    return _ring(paths[0]), [Shape("zone", [hole], shapes[0].place, "Boundary hole") for hole in paths[1:]]
+    return _outline(paths[0]), [Shape("zone", [hole], shapes[0].place, "Boundary hole") for hole in paths[1:]]
