@@ -1,7 +1,10 @@
 """Small files to import, and short ways to read them."""
 
+import json
+
 import openpyxl
 import pytest
+import shapely
 
 from support.farms import farm, links
 from wfdesigner.io.importing import Pasted, Question, import_files
@@ -31,6 +34,14 @@ def as_text(rows, separator=",", decimal="."):
 def write(path, text, encoding="utf-8"):
     path.write_bytes(text.encode(encoding))
     return path
+
+
+def geojson(path, *features, **members):
+    """Each feature is a geometry as WKT, and its properties."""
+    items = [
+        {"type": "Feature", "geometry": shapely.from_wkt(wkt).__geo_interface__, "properties": p} for wkt, p in features
+    ]
+    return write(path, json.dumps({"type": "FeatureCollection", "features": items, **members}))
 
 
 def workbook(path, merged=(), hidden=(), **sheets):

@@ -1,4 +1,3 @@
-import json
 import zipfile
 
 import ezdxf
@@ -8,17 +7,9 @@ import shapely
 from pyogrio.raw import write as write_layer
 
 from support.farms import farm
-from support.imports import asked, at, near, places, read, write
+from support.imports import asked, at, geojson, near, places, read, write
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.model import InputError
-
-
-def geojson(path, *features, **members):
-    items = [
-        {"type": "Feature", "geometry": shapely.from_wkt(wkt).__geo_interface__, "properties": p} for wkt, p in features
-    ]
-    return write(path, json.dumps({"type": "FeatureCollection", "features": items, **members}))
-
 
 POINTS = [("POINT (11.2 56.6)", {"sort": "turbine"}), ("POINT Z (11.21 56.6 5)", {"sort": "turbine"})]
 

@@ -1,6 +1,7 @@
 """What is done to a DXF file's bytes before ezdxf reads them, which takes it 20 µs or more for each vertex."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,14 +18,12 @@ _STAND_IN_Y = -1e99
 _SHAPES = rb"POINT|LINE|LWPOLYLINE|POLYLINE|ARC|CIRCLE|ELLIPSE|SPLINE|HATCH|INSERT"
 _ENTITY = re.compile(rb"\n *0\n(LWPOLYLINE|POLYLINE|HATCH)(?=\n)")
 _NEXT_ENTITY = re.compile(rb"\n *0\n(?!VERTEX\n)[A-Z]")
-_XY = rb"\n *10\n([^\n]++)\n *20\n([^\n]++)"
-# Vertices with their widths, bulges and ids.
-_RUN = re.compile(rb"(?:\n *10\n[^\n]++\n *20\n[^\n]++(?:\n *(?:30|4[012]|91)\n[^\n]++)*+)++")
-_HATCH_RUN = re.compile(rb"(\n *93\n *\d++)(" + _RUN.pattern + rb")")
-_VERTEX = re.compile(rb"\n *0\nVERTEX(?=\n)")
-_BULGE = re.compile(rb"\n *42\n *-?[0.]*+[1-9]")
-# Any flag but that of a 3D polyline's vertex: a curve's frame, or a mesh.
-_ODD_VERTEX = re.compile(rb"\n *70\n *+(?!0\n|32\n|0$|32$)")
+# Group codes.
+_ENTITY_TYPE, _X, _Y, _BULGE, _FLAGS, _VERTEX_COUNT = 0, 10, 20, 42, 70, 93
+# What a vertex of a light polyline or of a hatch may have: its height, widths, bulge and id.
+_OF_A_VERTEX = (_X, _Y, 30, 40, 41, _BULGE, 91)
+# The flags of a plain vertex, and of a 3D polyline's. Others belong to a curve or a mesh.
+_PLAIN_FLAGS = {0, 32}
 
 
 def as_cad_writes_it(content: bytes) -> bytes:
@@ -60,7 +59,9 @@ class StraightRuns:
         pieces, done = [], 0
         while (entity := _ENTITY.search(content, done)) and (following := _NEXT_ENTITY.search(content, entity.end())):
             body = content[entity.end() : following.start()]
-            pieces += [content[done : entity.end()], body if _BULGE.search(body) else self._shortened(entity[1], body)]
+            with suppress(ValueError, OverflowError):  # ezdxf mends some faulty numbers, and reports the others
+                body = self._shortened(entity[1], body)
+            pieces += [content[done : entity.end()], body]
             done = following.start()
         return b"".join([*pieces, content[done:]])
 
@@ -68,24 +69,33 @@ class StraightRuns:
         return self.runs[int(x)] if y == _STAND_IN_Y else None
 
     def _shortened(self, kind: bytes, body: bytes) -> bytes:
-        if kind == b"HATCH":
-            return _HATCH_RUN.sub(lambda path: path[1] + (self._stand_in(path[2]) or path[2]), body)
-        if kind == b"LWPOLYLINE":
-            return (
-                _RUN.sub(lambda run: self._stand_in(run[0]) or run[0], body) if len(_RUN.findall(body)) == 1 else body
-            )
-        first = _VERTEX.search(body)
-        if first is None or _ODD_VERTEX.search(body, first.end()):
+        lines = body.split(b"\n")[1:]
+        if len(lines) < 4 * _LEAST_SET_ASIDE or len(lines) % 2:
             return body
-        stand_in = self._stand_in(body[first.end() :])
-        return body[: first.end()] + stand_in if stand_in else body
+        codes, values = np.fromiter(map(int, lines[::2]), int), np.array(lines[1::2], dtype=object)
+        if any(map(float, values[codes == _BULGE])):
+            return body
+        for start, end in reversed(_spans(kind, codes, values)):
+            xs, ys = (values[start:end][codes[start:end] == code] for code in (_X, _Y))
+            if len(xs) == len(ys) >= _LEAST_SET_ASIDE:
+                self.runs.append(np.column_stack([xs.astype(float), ys.astype(float)]))
+                lines[2 * start : 2 * end] = [b" 10", b"%d" % (len(self.runs) - 1), b" 20", b"%g" % _STAND_IN_Y]
+        return b"\n".join([b"", *lines])
 
-    def _stand_in(self, text: bytes) -> bytes | None:
-        pairs = re.findall(_XY, text)
-        if len(pairs) < _LEAST_SET_ASIDE:
-            return None
-        try:
-            self.runs.append(np.fromiter((float(number) for pair in pairs for number in pair), float).reshape(-1, 2))
-        except ValueError:  # ezdxf mends some such numbers
-            return None
-        return f"\n 10\n{len(self.runs) - 1}\n 20\n{_STAND_IN_Y}".encode()
+
+def _spans(kind: bytes, codes: np.ndarray, values: np.ndarray) -> list[tuple[int, int]]:
+    """Where each run of vertices starts and ends among an entity's tags."""
+    if kind == b"POLYLINE":
+        starts = (np.flatnonzero(codes == _ENTITY_TYPE)[:1] + 1).tolist()
+        return [
+            (start, len(codes))
+            for start in starts
+            if set(map(int, values[start:][codes[start:] == _FLAGS])) <= _PLAIN_FLAGS
+        ]
+    others = np.append(np.flatnonzero(~np.isin(codes, _OF_A_VERTEX)), len(codes))
+    if kind == b"HATCH":
+        starts = (np.flatnonzero((codes[:-1] == _VERTEX_COUNT) & (codes[1:] == _X)) + 1).tolist()
+    else:
+        starts = np.flatnonzero(codes == _X)[:1].tolist()
+    spans = [(start, int(others[np.searchsorted(others, start)])) for start in starts]
+    return spans if kind == b"HATCH" or all(_X not in codes[end:] for _, end in spans) else []

@@ -17,6 +17,9 @@ class Feature:
     layer: str
     geometry: shapely.Geometry
     properties: dict[str, Any] = field(default_factory=dict)
+    # Set with its role: the attributes that told it, and the one that holds its name.
+    role_keys: tuple[str, ...] = ()
+    name_key: str | None = None
 
 
 @dataclass

@@ -33,7 +33,8 @@ def is_json(content: bytes) -> bool:
 def parse_json(content: bytes, subject: Subject, object_hook: Callable[[dict[str, Any]], Any] | None = None) -> Any:
     """The sizes are checked on the bytes, since parsing takes ten times the file's size in memory."""
     limits.refuse_over(content.count(b"{"), 10 * limits.MAX_FEATURES, "objects", subject.title)
-    limits.refuse_over(content.count(b'"Feature"'), limits.MAX_FEATURES, "features", subject.title)
+    features = min(content.count(b'"Feature"'), content.count(b'"geometry"'))
+    limits.refuse_over(features, limits.MAX_FEATURES, "features", subject.title)
     if (lists := content.count(b"[")) > limits.MAX_FILE_VERTICES:
         # A position is a list that starts with a number. So is a box, which no geometry has more than one of.
         marks = content.translate(_DIGITS_AS_ZERO, b'\0\t\n\r "')

@@ -12,13 +12,17 @@ from wfdesigner.io.reading.findings import NODE_ROLES, Findings, Shape
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.numbers import parse_number
 from wfdesigner.io.reading.words import plain_words
-from wfdesigner.io.tables.cell_matrix import Cell, CellMatrix
+from wfdesigner.io.tables.cell_matrix import Cell, CellMatrix, is_figure
 from wfdesigner.io.tables.headers import LINK_MEANINGS, meaning_of
 from wfdesigner.io.tables.ids import take_id_column
 from wfdesigner.io.tables.ratings import node_fields
 from wfdesigner.io.tables.sites import tell_of_statuses
 from wfdesigner.io.tables.source_table import SourceTable
 from wfdesigner.model import InputError
+
+_ZONE_FIELDS = ("buffer_m", "cost_multiplier", "crossing_cost")
+# A shapefile cuts names to ten letters, and often has them in capitals.
+_ZONE_KEYS = {plain_words(key): name for name in _ZONE_FIELDS for key in (name, name[:10])}
 
 
 def add_shapes(found: Findings, features: list[Feature], role: str, group: str) -> None:
@@ -32,6 +36,7 @@ def add_shapes(found: Findings, features: list[Feature], role: str, group: str) 
     fields: dict[int, dict[str, Any]] = {row: {} for row in table.rows}
     if role in NODE_ROLES:
         found.subject.interview.tables.append(table)
+        _take_names(table, features)
         take_id_column(table, table.rows)
         fields = node_fields(table, dict.fromkeys(table.rows, role))
         tell_of_statuses(table, table.rows if role == "turbine" else [])
@@ -39,17 +44,48 @@ def add_shapes(found: Findings, features: list[Feature], role: str, group: str) 
     elif role in ("cable", "line"):
         for name in LINK_MEANINGS:
             table.take(name)
-        for row in table.rows:
-            fields[row] = {name: table.label(row, name) or None for name in ("from", "to", "cable")}
-            fields[row] |= {"circuits": table.count(row, "circuits"), "normally_open": table.flag(row, "normally_open")}
-            fields[row]["layer"] = features[row].layer.rpartition("/")[2]
+        fields = {row: _link_fields(table, row, feature, role) for row, feature in enumerate(features)}
     else:
         table.take("id")
-        fields = {row: _zone_fields(feature, table.place(row)) for row, feature in enumerate(features)}
+        if role != "boundary":
+            fields = {row: _zone_fields(feature, table.place(row)) for row, feature in enumerate(features)}
+    if role not in ("line", "area"):
+        _tell_of_unread(table, features, role)
     found.shapes += [
         Shape(role, paths_of(feature.geometry), table.place(row), table.label(row, "id") or None, fields[row], group)
         for row, feature in enumerate(features)
     ]
+
+
+def _take_names(table: SourceTable, features: list[Feature]) -> None:
+    """The names that were found among all the layer's points go before a column that only numbers the features."""
+    named = [column for column in table.free_columns() if table.headers[column] == features[0].name_key]
+    if not named or table.is_answered("id") or len(set(table.values(named[0], table.rows))) < len(features):
+        return
+    telling = [column for column in table.candidates("id") if not all(map(is_figure, table.values(column)))]
+    if not any(len(set(table.values(column, table.rows))) == len(features) > 1 for column in telling):
+        table.columns["id"] = named[0]
+
+
+def _link_fields(table: SourceTable, row: int, feature: Feature, role: str) -> dict[str, Any]:
+    fields: dict[str, Any] = {name: table.label(row, name) or None for name in ("from", "to", "cable")}
+    fields["layer"] = feature.layer.rpartition("/")[2]
+    try:
+        return fields | {"circuits": table.count(row, "circuits"), "normally_open": table.flag(row, "normally_open")}
+    except InputError as error:
+        if role == "cable":
+            raise
+        return fields | {"fault": error}  # it matters only if the line turns out to be a cable
+
+
+def _tell_of_unread(table: SourceTable, features: list[Feature], role: str) -> None:
+    read = {key for feature in features for key in feature.role_keys} | {"block", "feature id"}
+    is_picked = table.subject.answer("farm") is not None
+    table.also_read |= set(table.candidates("farm")[:1] if is_picked and table.kind == "site" else ())
+    for column, key in table.headers.items():
+        if key in read or (role in ("zone", "costly") and plain_words(key) in _ZONE_KEYS):
+            table.also_read.add(column)
+    table.tell_of_unread_columns()
 
 
 def _take_currency(found: Findings, currency: str | None) -> None:
@@ -59,11 +95,11 @@ def _take_currency(found: Findings, currency: str | None) -> None:
 
 
 def _zone_fields(feature: Feature, place: str) -> dict[str, Any]:
-    """A shapefile cuts names to ten letters and often has them in capitals. KML gives numbers as text."""
-    given = {plain_words(str(key)): value for key, value in feature.properties.items()}
+    """KML gives numbers as text."""
+    given = {_ZONE_KEYS.get(plain_words(key)): value for key, value in feature.properties.items()}
     fields = {}
-    for name in ("buffer_m", "cost_multiplier", "crossing_cost"):
-        value = given.get(plain_words(name), given.get(plain_words(name[:10])))
+    for name in _ZONE_FIELDS:
+        value = given.get(name)
         try:
             fields[name] = None if value is None or not str(value).strip() else parse_number(str(value)) or None
         except InputError as error:
@@ -82,7 +118,7 @@ def _as_points(features: list[Feature]) -> list[Feature]:
 
 
 def _closed(features: list[Feature], role: str) -> list[Feature]:
-    """Lines that join up into rings become areas. An open boundary is closed; an open zone stays a line."""
+    """Lines that join up into outlines become areas. An open boundary is closed; an open zone stays a line."""
     if features[0].geometry.geom_type in ("Point", "Polygon"):
         return features
     whole = [feature for feature in features if feature.geometry.is_closed]
@@ -129,6 +165,8 @@ def _is_attribute(key: str, value: object) -> bool:
 
 
 def _cell(value: object) -> Cell:
-    if isinstance(value, bool | str):
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e15:
+        return float(value)
+    if isinstance(value, str | int | float):
         return str(value).strip()
-    return float(value) if isinstance(value, int | float) and abs(value) < 1e15 else ""
+    return "" if value is None else "…"  # a list or the like, which no field is read from

@@ -19,6 +19,8 @@ from wfdesigner.wording import counted
 
 # With more unexplained layers than this, the file is a general drawing, and asking about each would be a chore.
 _MOST_GROUPS_ASKED = 3
+# An outline around this share of the turbines is the site's. Less bears more strays, and may take a phase for all.
+_SHARE_INSIDE = 0.9
 
 
 def settle_unknown_areas(project: Project, findings: list[Findings]) -> None:
@@ -26,6 +28,7 @@ def settle_unknown_areas(project: Project, findings: list[Findings]) -> None:
     turbines = np.array([(turbine.x, turbine.y) for turbine in project.turbines]).reshape(-1, 2)
     has_boundary = any(shape.role == "boundary" for found in findings for shape in found.shapes)
     for found in findings:
+        has_boundary = _settle_zones_around(found, turbines, has_boundary or bool(project.boundary)) or has_boundary
         groups: dict[str, list[Shape]] = defaultdict(list)
         for shape in found.shapes:
             if shape.role == "area":
@@ -47,10 +50,32 @@ def settle_unknown_areas(project: Project, findings: list[Findings]) -> None:
                 shape.role = role
 
 
+def _settle_zones_around(found: Findings, turbines: np.ndarray, has_boundary: bool) -> bool:
+    """A chart calls a whole farm a restricted area, but no cable could keep out of that. True if it is the boundary."""
+    if len(turbines) < 2:
+        return False
+    centre, is_boundary, subject = np.median(turbines, axis=0), False, found.subject.file
+    zones = [shape for shape in found.shapes if shape.role == "zone" and shape.group and _is_closed(shape.paths[0])]
+    for zone in zones:
+        outline = zone.paths[0]
+        if not ((outline.min(axis=0) <= centre) & (centre <= outline.max(axis=0))).all():
+            continue
+        inside = shapely.intersects_xy(shapely.Polygon(outline, zone.paths[1:]), turbines)
+        if inside.mean() >= _SHARE_INSIDE and subject.answer(f"role:{zone.group}") is None:
+            zone.role = "ignore" if has_boundary or is_boundary else "boundary"
+            is_boundary = is_boundary or zone.role == "boundary"
+            verdict = "left out" if zone.role == "ignore" else "read as the site boundary"
+            title = f'"{zone.name[:40]}"' if zone.name else zone.place
+            subject.note(f"{title} is marked as an area to keep out of, but the turbines stand in it. It is {verdict}.")
+            if sum(other.group == zone.group for other in zones) == 1:
+                subject.show(f"role:{zone.group}", group_title(zone.group, "areas", 1), zone.role, ROLES["areas"])
+    return is_boundary
+
+
 def _surrounds(shape: Shape, points: np.ndarray) -> bool:
     outline = shapely.make_valid(shapely.Polygon(shape.paths[0]))
     near = shapely.dwithin(outline, shapely.points(points), np.ptp(shape.paths[0], axis=0).max() / 200)
-    return len(points) > 0 and bool(near.mean() >= 0.9)
+    return len(points) > 0 and bool(near.mean() >= _SHARE_INSIDE)
 
 
 def add_areas(project: Project, findings: list[Findings], whole: Subject) -> Project:

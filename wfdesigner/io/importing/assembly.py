@@ -5,6 +5,7 @@ from statistics import mode as commonest
 from wfdesigner.edits.nodes import delete_nodes, with_cables_following
 from wfdesigner.evaluation.coordinates import coordinate_problems
 from wfdesigner.io.bundled import new_project
+from wfdesigner.io.gis.roles import doubt_assumed_turbines
 from wfdesigner.io.importing.areas import add_areas, settle_unknown_areas
 from wfdesigner.io.importing.cable_types import add_cables, has_default_catalogue
 from wfdesigner.io.importing.common_crs import to_common_crs
@@ -36,6 +37,7 @@ def assemble(base: Project, findings: list[Findings], mode: str, interview: Inte
         and has_default_catalogue(base)
         and (base.grid, base.economics) == (blank.grid, blank.economics)
     )
+    doubt_assumed_turbines(findings)
     project = _cleared(base, roles, mode)
     project = to_common_crs(findings, project, interview)
     project = to_common_currency(findings, project, whole)

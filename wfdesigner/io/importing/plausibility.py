@@ -7,7 +7,8 @@ from wfdesigner.geometry.projection import parse_crs
 from wfdesigner.io.conversion import rough_degrees
 
 METRES_PER_DEGREE = 111_200
-# The usual distance from a turbine to its nearest neighbour lies between these.
+# The usual distance from a turbine to its nearest neighbour lies between these. A narrower range would catch more
+# wrong units, and ask about more farms that are only unusual.
 LEAST_SPACING_M, MOST_SPACING_M = 20, 10_000
 
 # West, south, east and north of the land and shelf seas where wind farms are built, very roughly. It only decides

@@ -1,6 +1,5 @@
 """Handing each file to the reader for its format."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,19 +7,17 @@ from wfdesigner.io.gis.formats import is_json, opening_text, parse_json, read_fe
 from wfdesigner.io.gis.roles import classify
 from wfdesigner.io.gis.shapefile import PARTS
 from wfdesigner.io.importing.own_files import catalogue_findings, is_saved_catalogue
-from wfdesigner.io.orbit import is_orbit_cable, read_orbit_cable
+from wfdesigner.io.plant_yaml import is_plant_yaml, read_plant_yaml
 from wfdesigner.io.project_file import load_project
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.decoding import decode
 from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
-from wfdesigner.io.reading.plain_yaml import Branch, parse_yaml
 from wfdesigner.io.reading.source import open_archive, read_bytes, reading_as
 from wfdesigner.io.tables.cell_matrix import CellMatrix, text_matrix
 from wfdesigner.io.tables.markup import is_markup_workbook, read_markup
 from wfdesigner.io.tables.reader import read_tables
 from wfdesigner.io.tables.workbooks import XLS_MAGIC, is_xlsb_or_ods, is_xlsx, read_workbook
-from wfdesigner.io.windio.reader import is_windio, read_windio
 from wfdesigner.io.workbook import is_project_workbook, read_project_workbook
 from wfdesigner.model import Project
 from wfdesigner.model.project import FORMAT_NAME
@@ -61,24 +58,14 @@ def read_source(source: Path | Pasted, subject: Subject) -> list[Findings] | Pro
         return load_project(source)
     if b'"ampacity_a"' in json_bytes and is_saved_catalogue(data := parse_json(content, subject)):
         return [catalogue_findings(data, subject)]
-    if (sets := read_features(content, source, subject)) is not None:
+    is_yaml = is_plant_yaml(source, opening_text(content), json_bytes)
+    if not (is_yaml and json_bytes) and (sets := read_features(content, source, subject)) is not None:
         return classify(sets, subject)
-    is_yaml = source.suffix.lower() in (".yaml", ".yml") or re.search(
-        r"(?m)^(layouts|wind_farm):", opening_text(content)
-    )
     limits.refuse_larger(
         len(content), limits.MAX_YAML_BYTES if is_yaml else limits.MAX_TEXT_TABLE_BYTES, f"{source.name} is"
     )
     text = decode(content, subject)
-    if not is_yaml:
-        return read_tables([text_matrix(text, subject)], subject)
-    text = re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
-    root = Branch(parse_yaml(text, source), subject)
-    if is_windio(root):
-        return read_windio(root, text)
-    if is_orbit_cable(root):
-        return [read_orbit_cable(root)]
-    raise subject.error('it is neither a windIO plant file (with "layouts") nor an ORBIT cable (with "cost_per_km").')
+    return read_plant_yaml(text, source, subject) if is_yaml else read_tables([text_matrix(text, subject)], subject)
 
 
 def _read_sheets(sheets: list[CellMatrix], subject: Subject) -> list[Findings]:

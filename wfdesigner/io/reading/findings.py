@@ -74,6 +74,8 @@ class Findings:
     voltage_kv: float | None = None
     frequency_hz: float | None = None
     name: str | None = None
+    # The group that is read as turbines only because nothing in the file is called one.
+    assumed_group: str | None = None
 
     @property
     def nodes(self) -> list[Shape]:

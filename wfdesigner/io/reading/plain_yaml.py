@@ -23,7 +23,10 @@ class Include:
 
 
 def parse_yaml(text: str, path: Path) -> Any:
-    """Built from the parser's events, since the library's own builder recurses without a limit."""
+    """Built from the parser's events, since the library's own builder recurses without a limit.
+
+    Several documents in one file come as a list.
+    """
     limits.refuse_larger(len(text), limits.MAX_YAML_BYTES, f"{path.name} is")
     open_lists: list[tuple[list[Any], str | None, int]] = [([], None, 0)]
     anchors: dict[str | None, Any] = {}
@@ -52,7 +55,8 @@ def parse_yaml(text: str, path: Path) -> Any:
                 continue
             anchors[anchor] = value
             open_lists[-1][0].append(value)
-    return next(iter(open_lists[0][0]), None)
+    documents = [document for document in open_lists[0][0] if document is not None]
+    return documents if len(documents) > 1 else next(iter(documents), None)
 
 
 def _mapping(items: list[Any], place: str) -> dict[str, Any]:
@@ -94,6 +98,10 @@ class Branch:
                 )
                 return None
         return parse_yaml(decode(read_bytes(path, limits.MAX_YAML_BYTES), self.subject), path)
+
+    def including(self, include: Include, key: str) -> "Branch":
+        """A file that a value names without `!include`."""
+        return Branch(include, self.subject, f"{self.path}.{key}".lstrip("."), self._included)
 
     def __bool__(self) -> bool:
         return self.value is not None

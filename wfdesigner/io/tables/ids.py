@@ -58,7 +58,10 @@ def _by_values(table: SourceTable, texts: dict[int, list[str]], count: int, *, o
         and meaning_of("site", table.headers[column]) is None
         and not has_word(NOT_AN_ID, plain_words(table.headers[column]))
     ]
-    labels = [
-        column for column in varied if sum(bool(_LABEL.fullmatch(t)) for t in texts[column]) > _LEAST_SHARE * count
-    ]
+    labels = [column for column in varied if look_like_labels(texts[column], count)]
     return labels if labels or only_labels else varied
+
+
+def look_like_labels(texts: list[str], count: int) -> bool:
+    """Whether these name most of `count` things, each differently."""
+    return len({text for text in texts if _LABEL.fullmatch(text)}) > _LEAST_SHARE * count

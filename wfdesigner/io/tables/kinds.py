@@ -146,7 +146,10 @@ def _holds_codes(texts: list[str]) -> bool:
 
 
 def _named_roles(table: SourceTable, rows: list[int], has_substation: bool) -> dict[int, str]:
-    names = {row: table.label(row, "id") for row in rows}
+    return roles_by_name({row: table.label(row, "id") for row in rows}, has_substation)
+
+
+def roles_by_name(names: dict[int, str], has_substation: bool) -> dict[int, str]:
     roles = {row: role for row, name in names.items() if (role := _role_by_name(name))}
     # S1 among T1, T2 is a substation; among N1, N2, or with many others, it is in the south row.
     lettered = {row: "substation" for row, name in names.items() if _SUBSTATION_ID.fullmatch(name)}
@@ -174,17 +177,26 @@ def _titled_role(table: SourceTable, rows: list[int], told: dict[int, str]) -> s
     if role == "turbine" or source == "the header" or not names:
         return role
     alike = sum(other == role for other in told.values())
-    series = [name for name in names if re.search(r"\d", name) and not _SUBSTATION_ID.fullmatch(name)]
-    if (
-        (has_word(_OF_A_PART, plain_words(title)) and not is_only_role(plain_words(title).replace("layout", "")))
-        or (alike and ("kind" in table.columns or len(series) >= alike))
-        or all(re.match(r"(?i)(t|wt|we[ac])\W?\d", name) for name in names)
-        or (len(names) > _MOST_BY_TITLE and not is_only_role(title))
-    ):
+    if (alike and "kind" in table.columns) or is_outvoted(title, names, alike):
         return "turbine"
     if table.subject.answer("rows") is None:
         table.subject.note(f"its rows are read as {role}s, going by {source}.")
     return role
+
+
+def is_outvoted(title: str, names: list[str], alike: int) -> bool:
+    """Whether points with these names are turbines, against their title. `alike` others say they are what it says."""
+    series = [name for name in names if re.search(r"\d", name) and not _SUBSTATION_ID.fullmatch(name)]
+    return (
+        (has_word(_OF_A_PART, plain_words(title)) and not is_only_role(plain_words(title).replace("layout", "")))
+        or 0 < alike <= len(series)
+        or all(map(is_turbine_number, names))
+        or (len(names) > _MOST_BY_TITLE and not is_only_role(title))
+    )
+
+
+def is_turbine_number(name: str) -> bool:
+    return bool(re.match(r"(?i)(t|wtg?|we[ac])\W?\d", name))
 
 
 def _section_roles(table: SourceTable, records: set[int], default: str) -> dict[int, str]:

@@ -81,12 +81,14 @@ def _could_rate(table: SourceTable, column: int, turbines: list[int]) -> bool:
             ]
         ):
             return bool(texts)
-        if (own := unit or _unit_by_size(median(values))) and 0 < median(values) * units.POWER.factor(own) <= _MOST_MW:
+        if (own := unit or power_unit_by_size(median(values))) and 0 < median(values) * units.POWER.factor(
+            own
+        ) <= _MOST_MW:
             return True
     return False
 
 
-def _unit_by_size(size: float) -> str | None:
+def power_unit_by_size(size: float) -> str | None:
     return "MW" if size <= _MOST_MW else "kW" if 100 <= size <= 1e3 * _MOST_MW else "W" if size >= 1e5 else None
 
 
@@ -123,7 +125,7 @@ def _money(table: SourceTable, row: int) -> float | None:
 def _power_unit(table: SourceTable, name: str, turbines: list[int]) -> str:
     guess = None
     if not table.stated_unit(name) and (values := [value for row in turbines if (value := table.number(row, name))]):
-        guess = _unit_by_size(median(values))
+        guess = power_unit_by_size(median(values))
     unit = table.unit(name, guess)
     column = table.column_title(table.columns[name])
     if guess:

@@ -6,34 +6,89 @@ from dataclasses import replace
 
 import numpy as np
 
+from wfdesigner.io.reading import units
 from wfdesigner.io.reading.findings import CableEntry, Connection, Findings, Shape
+from wfdesigner.io.reading.interview import Subject
+from wfdesigner.io.reading.limits import refuse_over
 from wfdesigner.io.reading.plain_yaml import Branch
+from wfdesigner.io.tables.farms import EVERYTHING
+from wfdesigner.io.tables.ratings import power_unit_by_size
 from wfdesigner.model import limits
+from wfdesigner.wording import listed
 
 # Our writer's comments, which hold what the schema has no field for.
 _UNITS_COMMENT = re.compile(r"^# Cable capacity is in A at ([\d.]+) kV, and cost in (.+) per metre of circuit", re.M)
 _RATING_COMMENT = re.compile(r"^# Each turbine is rated (\d+\.?\d*) MW", re.MULTILINE)
 _CAPACITY_UNITS = {"A": "Amperes", "MW": "Megawatts", "W": "Watts", "turbines": "Number of turbines"}
+# More follow a circle more closely, and give routes more corners to try.
 _CIRCLE_CORNERS = 72
+_MOST_FARMS = 100
+# "turbines" is the schema's name. Ard, and files written by hand, have the others.
+_TURBINE_KEYS = ("turbines", "turbine", "wind_turbine", "turbine_type", "turbine_types")
+_READ = {"name", "layouts", "electrical_substations", "electrical_collection_array", *_TURBINE_KEYS}
+_READ |= {"site", "boundaries", "exclusions"}
 
 
 def is_windio(root: Branch) -> bool:
-    return bool({"layouts", "wind_farm", "boundaries"} & set(root.names))
+    return any({"layouts", "wind_farm", "boundaries"} & set(plant.names) for plant in _plants(root))
+
+
+def _plants(root: Branch) -> list[Branch]:
+    """Ard keeps its plant among its other options."""
+    return (root["modeling_options"]["windIO_plant"] or root).entries()[: _MOST_FARMS + 1]
 
 
 def read_windio(root: Branch, text: str) -> list[Findings]:
-    farm = root["wind_farm"] if "wind_farm" in root.names else root
-    site = root["site"] if "site" in root.names else root
-    found = Findings(root.subject, name=farm["name"].text or root["name"].text or None)
+    plants = _plants(root)
+    farms = [
+        farm
+        for plant in plants
+        for farm in (plant["wind_farm"].entries(_MOST_FARMS) if "wind_farm" in plant.names else [plant])
+        if {"layouts", "electrical_substations", "electrical_collection_array"} & set(farm.names)
+    ]
+    refuse_over(max(len(farms), len(plants)), _MOST_FARMS, "farms", root.place)
+    picked = _picked(farms, root.subject)
+    findings = [_farm(farm, text) for farm in picked] or [Findings(root.subject)]
+    first = findings[0]
+    whole_name = plants[0]["name"].text if len(plants) == 1 else ""
+    for found in findings:
+        found.name = (found.name if len(picked) == 1 else None) or whole_name or None
+    for plant in plants:
+        # A site that comes with a farm of its own is left out with that farm.
+        is_left_out = [farm not in picked for farm in farms if farm.path.startswith(plant.path)]
+        if not (is_left_out and all(is_left_out)):
+            site = plant["site"] if "site" in plant.names else plant
+            for key, role in (("boundaries", "boundary"), ("exclusions", "zone")):
+                first.shapes += _areas(site[key], role, first)
+    known = [entry.fields for entry in first.cables]
+    for found in findings[1:]:
+        found.cables = [entry for entry in found.cables if entry.fields not in known]
+        known += [entry.fields for entry in found.cables]
+    return findings
+
+
+def _picked(farms: list[Branch], subject: Subject) -> list[Branch]:
+    if len(farms) < 2:
+        return farms
+    names = [farm["name"].text for farm in farms]
+    names = names if all(names) and len(set(names)) == len(names) else [str(n + 1) for n in range(len(farms))]
+    chosen = subject.choose("farm", "Farm", EVERYTHING, {EVERYTHING: "All", **{name: name for name in names}})
+    if chosen == EVERYTHING:
+        subject.note(f"it holds {len(farms)} farms, and all are read: {listed(names)}. Pick a farm to read only one.")
+    return [farm for farm, name in zip(farms, names, strict=True) if chosen in (EVERYTHING, name)]
+
+
+def _farm(farm: Branch, text: str) -> Findings:
+    found = Findings(farm.subject, name=farm["name"].text or None)
     turbines = _turbines(farm, found, text)
     substations = _substations(farm["electrical_substations"], found)
     found.shapes = turbines + substations
-    for key, role in (("boundaries", "boundary"), ("exclusions", "zone")):
-        found.shapes += _areas(site[key], role, found)
     array = farm["electrical_collection_array"]
     names = _cables(array["cables"], found, text)
     found.connections = _edges(array["edges"], turbines, substations, names)
-    return [found]
+    if unread := [name for name in farm.names if name not in _READ]:
+        farm.subject.note(f"not read: {listed(unread)}.")
+    return found
 
 
 def _points(coordinates: Branch, found: Findings, most: int) -> np.ndarray:
@@ -65,10 +120,8 @@ def _turbines(farm: Branch, found: Findings, text: str) -> list[Shape]:
     if {len(names), len(types)} - {0, len(points)}:
         raise layout.fault("it has not one identifier and type for each turbine. Correct the lists.")
     stated = _RATING_COMMENT.search(text)
-    ratings = {kind: _rating_mw(farm["turbine_types"][kind]) for kind in set(types)}
-    common = (
-        None if ratings and all(ratings.values()) else _rating_mw(farm["turbines"]) or (stated and float(stated[1]))
-    )
+    ratings = {kind: _rating_mw(_turbine_type(farm, kind)) for kind in set(types)}
+    common = None if ratings and all(ratings.values()) else _common_rating_mw(farm) or (stated and float(stated[1]))
     return [
         Shape(
             "turbine",
@@ -81,15 +134,46 @@ def _turbines(farm: Branch, found: Findings, text: str) -> list[Shape]:
     ]
 
 
+def _turbine_type(farm: Branch, kind: str) -> Branch:
+    """By its key or, where the types are a list, by its name or place."""
+    types = farm["turbine_types"] or farm["turbines"]
+    if not isinstance(types.value, list):
+        return types[kind]
+    entries = types.entries(limits.MAX_TURBINES)
+    known = {str(number): entry for number, entry in enumerate(entries)} | {e["name"].text: e for e in entries}
+    return known.get(kind, types[kind])
+
+
+def _common_rating_mw(farm: Branch) -> float | None:
+    """That of the farm's one turbine, or of several that agree."""
+    for key in _TURBINE_KEYS:
+        given = farm[key]
+        is_one = {"name", "performance", "assembly", "rated_power"} & set(given.names)
+        turbines = [given[name] for name in given.names[:100]] if given.names and not is_one else given.entries(100)
+        ratings = set(map(_rating_mw, turbines))
+        if len(ratings - {None}) > 1:
+            farm.subject.note(f"{given.path} has several ratings, and the layout does not say which turbine has which.")
+        elif any(ratings) and None not in ratings:
+            return ratings.pop()
+    return None
+
+
 def _rating_mw(turbine: Branch) -> float | None:
     performance = turbine["performance"]
-    curve = [entry.number() for entry in performance["power_curve"]["power_values"].entries()]
-    watts = performance["rated_power"].optional_number() or turbine["assembly"]["rated_power"].optional_number()
-    watts = watts or max(curve, default=0)
-    if watts and not 1e4 <= watts <= 5e7:
-        turbine.subject.note(f"{turbine.path} is rated {watts:g}, which is not a turbine's watts, and is not used.")
+    stated = (holder["rated_power"].optional_number() for holder in (performance, turbine["assembly"], turbine))
+    power = next(filter(None, stated), None) or max(
+        (entry.number() for entry in performance["power_curve"]["power_values"].entries()), default=0
+    )
+    if not power:
         return None
-    return watts / 1e6 or None
+    unit = power_unit_by_size(power) or "W"
+    power_mw = round(power * units.POWER.factor(unit), 9)
+    if not 0.01 <= power_mw <= 50:
+        turbine.subject.note(f"{turbine.path} is rated {power:g}, which is not a turbine's watts, and is not used.")
+        return None
+    if unit != "W":
+        turbine.subject.note(f"{turbine.path} is rated {power:g}, too little for watts, so it is read as {unit}.")
+    return power_mw
 
 
 def _substations(branch: Branch, found: Findings) -> list[Shape]:
