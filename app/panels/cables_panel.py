@@ -42,8 +42,9 @@ class CablesPanel(QTabWidget):
         self.addTab(self.chart, "Cost per metre")
         # The two columns that a data sheet lacks come last for pasting, but are shown first.
         header = self.table.view.horizontalHeader()
-        header.moveSection(header.count() - 1, 1)
-        header.moveSection(header.count() - 1, 0)
+        names = [attribute.name for attribute in self.table.view.record_model.attributes]
+        for name, place in (("carries", 1), ("enabled", 0)):
+            header.moveSection(header.visualIndex(names.index(name)), place)
         self.table.view.verticalHeader().hide()
         self.library_menu, self.entry_menu = QMenu(self), QMenu(self)
         self.library_menu.aboutToShow.connect(self.fill_library_menu)

@@ -12,7 +12,7 @@ class Wind(Record):
     """A Weibull wind and a power curve. When present it replaces the load factor.
 
     Attributes:
-        weibull_shape: The shape parameter k.
+        weibull_shape: The shape parameter k, about 2 at most sites.
         weibull_scale_m_s: The scale parameter A, at hub height.
         power_curve: Pairs of wind speed in m/s and output as a fraction of the rating. Output is linear between points
             and zero outside them.
@@ -50,8 +50,9 @@ class Economics(Record):
         currency: The name of the unit of every price. Nothing is converted.
         trench_cost_per_m: For a metre of route, however many circuits it holds.
         lifetime_years: The time over which losses and outages are counted.
-        discount_rate: A fraction: 0.05 is 5 % a year.
-        load_factor: The mean output, as a fraction of the rating. Losses go with its square.
+        discount_rate: For one year: 0.05 is 5 %. It brings later losses to their present value.
+        load_factor: Losses are those of running all year at this share of full output. For a varying wind, give the
+            root mean square of output, which is above the capacity factor; or give the wind distribution.
         active_price_per_mwh: The value of energy lost or not supplied.
         reactive_price_per_mvarh: The value of reactive energy lost.
         wind: If given, it replaces the load factor.

@@ -27,7 +27,7 @@ class Grid(Record):
 
     Attributes:
         voltage_kv: The nominal voltage between phases.
-        power_factor: The turbines' cos φ.
+        power_factor: The turbines' cos φ. Below 1, currents are higher.
         frequency_hz: Sets the cables' charging current in the power flow.
         fault_current_ka: The three-phase fault current at the substation busbars. If given, every cable is checked
             against it.

@@ -5,11 +5,15 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from wfdesigner.model.base import Amount, Count, Distance, Name, Positive, PositiveCount, Record
+from wfdesigner.model.describing import About
 from wfdesigner.model.layout import Link
 from wfdesigner.model.limits import MAX_PARALLEL_CIRCUITS
 
 Share = Annotated[Positive, Field(le=1)]
 Percent = Annotated[Positive, Field(le=100)]
+
+# The headings of the form.
+_NETWORK, _ROUTES, _FEEDERS, _CABLES = "Network", "Routes", "Feeders and sites", "Cables"
 
 
 class LinkLimit(Record):
@@ -30,25 +34,26 @@ class Rules(Record):
     """What a layout must keep to. For a limit, None is no limit.
 
     Attributes:
-        objective: "lifetime" counts losses as well as the investment; "investment" does not.
-        topology: "branched", "radial" (strings without branches) or "ring".
-        ring_fault_output: The fraction of full output that a ring must carry after any one cable fails.
+        objective: Whether losses count beside the investment ("lifetime") or not ("investment").
+        topology: "branched", "radial" (strings without branches) or "ring" (two strings and a normally open link).
+        ring_fault_output: The share of full output that a ring must carry after any one cable fails.
         max_branches: The most cables coming into one turbine.
-        allow_crossings: Whether two cables may cross.
+        allow_crossings: Whether two cables may cross, at the price of a crossing.
         detours: Whether a cable may bend to avoid another. If not, it takes its shortest allowed route.
         clearance_m: The least distance from a cable to a turbine that it does not end at.
         slack_percent: How much longer each cable is than its route.
-        end_allowance_m: Extra cable at each end of each circuit.
+        end_allowance_m: Extra cable at each end of each circuit, for risers and terminations.
         feeder_count: The exact number in the whole farm. Both ends of a ring are feeders.
-        min_turbines_per_feeder: For rings, it counts the whole ring.
-        max_turbines_per_feeder: For rings, it counts the whole ring, since either end may have to carry it.
-        max_substations: The most that may get feeders.
+        min_turbines_per_feeder: The fewest turbines on a feeder. For rings, it counts the whole ring.
+        max_turbines_per_feeder: The most turbines on a feeder. For rings, it counts the whole ring.
+        max_substations: The most that may get feeders. The solver chooses which.
         turbine_count: Build exactly this many of the turbine sites.
         max_cable_types: The most catalogue entries that may be used.
         max_parallel_circuits: The most circuits of one link.
-        parallel_derating: The factor on each circuit's ampacity when two or more share a trench.
-        max_cable_voltage_change_percent: Along one link, at full output in normal operation.
-        max_feeder_voltage_change_percent: From the substation to any turbine, at full output in normal operation.
+        parallel_derating: The share of its ampacity that each circuit keeps when a trench holds two or more.
+        max_cable_voltage_change_percent: The most along one link, at full output in normal operation.
+        max_feeder_voltage_change_percent: The most from the substation to any turbine, at full output in normal
+            operation.
         short_circuit_withstand: Use only cables that withstand the grid's fault current.
         link_limits: Limits on the cables that leave groups of turbines.
         forced_links: Pairs of node ids, in either order, that must be joined.
@@ -57,32 +62,48 @@ class Rules(Record):
             them.
     """
 
-    objective: Literal["lifetime", "investment"] = "lifetime"
+    objective: Annotated[
+        Literal["lifetime", "investment"],
+        About("Minimise", _NETWORK, choices=("Investment + losses", "Investment only")),
+    ] = "lifetime"
+    topology: Annotated[
+        Literal["branched", "radial", "ring"], About("Strings", _NETWORK, choices=("Branched", "Radial", "Rings"))
+    ] = "branched"
+    ring_fault_output: Annotated[Share, About("Output after a fault", _NETWORK, as_percent=True)] = 1
+    max_branches: Annotated[Count | None, About("Most branches", _NETWORK, "the limit on branches")] = None
 
-    topology: Literal["branched", "radial", "ring"] = "branched"
-    ring_fault_output: Share = 1
-    max_branches: Count | None = None
+    allow_crossings: Annotated[bool, About("Cables may cross", _ROUTES)] = False
+    detours: Annotated[bool, About("Cables may bend around others", _ROUTES)] = True
+    clearance_m: Annotated[Distance, About("Clearance", _ROUTES, "the clearance from turbines")] = 0
+    slack_percent: Annotated[Amount, Field(le=100), About("Slack", _ROUTES)] = 0
+    end_allowance_m: Annotated[Distance, About("End allowance", _ROUTES)] = 0
 
-    allow_crossings: bool = False
-    detours: bool = True
-    clearance_m: Distance = 0
-    slack_percent: Annotated[Amount, Field(le=100)] = 0
-    end_allowance_m: Distance = 0
+    feeder_count: Annotated[PositiveCount | None, About("Exact feeders", _FEEDERS, "the exact feeder count")] = None
+    min_turbines_per_feeder: Annotated[
+        PositiveCount | None, About("Fewest on a feeder", _FEEDERS, "the least turbines on a feeder")
+    ] = None
+    max_turbines_per_feeder: Annotated[
+        PositiveCount | None, About("Most on a feeder", _FEEDERS, "the most turbines on a feeder")
+    ] = None
+    max_substations: Annotated[Count | None, About("Most substations", _FEEDERS, "the limit on substations")] = None
+    turbine_count: Annotated[PositiveCount | None, About("Turbines to build", _FEEDERS, blank="all")] = None
 
-    feeder_count: PositiveCount | None = None
-    min_turbines_per_feeder: PositiveCount | None = None
-    max_turbines_per_feeder: PositiveCount | None = None
-    max_substations: Count | None = None
-    turbine_count: PositiveCount | None = None
+    max_cable_types: Annotated[Count | None, About("Most cable types", _CABLES, "the limit on cable types")] = None
+    max_parallel_circuits: Annotated[
+        PositiveCount, Field(le=MAX_PARALLEL_CIRCUITS), About("Parallel circuits", _CABLES)
+    ] = 1
+    parallel_derating: Annotated[Share, About("Parallel ampacity", _CABLES, as_percent=True)] = 1
+    max_cable_voltage_change_percent: Annotated[
+        Percent | None, About("ΔV on a cable", _CABLES, "the voltage limit for a cable")
+    ] = None
+    max_feeder_voltage_change_percent: Annotated[
+        Percent | None, About("ΔV on a feeder", _CABLES, "the voltage limit for a feeder")
+    ] = None
+    short_circuit_withstand: Annotated[
+        bool, About("Cables must withstand a fault", _CABLES, "the short-circuit rule")
+    ] = False
 
-    max_cable_types: Count | None = None
-    max_parallel_circuits: Annotated[PositiveCount, Field(le=MAX_PARALLEL_CIRCUITS)] = 1
-    parallel_derating: Share = 1
-    max_cable_voltage_change_percent: Percent | None = None
-    max_feeder_voltage_change_percent: Percent | None = None
-    short_circuit_withstand: bool = False
-
-    link_limits: tuple[LinkLimit, ...] = ()
-    forced_links: tuple[tuple[Name, Name], ...] = ()
-    banned_links: tuple[tuple[Name, Name], ...] = ()
-    locked_links: tuple[Link, ...] = ()
+    link_limits: Annotated[tuple[LinkLimit, ...], About(lifted="the link limits")] = ()
+    forced_links: Annotated[tuple[tuple[Name, Name], ...], About(lifted="the forced links")] = ()
+    banned_links: Annotated[tuple[tuple[Name, Name], ...], About(lifted="the banned links")] = ()
+    locked_links: Annotated[tuple[Link, ...], About(lifted="the locked feeders")] = ()

@@ -199,3 +199,26 @@ def test_only_a_costly_zone_asks_for_prices(user, kind):
     user.open(cabled_farm(zones=[{"name": "Reef", "kind": kind, "polygon": [(1400, 400), (1900, 400), (1900, 900)]}]))
     user.click((1800, 500))
     assert user.window.properties.form.editors["crossing_cost"].isEnabled() == (kind == "costly")
+
+
+def test_a_rules_field_is_put_in_its_form_as_it_is_declared():
+    attributes = {attribute.name: attribute for section in sections.RULES for attribute in section.attributes}
+    assert {name: (a.kind, a.unit, a.blank, a.scale) for name, a in attributes.items()}.items() >= {
+        "max_branches": ("count", "", "any", 1),
+        "turbine_count": ("count", "", "all", 1),
+        "max_parallel_circuits": ("count", "", "1", 1),
+        "clearance_m": ("number", "m", "0", 1),
+        "max_cable_voltage_change_percent": ("number", "%", "any", 1),
+        "ring_fault_output": ("number", "%", "", 100),
+        "detours": ("flag", "", "", 1),
+    }.items()
+    assert dict(attributes["topology"].choices)["ring"] == "Rings"
+    assert attributes["max_feeder_voltage_change_percent"].tip.endswith("at full output in normal operation.")
+    assert all(a.tip for section in (*sections.GRID, *sections.ECONOMICS, *sections.RULES) for a in section.attributes)
+
+
+def test_the_catalogue_shows_use_name_and_carries_first(user):
+    user.open(cabled_farm())
+    view = user.window.catalogue.table.view
+    shown = view.headings(map(view.horizontalHeader().logicalIndex, range(3)))
+    assert shown == ["Use", "Name", "Carries (turbines)"]

@@ -291,7 +291,7 @@ def test_size_limits(path, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(InputError, match="unpacks to"):
         patch.setattr(limits, "MAX_UNPACKED_BYTES", unpacked - 1)
         read_project_workbook(path)
-    monkeypatch.setattr(limits, "MAX_CELLS", 100)
+    monkeypatch.setattr(limits, "MAX_PROJECT_WORKBOOK_CELLS", 100)
     with pytest.raises(InputError, match="100 cells"):
         read_project_workbook(path)
     with pytest.raises(InputError, match="100 cells that can be read back"):
@@ -301,3 +301,10 @@ def test_size_limits(path, monkeypatch):
 def test_text_too_long_for_a_cell_is_refused_and_not_cut(path):
     with pytest.raises(InputError, match="32,767"):
         write_project_workbook(small_project().changed(description="x" * 40_000), path)
+
+
+def test_the_limits_on_other_workbooks_do_not_keep_a_project_from_being_read_back(path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CELLS", 100)
+    project = small_project().changed(boundary=[(n, n * n % 7) for n in range(200)])
+    write_project_workbook(project, path)
+    assert read_project_workbook(path) == project

@@ -11,6 +11,7 @@ MAX_ROWS = 200_000  # in one sheet
 MAX_COLUMNS = 500
 MAX_CELLS = 1_000_000  # in a project workbook, a YAML file or a paste
 MAX_TABLE_CELLS = 5_000_000  # in one file of tables
+MAX_PROJECT_WORKBOOK_CELLS = 2_500_000  # room for the most vertices that a project may have, a row each
 MAX_XML_TAGS = 5_000_000  # in a project workbook or a KML file
 MAX_POINT_ROWS = 5_000  # read from one table; from a longer one, a farm is picked
 MAX_FEATURES = 100_000

@@ -70,7 +70,9 @@ class _Reader(ExcelReader):
                         node.clear()
 
 
-def refuse_oversized_workbook(archive: zipfile.ZipFile, name: str, most_cells: int, most_tags: int) -> int:
+def refuse_oversized_workbook(
+    archive: zipfile.ZipFile, name: str, most_cells: int, most_tags: int, most_rows: int = limits.MAX_ROWS
+) -> int:
     """Returns the number of XML elements. They are counted in the raw text, which is far quicker than parsing it."""
     cells = tags = 0
     for member in archive.namelist():
@@ -83,6 +85,6 @@ def refuse_oversized_workbook(archive: zipfile.ZipFile, name: str, most_cells: i
             cells += xml.count(b"v>") // 2 + xml.count(b"<is>")
             limits.refuse_over(cells, most_cells, "cells", name)
             last_value = max(xml.rfind(b"v>"), xml.rfind(b"<is>"), 0)
-            limits.refuse_over(xml.count(b"<row", 0, last_value), limits.MAX_ROWS, "rows", name)
+            limits.refuse_over(xml.count(b"<row", 0, last_value), most_rows, "rows", name)
             limits.refuse_over(max(row.count(b"<c") for row in xml.split(b"<row")), 2**15, "cells in a row", name)
     return tags

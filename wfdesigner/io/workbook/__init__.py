@@ -29,15 +29,15 @@ def write_report(
 
 def write_project_workbook(project: Project, path: Path | str) -> None:
     """Write every field of the project, with its layout and scenarios, for `read_project_workbook`."""
-    from wfdesigner.io.reading.limits import MAX_CELLS
+    from wfdesigner.io.reading.limits import MAX_PROJECT_WORKBOOK_CELLS
     from wfdesigner.io.workbook.book import Book
     from wfdesigner.io.workbook.project_writer import add_project_sheets
 
     book = Book(project.name)
     add_project_sheets(book, project, with_empty=True)
-    if book.cell_count > MAX_CELLS:
+    if book.cell_count > MAX_PROJECT_WORKBOOK_CELLS:
         raise InputError(
-            f"The project needs more than the {MAX_CELLS:,} cells that can be read back. "
+            f"The project needs more than the {MAX_PROJECT_WORKBOOK_CELLS:,} cells that can be read back. "
             "Remove some scenarios, or save a project file instead."
         )
     book.save(path)

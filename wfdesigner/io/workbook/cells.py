@@ -118,7 +118,8 @@ class Sheets:
 @contextmanager
 def open_sheets(path: Path) -> Iterator[Sheets]:
     content = read_bytes(path)
-    refuse_oversized_workbook(open_archive(content, path.name), path.name, limits.MAX_CELLS, limits.MAX_XML_TAGS)
+    most_cells, most_tags = limits.MAX_PROJECT_WORKBOOK_CELLS, 2 * limits.MAX_XML_TAGS
+    refuse_oversized_workbook(open_archive(content, path.name), path.name, most_cells, most_tags, _MOST_ROWS)
     # The warnings are about features, such as data validation, that would be lost on saving.
     with warnings.catch_warnings(action="ignore"):
         with reading_as("an Excel workbook", path.name):

@@ -3,29 +3,9 @@
 A field that is not listed here gets its label and unit from its name.
 """
 
-# "¤" stands for the currency. The longer of two endings comes first.
-_UNITS = {
-    "_ohm_per_km": "Ω/km",
-    "_nf_per_km": "nF/km",
-    "_per_km_year": "per km and year",
-    "_per_mvarh": "¤/Mvarh",
-    "_per_mwh": "¤/MWh",
-    "_per_mw": "¤/MW",
-    "_per_m": "¤/m",
-    "_percent": "%",
-    "_years": "years",
-    "_hours": "h",
-    "_mm2": "mm²",
-    "_m_s": "m/s",
-    "_kv": "kV",
-    "_ka": "kA",
-    "_mw": "MW",
-    "_pu": "pu",
-    "_hz": "Hz",
-    "_a": "A",
-    "_m": "m",
-    "_s": "s",
-}
+from wfdesigner.model.describing import stem_and_unit
+
+# "¤" stands for the currency.
 _LABELS = {
     "id": ("ID", ""),
     "crs": ("CRS", ""),
@@ -71,38 +51,16 @@ SHEET_NOTES = {
     "result.links": "The layout. Each link runs from a turbine or junction towards the substation.",
     "result.links.route": "Each link's points in order, with both ends. A link without points is straight.",
 }
-SETTING_NOTES = {
-    "crs": "Empty: local metres. EPSG:4326: x is longitude, y latitude.",
-    "grid.voltage_kv": "Between phases.",
-    "grid.fault_current_ka": "Three-phase, at the substation busbars.",
-    "grid.connection.price_per_m": "Of the straight export cable from each substation in use.",
-    "economics.trench_cost_per_m": "For a metre of route, however many circuits it holds.",
-    "economics.discount_rate": "0.06 is 6 %.",
-    "economics.load_factor": "Losses are those of running all year at this output.",
-    "economics.termination_cost": "Each end of each circuit.",
-    "economics.feeder_bay_cost": "Each link that ends at a substation.",
-    "economics.branch_cost": "Each link into a turbine after the first.",
-    "economics.crossing_cost": "Each crossing of two cables.",
-    "economics.reliability.in_objective": "Whether energy not supplied joins the total.",
-    "rules.objective": "lifetime: investment and losses. investment: without losses.",
-    "rules.ring_fault_output": "What a ring must carry after any one cable fails.",
-    "rules.max_branches": "Cables coming into one turbine.",
-    "rules.detours": "Whether a cable may bend to avoid another.",
-    "rules.clearance_m": "From a cable to a turbine that it does not end at.",
-    "rules.slack_percent": "Cable beyond the route's length.",
-    "rules.end_allowance_m": "Cable added at each end of a link.",
-    "rules.turbine_count": "Build exactly this many of the turbine sites.",
-    "rules.parallel_derating": "The factor on ampacity when circuits share a trench.",
-}
+# The groups of settings that are explained, each in the words of its docstring.
+EXPLAINED_SETTINGS = ("grid", "economics", "rules")
+SETTING_NOTES = {"crs": "Empty: local metres. EPSG:4326: x is longitude, y latitude."}
 
 
 def label_and_unit(name: str) -> tuple[str, str]:
     if name in _LABELS:
         return _LABELS[name]
-    for ending, unit in _UNITS.items():
-        if name.endswith(ending):
-            return words(name.removesuffix(ending)), unit
-    return words(name), "¤" if name.endswith("_cost") else ""
+    stem, unit = stem_and_unit(name)
+    return words(stem), unit
 
 
 def entry_label_and_unit(list_name: str, position: int, count: int) -> tuple[str, str]:

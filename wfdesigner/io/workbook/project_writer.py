@@ -117,7 +117,7 @@ def _write_settings(
             table.new_row({"Setting": slot.label, schema.UNIT_HEADING: slot.unit.replace("¤", currency)})
             style = {"num_format": _number_format(slot), **(LIVE_INPUT if slot.key in live else {})}
             cells[slot.key] = pinned(table.put(schema.VALUE_HEADING, _content(slot, data), style))
-            table.put("Meaning", labels.SETTING_NOTES.get(slot.key), QUIET)
+            table.put("Meaning", slot.meaning or None, QUIET)
             table.put(schema.FIELD_HEADING, slot.key, QUIET)
             _offer_choices(page, slot, table.row, table.columns[schema.VALUE_HEADING], 1)
     for key, (label, text) in about.items():

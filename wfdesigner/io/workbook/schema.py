@@ -14,6 +14,7 @@ from pydantic import BaseModel
 
 from wfdesigner.io.workbook import labels
 from wfdesigner.model import Project
+from wfdesigner.model.describing import field_help
 
 Steps = tuple[str | int, ...]
 
@@ -39,6 +40,7 @@ class Slot:
     may_be_empty: bool = False
     # Whether every entry must have it.
     required: bool = True
+    meaning: str = ""
 
     @property
     def key(self) -> str:
@@ -120,7 +122,11 @@ def _add_record(listing: Listing, model: type[BaseModel], steps: Steps, within: 
         elif not (within and len(_choices(kind)) == 1):
             may_be_empty = kind is str and not optional and not any(getattr(m, "min_length", 0) for m in info.metadata)
             slot = _slot(kind, here, labels.label_and_unit(str(here[-1])))
-            listing.slots.append(replace(slot, may_be_empty=may_be_empty, required=info.is_required() and not steps))
+            notes = field_help(model) if here[0] in labels.EXPLAINED_SETTINGS else labels.SETTING_NOTES
+            required = info.is_required() and not steps
+            listing.slots.append(
+                replace(slot, may_be_empty=may_be_empty, required=required, meaning=notes.get(name, ""))
+            )
 
 
 def _add_list(parent: Listing, kind: Any, steps: Steps, optional: bool, within: tuple[type, ...]) -> None:

@@ -3,26 +3,11 @@
 from collections.abc import Iterator
 
 from wfdesigner.model import Project, Rules, SolveOptions
+from wfdesigner.model.describing import about_fields
 from wfdesigner.solver.running.inline import solve_inline
 from wfdesigner.solver.running.processes import Channel
 from wfdesigner.wording import listed
 
-_RULE_TITLES = {
-    "max_branches": "the limit on branches",
-    "feeder_count": "the exact feeder count",
-    "min_turbines_per_feeder": "the least turbines on a feeder",
-    "max_turbines_per_feeder": "the most turbines on a feeder",
-    "max_substations": "the limit on substations",
-    "max_cable_types": "the limit on cable types",
-    "max_cable_voltage_change_percent": "the voltage limit for a cable",
-    "max_feeder_voltage_change_percent": "the voltage limit for a feeder",
-    "short_circuit_withstand": "the short-circuit rule",
-    "link_limits": "the link limits",
-    "forced_links": "the forced links",
-    "banned_links": "the banned links",
-    "locked_links": "the locked feeders",
-    "clearance_m": "the clearance from turbines",
-}
 # For the solve without one rule. Longer misses fewer culprits, but may leave no time for the other rules.
 _MOST_SECONDS_EACH = 3.0
 
@@ -43,9 +28,9 @@ def blame(channel: Channel, project: Project, seconds: float) -> None:
 
 def _each_lifted(project: Project) -> Iterator[tuple[str, Project]]:
     rules, defaults = project.rules, Rules()
-    for name, title in _RULE_TITLES.items():
-        if getattr(rules, name) != getattr(defaults, name):
-            yield title, project.changed(rules=rules.changed(**{name: None}))
+    for name, about in about_fields(Rules).items():
+        if about.lifted and getattr(rules, name) != getattr(defaults, name):
+            yield about.lifted, project.changed(rules=rules.changed(**{name: None}))
     if rules.topology != "branched":
         yield f"the {rules.topology} topology", project.changed(rules=rules.changed(topology=None, locked_links=None))
     if not rules.allow_crossings:
