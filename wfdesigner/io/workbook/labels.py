@@ -41,7 +41,7 @@ SHEET_NOTES = {
     "turbines": "A value counts only when the rules choose among turbine sites.",
     "substations": "A fixed cost is paid only if the substation gets a feeder. An empty limit is no limit.",
     "junctions": "Places where cables may merge.",
-    "boundary": "The corners, in order, of the ring that cables stay inside.",
+    "boundary": "The corners, in order, of the outline that cables stay inside.",
     "zones": "Give each zone a number, and its corners on the sheet Zone outlines.",
     "zones.polygon": "Each zone's corners, in order.",
     "zones.holes": "Give each hole a number within its zone, and its corners on the sheet Zone hole outlines.",
