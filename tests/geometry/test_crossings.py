@@ -50,3 +50,17 @@ def test_lines_in_general_position_agree_with_shapely(seed):
     lines = shapely.linestrings(routes)
     expected = {(one, other) for one, other in combinations(range(15), 2) if lines[one].crosses(lines[other])}
     assert {crossing.routes for crossing in find_crossings(routes)} == expected
+
+
+def test_a_cable_that_joins_another_by_a_short_step_does_not_cross_it():
+    together = [(0.4111, 0.018), (644, 43), (793, 67)]
+    assert not find_crossings([np.array([(-1111, 6), (0, 0), *together]), np.array([(-1553.2, -66.3), *together])])
+
+
+@pytest.mark.parametrize("swaps", [False, True])
+def test_cables_that_share_a_long_arc_cross_only_if_they_leave_it_on_other_sides(swaps):
+    angles = np.linspace(0, 1, 12)
+    arc = 100 * np.column_stack([np.sin(angles), np.cos(angles)])
+    inner_end, outer_end = [(90, -100), (300, 0)][:: -1 if swaps else 1]
+    routes = [np.vstack([(-200, 0), arc, inner_end]), np.vstack([(-200, 90), arc, outer_end])]
+    assert len(find_crossings(routes)) == swaps

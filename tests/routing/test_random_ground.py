@@ -152,7 +152,7 @@ def test_a_detour_is_the_shortest_way_round_a_string(seed):
     string = [site.xy[[1, 2]], site.xy[[2, 3]], site.xy[[3, 4]]]
     free -= shapely.LineString(nodes[2:]).buffer(0.01, quad_segs=2)
     least_m = least_costs(np.vstack([nodes[:2], np.unique(shapely.get_coordinates(free), axis=0)]), free)[1]
-    route = Router(site).detour(0, 5, string, 1, math.inf)
+    route = Router(site).detour(0, 5, Router(site).along(string), 1, math.inf)
     assert (route.length_m if route else math.inf) == pytest.approx(least_m, abs=0.2)
     assert not route or not any(0 in crossing.routes for crossing in find_crossings([route.points, *string]))
 

@@ -99,6 +99,16 @@ def test_a_detour_goes_round_the_nearer_end_of_a_string():
     project = farm([(1000, 0), (500, -400), (500, 100), (500, -100)])
     site = Site(project)
     string = [site.xy[[1, 3]], site.xy[[3, 2]]]
-    route = Router(site).detour(0, site.first_substation, string, 1, math.inf)
+    route = Router(site).detour(0, site.first_substation, Router(site).along(string), 1, math.inf)
     assert route.length_m == pytest.approx(2 * math.hypot(500, 100))
     assert not find_crossings([route.points, *string])
+
+
+def test_a_detour_passes_between_two_cables_that_bend_at_the_same_corners():
+    # Three feeders round one wall. The middle one is laid last, and has no other way past the strings beyond.
+    wall = Zone(name="Wall", polygon=box(400, -9000, 600, 300))
+    site = Site(farm([(1000, -300), (1000, 0), (1000, 200), (1000, -8000), (9000, 200)], zones=[wall]))
+    router = Router(site)
+    inner, middle, outer, *strings = router.routes(np.array([(0, 5), (1, 5), (2, 5), (3, 0), (4, 2)]), None, "shortest")
+    route = router.detour(1, 5, [inner, outer, *strings], 1, math.inf)
+    assert route.length_m == pytest.approx(middle.length_m)

@@ -66,12 +66,12 @@ class _Strand:
 def _crossings_by_contact(
     routes: list[np.ndarray], segments: np.ndarray, owner: np.ndarray, tree: shapely.STRtree
 ) -> Iterator[tuple[Crossing, list[XY]]]:
-    vertices = np.unique(segments.reshape(-1, 2), axis=0)
+    vertices = np.unique(segments.reshape(-1, 2) @ [1, 1j]).view(float).reshape(-1, 2)
     vertex, segment = tree.query(shapely.points(vertices), predicate="dwithin", distance=TOUCH_M)
     route_ends = np.array([(route[0], route[-1]) for route in routes])
     passes = norm(route_ends[owner[segment]] - vertices[vertex, None]).min(axis=1) > TOUCH_M
     shared = np.bincount(np.unique(vertex * len(routes) + owner[segment]) // len(routes), minlength=len(vertices)) > 1
-    wanted = np.isin(vertex, vertex[passes & shared[vertex]])
+    wanted = np.isin(vertex, vertex[passes & shared[vertex] & ~_run_as_one(segments, vertex, segment, passes)[vertex]])
 
     # At each point that a cable passes: the next vertices of every cable there, in the order of its route.
     arms: dict[XY, dict[int, list[XY]]] = defaultdict(lambda: defaultdict(list))
@@ -91,6 +91,20 @@ def _crossings_by_contact(
                 yield Crossing(strand.points[0], tuple(members)), strand.points
 
 
+def _run_as_one(segments: np.ndarray, vertex: np.ndarray, segment: np.ndarray, passes: np.ndarray) -> np.ndarray:
+    """By vertex: whether all cables there pass it on the very same two segments, as round an arc. None changes side."""
+    ends = np.sort(segments[segment] @ [1, 1j], axis=1)
+    order = np.lexsort((ends[:, 1], ends[:, 0], vertex))
+    is_new = np.r_[True, (np.diff(vertex[order]) > 0) | (np.diff(ends[order], axis=0) != 0).any(axis=1)]
+    at, cables = vertex[order][is_new], np.diff(np.flatnonzero(np.r_[is_new, True]))
+    # Two segments, each with every cable on it. A cable's segments are neighbours in the list.
+    both = np.isin(vertex * (len(segments) + 1) + segment + 1, vertex * (len(segments) + 1) + segment)
+    passing = np.bincount(vertex, both)
+    return np.asarray(
+        (np.bincount(at) == 2) & (np.bincount(at, cables != passing[at]) == 0) & (np.bincount(vertex, ~passes) == 0)
+    )
+
+
 def _strands_along(route: int, points: list[XY], arms: dict[XY, dict[int, list[XY]]]) -> list[_Strand]:
     strands: list[_Strand] = []
     running: dict[int, _Strand] = {}
@@ -108,13 +122,19 @@ def _strands_along(route: int, points: list[XY], arms: dict[XY, dict[int, list[X
             if strand is None:
                 strands.append(strand := _Strand())
             strand.points.append(point)
+            apart = []
             for other in group:
                 for end in others[other]:
                     if _in_line(point, end, own[-1]) or _in_line(point, own[-1], end):
                         continuing[other] = strand
                         strand.alongside.append(other)
                     if not (_in_line(point, own[0], end) or _in_line(point, own[-1], end)):
-                        (strand.left if _on_left(point, own[0], own[-1], end) else strand.right).append(other)
+                        apart.append((other, end, _on_left(point, own[0], own[-1], end)))
+            is_split = len({is_left for _, _, is_left in apart}) > 1
+            for other, end, is_left in apart:
+                # A short step that stays on the other cable says little of its side. The next point tells.
+                if is_split or not (_in_line(point, end, own[0]) or _in_line(point, end, own[-1])):
+                    (strand.left if is_left else strand.right).append(other)
         running = continuing
     return strands
 

@@ -1,4 +1,4 @@
-"""The points at which a cheapest route can bend: corners of areas, of clearance circles and of other cables.
+"""The points at which a cheapest route can bend: corners of areas and of clearance circles.
 
 Each function gives rows with the columns of `kernels.arrays`, and the owner of each row.
 """
@@ -14,16 +14,15 @@ from wfdesigner.geometry.planar import cross, unit
 CIRCLE_SIDES = 32
 # A clearance circle is a polygon drawn around it, wider by at most this fraction.
 CIRCLE_EXCESS = 1 / math.cos(math.pi / CIRCLE_SIDES) - 1
-# How far a probe stands off its corner, and how far a laid cable's bend is taken to stand off what it touches.
-PROBE_M = 2e-3
-BEND_STANDOFF_M = 2e-4
+# Probing just inside an obstacle lets a route pass between it and a cable that already bends there.
+_PROBE_M = 2e-3
 # A turn smaller than this, in radians, is a straight line.
 _STRAIGHT = 1e-12
 
 
 def free(xy: np.ndarray) -> np.ndarray:
     """Points at which a route may bend in any way."""
-    return np.hstack([xy, xy, np.zeros((len(xy), 4))])
+    return rows(xy, xy, np.zeros_like(xy), np.zeros_like(xy))
 
 
 def outline_edges(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -43,40 +42,21 @@ def of_areas(shapes: np.ndarray, *, inside: bool = False) -> tuple[np.ndarray, n
     edges, owner, before = outline_edges(shapes)
     leaving = unit(edges[:, 2:] - edges[:, :2])
     wanted = cross(leaving[before], leaving) * (-1 if inside else 1) > _STRAIGHT
-    return _rows(edges[wanted, :2], leaving[before[wanted]], leaving[wanted]), owner[wanted]
+    return _probed_inside(edges[wanted, :2], leaving[before[wanted]], leaving[wanted]), owner[wanted]
 
 
 def of_circles(centres: np.ndarray, radius_m: float) -> tuple[np.ndarray, np.ndarray]:
     angles = (np.arange(CIRCLE_SIDES) + 0.5) * math.tau / CIRCLE_SIDES
     xy = radius_m * (1 + CIRCLE_EXCESS) * np.column_stack([np.cos(angles), np.sin(angles)])
     leaving = unit(np.roll(xy, -1, axis=0) - xy)
-    rows = np.tile(_rows(xy, np.roll(leaving, 1, axis=0), leaving), (len(centres), 1))
-    rows[:, :4] += np.tile(np.repeat(centres, CIRCLE_SIDES, axis=0), 2)
-    return rows, np.repeat(np.arange(len(centres)), CIRCLE_SIDES)
+    copies = np.tile(_probed_inside(xy, np.roll(leaving, 1, axis=0), leaving), (len(centres), 1))
+    copies[:, :4] += np.tile(np.repeat(centres, CIRCLE_SIDES, axis=0), 2)
+    return copies, np.repeat(np.arange(len(centres)), CIRCLE_SIDES)
 
 
-def _rows(xy: np.ndarray, arriving: np.ndarray, leaving: np.ndarray) -> np.ndarray:
-    # Probing just inside the obstacle lets a route pass between it and a cable that already bends there.
-    return np.hstack([xy, xy + PROBE_M * unit(leaving - arriving), arriving, leaving])
+def rows(xy: np.ndarray, probes: np.ndarray, arriving: np.ndarray, leaving: np.ndarray) -> np.ndarray:
+    return np.hstack([xy, probes, arriving, leaving])
 
 
-def of_cables(segments: np.ndarray, owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Two probes in each gap of a half turn or more between the cables that meet at a point."""
-    xy = segments.reshape(-1, 2)
-    arms = unit(segments[:, ::-1].reshape(-1, 2) - xy)
-    angle = np.arctan2(arms[:, 1], arms[:, 0])
-    order = np.lexsort((angle, xy[:, 1], xy[:, 0]))
-    is_first = np.r_[True, (xy[order[1:]] != xy[order[:-1]]).any(axis=1)]
-    is_last, following = np.roll(is_first, -1), np.roll(order, -1)
-    following[is_last] = order[is_first]
-    gap = angle[following] - angle[order] + math.tau * is_last
-    # Along each cable, so that neighbouring rows lie close together.
-    wide = np.flatnonzero(gap > math.pi - 1e-3)
-    wide = wide[np.argsort(order[wide])]
-    directions = (angle[order[wide], None] + gap[wide, None] * [1 / 3, 2 / 3]).ravel()
-    arm, next_arm = np.repeat(order[wide], 2), np.repeat(following[wide], 2)
-    probes = xy[arm] + PROBE_M * np.column_stack([np.cos(directions), np.sin(directions)])
-    rows = np.hstack([xy[arm], probes, -arms[arm], arms[next_arm]])
-    # A gap between two owners' cables belongs to both.
-    owner, next_owner = owners[arm // 2], owners[next_arm // 2]
-    return np.vstack([rows, rows[owner != next_owner]]), np.r_[owner, next_owner[owner != next_owner]]
+def _probed_inside(xy: np.ndarray, arriving: np.ndarray, leaving: np.ndarray) -> np.ndarray:
+    return rows(xy, xy + _PROBE_M * unit(leaving - arriving), arriving, leaving)

@@ -15,7 +15,8 @@ from wfdesigner.routing.kernels.arrays import END, START, Job, Layer, Met
 from wfdesigner.routing.kernels.polish import polish
 from wfdesigner.routing.kernels.search import BEND_M, FOUND, OUT_OF_ROOM, PAUSED, advance
 from wfdesigner.routing.kernels.steps import Layers
-from wfdesigner.routing.layers import PatchLayer, cable_layer, turbine_layer
+from wfdesigner.routing.laid_cables import cable_layer
+from wfdesigner.routing.layers import PatchLayer, turbine_layer
 from wfdesigner.routing.route import Aim
 
 # A cable that costs nothing would go any distance to save a fee.

@@ -1,18 +1,17 @@
-"""Indexing the ground, the turbines and laid cables for the routing kernels."""
+"""Indexing the ground and the turbines for the routing kernels."""
 
 import math
 
 import numpy as np
 import shapely
 
-from wfdesigner.geometry.groups import group_labels
-from wfdesigner.geometry.planar import norm, outward_at_bends, segments_of
+from wfdesigner.geometry.planar import norm
 from wfdesigner.ground.model import Ground
 from wfdesigner.ground.obstacles import OUTSIDE_M
 from wfdesigner.ground.shapes import EDGE_TOLERANCE_M, ShapeIndex
 from wfdesigner.ground.site import Site
 from wfdesigner.routing import corners
-from wfdesigner.routing.kernels.arrays import CABLES, CORNER_COLUMNS, PATCHES, TURBINES, Layer
+from wfdesigner.routing.kernels.arrays import PATCHES, TURBINES, Layer
 
 # Larger cells mean fewer to walk through, and more edges to test in each. The first number is the edges in a cell if
 # they were spread evenly. Where they lie in dense clumps, cells shrink to the second number of edge lengths, but never
@@ -39,7 +38,7 @@ class PatchLayer:
         kept_to = np.flatnonzero([bool(patch.fee) or patch.extra_per_m < 0 for patch in patches])
         shrunk = shapely.buffer(shapes[kept_to], -2 * EDGE_TOLERANCE_M, join_style="mitre")
         inner, inner_owner = corners.of_areas(shrunk, inside=True)
-        self.layer = _layer(
+        self.layer = indexed(
             PATCHES,
             edges[near],
             owner[near],
@@ -68,30 +67,12 @@ def turbine_layer(site: Site) -> Layer:
     clearance_m = site.project.rules.clearance_m
     xy = site.xy[: site.turbine_count if clearance_m else 0]
     reach_m = site.least_clearance_m + _CLEAR_BY_M
-    return _layer(
+    return indexed(
         TURBINES, np.hstack([xy, xy]), np.arange(len(xy)), corners.of_circles(xy, clearance_m), len(xy), reach_m
     )
 
 
-def cable_layer(routes: list[np.ndarray], substations_xy: np.ndarray) -> Layer:
-    """Cables that a route may touch but not cross. A feeder is one owner, since a route must go round all of it."""
-    if not routes:
-        nothing = np.empty(0, dtype=int)
-        return _layer(CABLES, np.empty((0, 4)), nothing, (np.empty((0, CORNER_COLUMNS)), nothing), 0)
-    segments, route = segments_of(routes)
-    is_first = np.diff(route, prepend=-1) > 0
-    ends = np.vstack([segments[is_first, 0], segments[np.roll(is_first, -1), 1]]) @ [1, 1j]
-    joins = np.flatnonzero(~np.isin(ends, substations_xy @ [1, 1j]))
-    _, first, node = np.unique(ends[joins], return_index=True, return_inverse=True)
-    feeder = group_labels(len(routes), np.array([joins, joins[first][node]]) % len(routes))[route]
-    moved = segments.copy()
-    bends = np.flatnonzero(~is_first)
-    around = np.stack([segments[bends - 1, 0], segments[bends, 0], segments[bends, 1]])
-    moved[bends - 1, 1] = moved[bends, 0] = outward_at_bends(around, corners.BEND_STANDOFF_M)[1]
-    return _layer(CABLES, moved.reshape(-1, 4), feeder, corners.of_cables(segments, feeder), len(routes))
-
-
-def _layer(
+def indexed(
     holds: int,
     edges: np.ndarray,
     owner: np.ndarray,

@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -24,6 +25,11 @@ class Route:
     premium: float = 0
     # False if another route may be just as good.
     unique: bool = True
+
+    @cached_property
+    def box(self) -> tuple[float, ...]:
+        """West, south, east and north."""
+        return (*self.points.min(axis=0).tolist(), *self.points.max(axis=0).tolist())
 
     def cost(self, cost_per_m: float) -> float:
         """For a cable that costs so much a metre on the cheapest ground."""

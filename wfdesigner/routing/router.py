@@ -14,7 +14,7 @@ from wfdesigner.ground.site import Site
 from wfdesigner.routing import corners
 from wfdesigner.routing.finder import LEAST_COST_PER_M, Finder, Found
 from wfdesigner.routing.kernels.search import TIE_M
-from wfdesigner.routing.layers import cable_layer
+from wfdesigner.routing.laid_cables import cable_layer
 from wfdesigner.routing.route import Aim, Answer, Question, Route, RouteBook
 
 _BOOKS = Recent[list[RouteBook]]()
@@ -69,13 +69,16 @@ class Router:
             for route, (start, end) in zip(routes, ends.tolist(), strict=True)
         ]
 
-    def detour(
-        self, start: int, end: int, cables: list[np.ndarray], cost_per_m: float, dearest_m: float
-    ) -> Route | None:
+    def detour(self, start: int, end: int, cables: list[Route], cost_per_m: float, dearest_m: float) -> Route | None:
         """A cheap route that touches the cables at most, if one is found that costs less than so many metres would."""
         if not self._are_connected(start, end):
             return None
-        layer = cable_layer(cables, self.site.xy[self.site.first_substation :])
+        # Such a route lies within an ellipse, and cables outside the box round that cannot be in its way.
+        ends, boxes = self.site.xy[[start, end]], np.array([cable.box for cable in cables]).reshape(-1, 4)
+        half_m = np.sqrt((dearest_m**2 - (ends[1] - ends[0])[::-1] ** 2).clip(0)) / 2 + TIE_M
+        is_near = (boxes[:, :2] <= ends.mean(axis=0) + half_m) & (boxes[:, 2:] >= ends.mean(axis=0) - half_m)
+        near = [cables[at].points for at in np.flatnonzero(is_near.all(axis=1)).tolist()]
+        layer = cable_layer(near, self.site.xy[self.site.first_substation :])
         return self._best([self._finder.find(start, end, cost_per_m, "polished", layer, dearest_m)], cost_per_m)[0]
 
     def along(self, paths: list[np.ndarray]) -> list[Route]:

@@ -15,8 +15,9 @@ from wfdesigner.routing.kernels.steps import Layers, distance_m, step_cost
 FOUND, NO_ROUTE, PAUSED, OUT_OF_ROOM = range(4)
 # Routes whose costs differ by less than this are equally good.
 TIE_M = 0.1
-# A step grazes a corner if it passes this near the line of one of its edges. It is a little over the edge tolerance.
-_GRAZING_M = 0.06
+# A step grazes a corner if its other end lies this near the line of one of the corner's edges. A node may stand within
+# the tolerance of a zone's edge. Between corners only rounding is allowed for, so that cables share an arc exactly.
+_GRAZING_AT_NODE_M, _GRAZING_M = 0.06, 1e-5
 # The small charge for a step keeps needless bends out of a straight line.
 BEND_M = 1e-6
 # Longer runs of corners take fewer circle tests, but are ruled out less often.
@@ -76,14 +77,15 @@ def _offer_steps(search: Search, job: Job, here: int, first_run: int) -> None:
     dearest_m = min(job.dearest_m, search.cost_m[END]) + TIE_M
     for run in range(first_run, counts[a.RUNS]):
         dx, dy = search.circles[run, 0] - x, search.circles[run, 1] - y
-        if _misses(in_x * dy - in_y * dx, out_x * dy - out_y * dx, search.circles[run, 2] + _GRAZING_M):
+        if _misses(in_x * dy - in_y * dx, out_x * dy - out_y * dx, search.circles[run, 2] + _GRAZING_AT_NODE_M):
             continue
         for there in range(search.run_start[run], search.run_start[run + 1]):
             dx, dy = points[there, X] - x, points[there, Y] - y
             arriving = points[there, a.ARRIVING_X] * dy - points[there, a.ARRIVING_Y] * dx
             leaving = points[there, a.LEAVING_X] * dy - points[there, a.LEAVING_Y] * dx
-            if _misses(arriving, leaving, _GRAZING_M) or _misses(
-                in_x * dy - in_y * dx, out_x * dy - out_y * dx, _GRAZING_M
+            margin_m = _GRAZING_AT_NODE_M if min(here, there) <= END else _GRAZING_M
+            if _misses(arriving, leaving, margin_m) or _misses(
+                in_x * dy - in_y * dx, out_x * dy - out_y * dx, margin_m
             ):
                 continue
             cost_m, to_go_m = so_far_m + distance_m(dx, dy), _to_go_m(search, there)

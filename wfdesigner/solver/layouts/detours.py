@@ -2,7 +2,12 @@
 
 from collections import Counter
 
+import numpy as np
+
 from wfdesigner.geometry.crossings import Crossing, find_crossings
+from wfdesigner.geometry.groups import group_labels
+from wfdesigner.geometry.planar import TOUCH_M
+from wfdesigner.routing.finder import LEAST_COST_PER_M
 from wfdesigner.routing.kernels.search import TIE_M
 from wfdesigner.routing.route import Route
 from wfdesigner.solver.drafts import DraftLink
@@ -10,65 +15,92 @@ from wfdesigner.solver.instance import Instance
 
 # With detours off, a cable may still take another route of the same length.
 _SAME_LENGTH_M = 0.9 * TIE_M
+# How many orders of laying are tried for one tangle. More would find a cheaper way now and then, at a search each.
 _MOST_ORDERS = 4
+# A detour is sought within these allowances in turn, each a share of the direct way plus so many turbine spacings.
+# A small one is quick to search, and a detour beyond the last is not worth looking for.
+_ALLOWANCES = ((0.15, 0.5), (2, 20))
+
+# Each link's route, or None while it is lifted.
+Laid = list[Route | None]
 
 
 class Detours:
     """`cost_per_m` is what a metre more of each link costs."""
 
     def __init__(self, instance: Instance, links: list[DraftLink], cost_per_m: list[float]) -> None:
-        self.instance, self.links, self.cost_per_m = instance, links, [max(cost, 1e-6) for cost in cost_per_m]
+        self.instance, self.links = instance, links
+        self.cost_per_m = [max(cost, LEAST_COST_PER_M) for cost in cost_per_m]
         self.direct = [instance.route(*link.pair) or link.route for link in links]
 
     def uncrossed(self, budget: float) -> list[DraftLink] | None:
-        """The links without crossings, if that can be done for less than `budget` above their direct routes."""
-        routes = [link.route for link in self.links]
-        crossings = find_crossings([route.points for route in routes])
-        best = None if crossings else routes
-        tried: list[list[int]] = []
-        for feeders_first in (True, False) if crossings else ():
-            order = self._to_move(crossings, feeders_first)
-            while order and order not in tried and len(tried) < _MOST_ORDERS:
-                tried.append(order)
-                trial, stuck = self._relaid(routes, order, budget)
-                if trial and not find_crossings([route.points for route in trial]):
-                    best, budget = trial, self.extra(trial) - 1e-6
-                if stuck is None:
-                    order = order[::-1]
-                else:
-                    # The cable that found no way goes first next time, and those that it crossed give way too.
-                    crossed = [at for c in crossings if stuck in c.routes for at in c.routes if self._may_move(at)]
-                    order = list(dict.fromkeys([stuck, *order, *crossed]))
-        return self._with(self._tightened(best)) if best else None
+        """The links without crossings, if that can be done for less than `budget` above their direct routes.
+
+        Each tangle of crossings is undone by itself, so the work grows with their number and not with the farm.
+        """
+        laid: Laid = [link.route for link in self.links]
+        tangles = self._tangles(find_crossings([link.route.points for link in self.links]))
+        for crossings in tangles:
+            for at in self._to_move(crossings, feeders_first=True):
+                laid[at] = None
+        for crossings in tangles:
+            if (untangled := self._untangled(laid, crossings, budget)) is None:
+                return None
+            laid = untangled
+        return self._with(self._tightened(laid))
 
     def where_cheaper_than_crossing(self) -> list[DraftLink]:
         """The links, each moved if its detour costs less than the crossings that it saves."""
-        routes = [link.route for link in self.links]
-        crossings = find_crossings([route.points for route in routes])
-        for at in sorted({at for crossing in crossings for at in crossing.routes}, key=lambda at: -routes[at].length_m):
-            saving = self.instance.economics.crossing_cost * sum(at in crossing.routes for crossing in crossings)
-            if saving and self._may_move(at):
-                budget = self._extra_of(at, routes[at]) + saving
-                if route := self._around(at, routes[:at] + routes[at + 1 :], budget):
-                    routes[at] = route
-                    crossings = find_crossings([route.points for route in routes])
-        return self._with(routes)
+        laid: Laid = [link.route for link in self.links]
+        crossed = {at for crossing in self._crossings_of(laid, list(range(len(laid)))) for at in crossing.routes}
+        for at in sorted(filter(self._may_move, sorted(crossed)), key=lambda at: -self.links[at].route.length_m):
+            if saving := self.instance.economics.crossing_cost * len(self._crossings_of(laid, [at])):
+                laid[at] = self._around(at, laid, self._extra_of(at, laid[at]) + saving) or laid[at]
+        return self._with(laid)
 
-    def _with(self, routes: list[Route]) -> list[DraftLink]:
+    def extra(self, laid: Laid) -> float:
+        """What the routes cost above the direct ones."""
+        return sum(self._extra_of(at, route) for at, route in enumerate(laid) if route is not self.direct[at])
+
+    def _with(self, laid: Laid) -> list[DraftLink]:
         return [
-            link if route is link.route else link.rerouted(route)
-            for link, route in zip(self.links, routes, strict=True)
+            link.rerouted(route) if route and route is not link.route else link
+            for link, route in zip(self.links, laid, strict=True)
         ]
 
     def _may_move(self, at: int) -> bool:
         return self.links[at].locked_option is None and (self.instance.rules.detours or not self.direct[at].unique)
 
-    def _extra_of(self, at: int, route: Route) -> float:
-        direct = self.direct[at]
-        return self.cost_per_m[at] * (route.length_m - direct.length_m) + route.premium - direct.premium
+    def _extra_of(self, at: int, route: Route | None) -> float:
+        return route.cost(self.cost_per_m[at]) - self.direct[at].cost(self.cost_per_m[at]) if route else 0.0
 
-    def extra(self, routes: list[Route]) -> float:
-        return sum(self._extra_of(at, route) for at, route in enumerate(routes) if route is not self.direct[at])
+    def _tangles(self, crossings: list[Crossing]) -> list[list[Crossing]]:
+        """Crossings that have links in common."""
+        joins = [(crossing.routes[0], at) for crossing in crossings for at in crossing.routes[1:]]
+        label = group_labels(len(self.links), np.array(joins, dtype=int).reshape(-1, 2).T)
+        tangles: dict[int, list[Crossing]] = {}
+        for crossing in crossings:
+            tangles.setdefault(label[crossing.routes[0]], []).append(crossing)
+        return list(tangles.values())
+
+    def _untangled(self, laid: Laid, crossings: list[Crossing], budget: float) -> Laid | None:
+        members = sorted({at for crossing in crossings for at in crossing.routes})
+        start = [self.links[at].route if at in members else route for at, route in enumerate(laid)]
+        best, tried = None, list[list[int]]()
+        for feeders_first in (True, False):
+            order = self._to_move(crossings, feeders_first)
+            while order and order not in tried and len(tried) < _MOST_ORDERS:
+                tried.append(order)
+                trial, stuck = self._relaid(start, order, budget)
+                if stuck is None:
+                    if not self._crossings_of(trial, members):
+                        best, budget = trial, self.extra(trial) - 1e-6
+                    order = order[::-1]
+                else:
+                    # The cable that found no way goes first next time, and those that it crossed give way too.
+                    crossed = [at for c in crossings if stuck in c.routes for at in c.routes if self._may_move(at)]
+                    order = list(dict.fromkeys([stuck, *order, *crossed]))
+        return best
 
     def _to_move(self, crossings: list[Crossing], feeders_first: bool) -> list[int]:
         """A few links that between them take part in every crossing, shortest first. Empty if there are none."""
@@ -86,33 +118,51 @@ class Detours:
             crossings = [crossing for crossing in crossings if moved not in crossing.routes]
         return sorted(chosen, key=lambda at: self.direct[at].length_m)
 
-    def _relaid(self, routes: list[Route], order: list[int], budget: float) -> tuple[list[Route] | None, int | None]:
-        """The routes with some laid again in this order, or the link that found no way within the budget."""
-        laid = {at: route for at, route in enumerate(routes) if at not in order}
+    def _relaid(self, laid: Laid, order: list[int], budget: float) -> tuple[Laid, int | None]:
+        """The routes with some laid again in this order, and the link that found no way within the budget, if any."""
+        laid = [None if at in order else route for at, route in enumerate(laid)]
+        # Routes at their own cable's price may be cheaper than the direct ones, and old detours may yet be tightened.
+        budget -= min(self.extra(laid), 0) + sum(
+            max(self._extra_of(at, route), 0) for at, route in enumerate(laid) if route is not self.links[at].route
+        )
         for at in order:
-            route = self._around(at, list(laid.values()), budget)
-            if route is None:
-                return None, at
-            laid[at], budget = route, budget - self._extra_of(at, route)
-        return [laid[at] for at in range(len(routes))], None
+            laid[at] = self._around(at, laid, budget)
+            if laid[at] is None:
+                return laid, at
+            budget -= self._extra_of(at, laid[at])
+        return laid, None
 
-    def _around(self, at: int, others: list[Route], budget: float) -> Route | None:
-        direct, per_m = self.direct[at], self.cost_per_m[at]
-        allowance_m = budget / per_m if self.instance.rules.detours else _SAME_LENGTH_M
-        # Even without a budget, a detour many times the direct way is not worth looking for.
-        allowance_m = min(allowance_m, 2 * direct.length_m + 20 * self.instance.spacing_m)
-        dearest_m = direct.cost(per_m) / per_m + max(allowance_m, 0)
-        return self.instance.router.detour(*self.links[at].pair, [route.points for route in others], per_m, dearest_m)
+    def _around(self, at: int, laid: Laid, budget: float) -> Route | None:
+        instance, direct, per_m = self.instance, self.direct[at], self.cost_per_m[at]
+        most_m = budget / per_m if instance.rules.detours else _SAME_LENGTH_M
+        others = [route for other, route in enumerate(laid) if route and other != at]
+        for share, spacings in _ALLOWANCES:
+            allowance_m = min(most_m, share * direct.length_m + spacings * instance.spacing_m)
+            route = instance.router.detour(
+                *self.links[at].pair, others, per_m, direct.cost(per_m) / per_m + allowance_m
+            )
+            if route or allowance_m == most_m:
+                break
+        return route
 
-    def _tightened(self, routes: list[Route]) -> list[Route]:
+    def _crossings_of(self, laid: Laid, chosen: list[int]) -> list[Crossing]:
+        """Those in which the chosen links take part."""
+        present = {at: route for at, route in enumerate(laid) if route}
+        boxes = np.array([route.box for route in present.values()])
+        own = np.array([present[at].box for at in chosen])[:, None] + TOUCH_M * np.array([-1, -1, 1, 1])
+        overlaps = ((own[..., :2] <= boxes[:, 2:]) & (own[..., 2:] >= boxes[:, :2])).all(axis=2).any(axis=0)
+        near = np.array(list(present))[overlaps].tolist()
+        found = find_crossings([present[at].points for at in near])
+        crossings = (Crossing(crossing.point, tuple(near[at] for at in crossing.routes)) for crossing in found)
+        return [crossing for crossing in crossings if not set(crossing.routes).isdisjoint(chosen)]
+
+    def _tightened(self, laid: Laid) -> Laid:
         """A detour may have gone round a cable that has since moved."""
-        routes = list(routes)
-        for at, route in enumerate(routes):
-            extra = self._extra_of(at, route)
-            if self._may_move(at) and extra > _SAME_LENGTH_M * self.cost_per_m[at]:
-                shorter = self._around(at, routes[:at] + routes[at + 1 :], extra - _SAME_LENGTH_M * self.cost_per_m[at])
-                if shorter:
-                    routes[at] = shorter
-                    if find_crossings([each.points for each in routes]):
-                        routes[at] = route
-        return routes
+        laid = list(laid)
+        for at, route in enumerate(laid):
+            least_saving = _SAME_LENGTH_M * self.cost_per_m[at]
+            if self._may_move(at) and (extra := self._extra_of(at, route)) > least_saving:
+                laid[at] = self._around(at, laid, extra - least_saving) or route
+                if laid[at] is not route and self._crossings_of(laid, [at]):
+                    laid[at] = route
+        return laid

@@ -19,16 +19,21 @@ from wfdesigner.solver.layouts.joining import join_group
 from wfdesigner.solver.layouts.sizing import size_cables
 from wfdesigner.solver.substation_bounds import SubstationBounds, SubstationSet
 
+# Sweeps that start in other places or make smaller feeders. More would delay the workers where none succeeds.
 _MOST_ATTEMPTS = 12
+# What detours may add at the first attempt, in typical links for each turbine. It doubles at each. More takes the
+# first sweep more often, though another may be cheaper.
+_DETOUR_SHARE = 0.03
 # Wiring a group takes the cube of its size, and no real cable carries so many turbines.
 _LARGEST_GROUP = 100
 
 
 def first_layout(instance: Instance) -> Layout | None:
+    allowance = instance.typical_cost * max(_DETOUR_SHARE * instance.turbine_count, 1)
     for attempt, links in enumerate(sweeps(instance, SubstationBounds(instance).likely_best())):
         # Looking for a long detour is slow, and another sweep may need none.
         plain = size_cables(instance, with_locked(instance, links))
-        if plain and (layout := finish(instance, links, plain.cost + 2**attempt * instance.typical_cost)):
+        if plain and (layout := finish(instance, links, plain.cost + 2**attempt * allowance)):
             return layout
     return None
 
