@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
@@ -92,6 +93,14 @@ class Kernel(Generic[_Arguments, _Value]):
             return True
 
 
+# Each kernel's entry is a copy of this, with a `_function` of its own.
+_function: Callable[..., object]
+
+
+def _entry(arguments: tuple[object, ...]) -> object:
+    return _function(*arguments)  # noqa: F821
+
+
 def _dispatcher(function: Callable[..., object]) -> Any:
     import numba
     from numba.extending import register_jitable
@@ -99,9 +108,8 @@ def _dispatcher(function: Callable[..., object]) -> Any:
     while _unregistered:
         register_jitable(**_OPTIONS)(_unregistered.pop())
 
-    def entry(arguments: tuple[object, ...]) -> object:
-        return function(*arguments)
-
+    # Not a closure, since numba would key its cache on a pickle of the function, which holds the file's path.
+    entry = FunctionType(_entry.__code__, {"__name__": __name__, "_function": function})
     # numba notices changes to this file only, so the cache's name tells which sources it was made from.
     prefix = f"{function.__module__}.{function.__name__}.".replace(".", "_")
     entry.__name__ = entry.__qualname__ = prefix + _sources_digest(function.__module__)
@@ -119,5 +127,5 @@ def _dispatcher(function: Callable[..., object]) -> Any:
 def _sources_digest(module: str) -> str:
     """Of every module in the kernel's package, which holds all that it calls and all its constants."""
     folder = Path(str(sys.modules[module].__file__)).parent
-    sources = b"".join(file.read_bytes() for file in sorted(folder.glob("*.py")))
+    sources = b"".join(file.read_bytes() for file in [Path(__file__), *sorted(folder.glob("*.py"))])
     return hashlib.sha256(sources).hexdigest()[:10]

@@ -109,3 +109,10 @@ def test_a_stale_layout_loses_its_bound():
     edited = solved.changed(cables=[THIN, THICK.changed(price_per_m=1)])
     assert standing(solved, evaluate(solved)).gap == 0
     assert (standing(edited, evaluate(edited)).title, standing(edited, evaluate(edited)).gap) == ("Out of date", None)
+
+
+@pytest.mark.parametrize(("aside_m", "is_valid"), [(0.005, True), (0.05, False), (6, False)])
+def test_with_detours_off_a_cable_may_not_swing_aside_though_that_adds_little_length(aside_m, is_valid):
+    project = farm([(1000, 0)], rules={"detours": False})
+    link = Link(from_id="T1", to_id="S1", cable="thin", route=[(1000, 0), (500, aside_m), (0, 0)])
+    assert evaluate(project, [link]).is_valid == is_valid

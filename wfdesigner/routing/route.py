@@ -80,6 +80,8 @@ class RouteBook:
         """A book of the answers that still hold. A turbine that comes or goes matters only if a route as cheap
         could pass within its reach.
         """
+        if np.array_equal(turbines_xy, self._turbines_xy):
+            return self
         book, answers = RouteBook(turbines_xy), self.everything()
         changed = np.setxor1d(self._turbines_xy @ [1, 1j], turbines_xy @ [1, 1j])
         if answers and len(changed) < len(turbines_xy):

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from wfdesigner.model import HistoryPoint, InputError, Progress, Project, Result, SolveOptions
+from wfdesigner.routing.route import RouteBook
 from wfdesigner.solver.board import Board, Finished
 from wfdesigner.solver.drafts import Layout
 from wfdesigner.solver.instance import Instance
@@ -29,6 +30,7 @@ from wfdesigner.solver.running.worker import (
     Exhausted,
     Hint,
     Role,
+    Routes,
     Task,
     failure_message,
     work,
@@ -93,6 +95,8 @@ class _Solve:
         self.is_repeatable = options.iterations is not None
         # The prover's best layout, which depends on timing. A repeatable solve takes it only if the search fails.
         self.set_aside: Layout | None = None
+        # The routes known so far. The book outlives the solve, for the next one on this ground.
+        self.book: RouteBook
         self.history: list[HistoryPoint] = []
         self.phase, self.message, self.reported_at = "Preparing", "", -math.inf
 
@@ -133,6 +137,7 @@ class _Solve:
                 raise TimeoutError
 
         instance = Instance(self.inputs, checkpoint)
+        self.book = instance.router.book
         with contextlib.suppress(TimeoutError):
             offer_first_layout(instance, board)
         if board.best:
@@ -154,6 +159,7 @@ class _Solve:
         if worker := self._start(role, work, self.inputs, self.options, role, len(self.workers), ends_at):
             self.running[worker] = "prove" if role == "prove" else "search"
             worker.send(self.board.best)
+            worker.send(Routes(self.book.everything()))
 
     def _start(self, role: Role, job: Callable[..., None], *arguments: object) -> Worker | None:
         try:
@@ -184,6 +190,9 @@ class _Solve:
                     self._record()
             elif isinstance(message, Hint) and not self.is_repeatable:
                 self._pass_on(message, sender)
+            elif isinstance(message, Routes):
+                self.book.add(message.answers)
+                self._pass_on(message, sender)
             elif isinstance(message, Began):
                 self.running[sender] = message.task
             elif isinstance(message, Exhausted):
@@ -195,7 +204,7 @@ class _Solve:
                 elif self.is_repeatable and not from_prover:
                     return
 
-    def _pass_on(self, message: Layout | Hint, sender: Worker) -> None:
+    def _pass_on(self, message: Layout | Hint | Routes, sender: Worker) -> None:
         for worker in self.running.keys() - {sender}:
             worker.send(message)
 

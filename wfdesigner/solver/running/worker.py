@@ -6,7 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+from wfdesigner.compiled import Kernel
 from wfdesigner.model import Project, SolveOptions
+from wfdesigner.routing.route import Answer, Question, RouteBook
 from wfdesigner.solver.board import Board, Finished
 from wfdesigner.solver.drafts import Layout, Pair
 from wfdesigner.solver.instance import Instance
@@ -23,6 +25,8 @@ OTHER_TASK: dict[Task, Task] = {"search": "prove", "prove": "search"}
 # With one core, the search has this many rounds for each turbine before the proof begins. More give the proof a
 # cheaper layout to cut off with, but less time.
 _ROUNDS_BEFORE_PROOF = 0.4
+# How often new routes are passed on. More often would spare the others a few searches, and cost more messages.
+_SHARING_S = 0.2
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,11 @@ class Bound:
 @dataclass(frozen=True)
 class Hint:
     shares: dict[Pair, float]
+
+
+@dataclass(frozen=True)
+class Routes:
+    answers: dict[Question, Answer]
 
 
 @dataclass(frozen=True)
@@ -49,6 +58,8 @@ class WorkerBoard(Board):
     def __init__(self, channel: Channel, options: SolveOptions, seconds: float) -> None:
         super().__init__(options, seconds)
         self.channel = channel
+        self.book: RouteBook | None = None
+        self._shares_at_s = 0.0
 
     def checkpoint(self) -> None:
         """The coordinator decides when the solve ends, so this only takes in what others have found."""
@@ -56,8 +67,14 @@ class WorkerBoard(Board):
             message = self.channel.inbox.get()
             if isinstance(message, Hint):
                 super().give_hint(message.shares)
-            else:
+            elif not isinstance(message, Routes):
                 super().offer(message)
+            elif self.book is not None:
+                self.book.add(message.answers)
+        if self.book is not None and time.monotonic() > self._shares_at_s:
+            self._shares_at_s = time.monotonic() + _SHARING_S
+            if answers := self.book.take_unshared():
+                self.channel.send(Routes(answers))
 
     def offer(self, layout: Layout | None) -> bool:
         if is_better := super().offer(layout):
@@ -81,7 +98,9 @@ class WorkerBoard(Board):
 def work(channel: Channel, project: Project, options: SolveOptions, role: Role, number: int, ends_at: float) -> None:
     """`ends_at` is by the wall clock, which processes share."""
     board = WorkerBoard(channel, options, ends_at - time.time())
+    Kernel.compiles_unasked = True
     instance = Instance(project, board.checkpoint)
+    board.book = instance.router.book
     # The first message is the coordinator's first layout, or None. Waiting for it makes runs repeatable.
     _load(role)
     Board.offer(board, channel.inbox.get())
