@@ -76,3 +76,11 @@ def test_a_bound_outlives_a_hand_edit_and_a_method_whose_layout_is_valid(proven)
     result = solve(proven, SolveOptions(method="clusters"))
     assert (result.method, result.lower_bound) == ("clusters", OPTIMUM)
     assert bound_kept(proven.changed(result=result))
+
+
+def test_a_bound_outlives_a_method_whose_cheaper_layout_breaks_a_rule_but_gives_it_no_gap():
+    project = farm([(500, 0), (1000, 0)], rules={"feeder_count": 2})
+    project = project.changed(result=solve_inline(project, SolveOptions(gap=0), "prove"))
+    result = solve(project, SolveOptions(method="clusters"))
+    assert (result.status, result.total_cost, result.gap) == ("no_solution", pytest.approx(10_000), None)
+    assert stopped(project.changed(result=result)).lower_bound == pytest.approx(15_000)

@@ -80,8 +80,8 @@ class Result(Record):
 
     @property
     def gap(self) -> float | None:
-        """The most by which the cost can exceed the optimum, as a fraction of the cost."""
-        return relative_gap(self.total_cost, self.lower_bound)
+        """The most by which the cost can exceed the optimum, as a fraction of the cost. None if it is not known."""
+        return None if self.status == "no_solution" else relative_gap(self.total_cost, self.lower_bound)
 
 
 def relative_gap(cost: float | None, bound: float | None) -> float | None:

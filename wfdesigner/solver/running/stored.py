@@ -64,7 +64,7 @@ class StoredResult:
 
     def _with_bound(self, result: Result) -> Result:
         if result.links and result.status == "no_solution":
-            return result  # a layout that breaks rules has no gap
+            return result.changed(lower_bound=self.bound)  # a layout that breaks rules may cost less than the bound
         if result.lower_bound is None and self.bound is not None and self._options.method == "integrated":
             return result  # the solve began with the stored bound, so it has found a bound to be false
         cost = math.inf if result.total_cost is None else result.total_cost
