@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import shapely
 
-from support.imports import near, places, read
+from support.imports import near, places, read, write
 from wfdesigner.io.gis import dxf_text
 from wfdesigner.io.reference import read_reference_paths
 
@@ -80,3 +80,9 @@ def test_vertices_set_aside_come_back_as_ezdxf_reads_them(tmp_path, monkeypatch,
     monkeypatch.setattr(dxf_text.StraightRuns, "set_aside", lambda _, content: content)
     for one, other in zip(quick, read_reference_paths(path, None)[0], strict=True):
         assert shapely.equals_exact(shapely.LineString(one), shapely.LineString(other), 1e-6)
+
+
+def test_a_drawing_that_a_script_wrote_without_a_header(tmp_path):
+    tags = "0 SECTION 2 ENTITIES 0 LWPOLYLINE 100 AcDbEntity 8 Boundary 100 AcDbPolyline 70 1"
+    tags += " 10 0 20 0 10 900 20 0 10 0 20 900 0 ENDSEC 0 EOF "
+    assert read(write(tmp_path / "a.dxf", tags.replace(" ", "\n"))).project.boundary == ((0, 0), (900, 0), (0, 900))

@@ -31,7 +31,10 @@ def as_cad_writes_it(content: bytes) -> bytes:
     if encoding := marked_encoding(content):
         content = content.decode(encoding, "replace").encode()
     content = content.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").replace(b"\r", b"\n").lstrip()
-    return re.sub(rb"(?<! ) +\n", b"\n", content) if b"SECTION " in content[:4096] else content
+    content = re.sub(rb"(?<! ) +\n", b"\n", content) if b"SECTION " in content[:4096] else content
+    # Scripts write later entities with no header, and ezdxf would take such a file for one of 1992.
+    is_headless = b"\nHEADER\n" not in content[:4096] and b"\nAcDbPolyline\n" in content
+    return b"0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1015\n0\nENDSEC\n" + content if is_headless else content
 
 
 def refuse_oversized(content: bytes, name: str) -> None:
