@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QRectF
 from PySide6.QtGui import QColor, QHelpEvent, QImage
 from PySide6.QtWidgets import QApplication, QToolTip
 
+from support.farms import farm
 from support.window_user import cabled_farm
 from wfdesigner.io.cable_styles import cable_styles
 from wfdesigner.model import Scenario
@@ -116,6 +117,16 @@ def test_a_gis_layer_is_snapped_to_and_a_missing_one_is_marked(user, tmp_path):
     path.unlink()
     user.open(user.project)
     assert "is not there" in user.window.layers.list.item(0).toolTip()
+
+
+def test_a_reference_layer_follows_the_datum_shift_of_the_site(user, tmp_path):
+    (tmp_path / "a.geojson").write_text('{"type": "Point", "coordinates": [3, 47.4]}', encoding="utf-8")
+    layers = [{"name": "a", "path": str(tmp_path / "a.geojson")}]
+    user.open(farm([(3, 47.3)], [(3.01, 47.3)], crs="EPSG:4230", reference_layers=layers))
+    assert "ED50 to WGS 84 (17)" in user.window.layers.list.item(0).toolTip()
+    user.document.edit("Move", lambda project: project.changed(turbines=[project.turbines[0].changed(y=47.5)]))
+    user.settle()
+    assert "ED50 to WGS 84 (18)" in user.window.layers.list.item(0).toolTip()
 
 
 def test_a_project_opens_before_its_reference_layers_are_read(user):

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from support.imports import asked, geojson, read, write
+from wfdesigner.model import InputError
 
 OUTLINE = "POLYGON ((8.09 55.09, 8.14 55.09, 8.14 55.11, 8.09 55.11, 8.09 55.09))"
 SMALL = "(8.105 55.105, 8.106 55.105, 8.106 55.106, 8.105 55.106, 8.105 55.105)"
@@ -159,3 +160,8 @@ def test_a_kml_folder_that_only_mentions_a_substation(tmp_path):
     )
     path = write(tmp_path / "a.kml", f"<kml><Folder><name>Layout incl. OSS</name>{marks}</Folder></kml>")
     assert ids(read(path).project) == (["A1", "A2"], ["Substation"])
+
+
+def test_openstreetmaps_own_json_is_refused_with_the_cure(tmp_path):
+    with pytest.raises(InputError, match="Export it as GeoJSON"):
+        read(write(tmp_path / "a.json", '{"version": 0.6, "elements": [{"type": "node", "lat": 55, "lon": 8}]}'))

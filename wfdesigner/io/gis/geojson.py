@@ -65,6 +65,8 @@ def read_geojson(data: Any, name: str) -> FeatureSet:
     found = FeatureSet(name, says_degrees=True)
     with reading_as("GeoJSON", name):
         data = {"features": data} if isinstance(data, list) else data
+        if "elements" in data and "features" not in data:
+            raise InputError(f"{name} is OpenStreetMap's own JSON. Export it as GeoJSON, and import that.")
         crs = data.get("crs") or {}
         stated = {"name": crs} if isinstance(crs, str) else crs.get("properties") or {}
         if stated.get("name") or stated.get("code"):
