@@ -2,9 +2,10 @@ import math
 
 import pytest
 
+from against_brute_force import compare
 from support.brute_force import BruteForce
-from support.random_farms import random_farm
-from wfdesigner import SolveOptions, evaluate
+from support.random_farms import plain_farm, random_farm
+from wfdesigner import SolveOptions
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.exact.ring_bound import bound_rings
 from wfdesigner.solver.instance import Instance
@@ -14,27 +15,29 @@ from wfdesigner.solver.substation_bounds import SubstationBounds
 EXACTLY = SolveOptions(gap=0, time_limit_s=120)
 
 
-def assert_same(result, optimum):
-    if optimum == math.inf:
-        assert result.status == "infeasible"
-    else:
-        assert result.status == "optimal"
-        assert result.total_cost == pytest.approx(optimum, rel=1e-6)
-        assert result.lower_bound <= optimum + 1e-9 * abs(optimum)
-
-
 @pytest.mark.parametrize("seed", range(120))
-def test_the_proof_finds_the_optimum_under_any_mix_of_rules(seed):
-    project = random_farm(seed)
-    result = solve_inline(project, EXACTLY, "prove")
-    assert_same(result, BruteForce(project).optimum())
-    assert not result.links or evaluate(project, result).is_valid
+def test_the_proof_finds_the_optimum_under_any_mix_of_plain_rules(seed):
+    assert compare(plain_farm(seed)).faults == []
+
+
+@pytest.mark.parametrize("seed", range(120, 150))
+def test_the_proof_agrees_with_brute_force_under_every_rule(seed):
+    assert compare(random_farm(seed)).faults == []
+
+
+@pytest.mark.parametrize(
+    "project",
+    [plain_farm(50388), random_farm(74)],
+    ids=["rings under a voltage limit", "a ring of one turbine locked to two routes"],
+)
+def test_farms_that_are_hard_to_prove(project):
+    assert compare(project).faults == []
 
 
 def test_the_search_alone_is_never_wrong_and_nearly_always_optimal():
     matched = possible = 0
     for seed in range(200, 240):
-        project = random_farm(seed)
+        project = plain_farm(seed)
         optimum = BruteForce(project).optimum()
         result = solve_inline(project, SolveOptions(iterations=30), "search")
         cost = result.total_cost if result.links else math.inf
@@ -44,9 +47,9 @@ def test_the_search_alone_is_never_wrong_and_nearly_always_optimal():
     assert matched >= 0.8 * possible > 0
 
 
-@pytest.mark.parametrize("seed", [seed for seed in range(300, 345) if not random_farm(seed).rules.allow_crossings])
+@pytest.mark.parametrize("seed", [seed for seed in range(300, 345) if not plain_farm(seed).rules.allow_crossings])
 def test_detours_lie_between_free_crossings_and_straight_cables(seed):
-    straight = random_farm(seed)
+    straight = plain_farm(seed)
     free = straight.changed(
         rules=straight.rules.changed(allow_crossings=True), economics=straight.economics.changed(crossing_cost=0)
     )
@@ -61,7 +64,7 @@ def test_detours_lie_between_free_crossings_and_straight_cables(seed):
 
 def test_the_ring_bound_alone_never_exceeds_the_optimum_and_mostly_meets_it():
     met = bounded = 0
-    for project in map(random_farm, range(400, 700)):
+    for project in map(plain_farm, range(400, 700)):
         if project.rules.topology == "ring" and (optimum := BruteForce(project).optimum()) < math.inf:
             board = Board(EXACTLY, 120)
             bounded += bound_rings(SubstationBounds(Instance(project)), board)

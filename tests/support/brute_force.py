@@ -1,6 +1,6 @@
 """The optimum of a tiny project by trying every layout. It shares no code with the product.
 
-Routes are the shortest around forbidden zones. Cables never bend to avoid each other.
+Cables never bend to avoid each other. Beside a costly zone, crossings must be free.
 """
 
 import math
@@ -8,16 +8,15 @@ from collections import Counter, namedtuple
 from functools import cache
 from itertools import combinations, permutations, product
 
-import shapely
+from support.brute_force_routes import Routes, crossing_count
 
-Wire = namedtuple("Wire", "tail head is_open load_mw design_mw")
-Design = namedtuple("Design", "cost nodes substation wires types")
+Link = namedtuple("Link", "tail head is_open load_mw design_mw")
+Design = namedtuple("Design", "cost nodes substation links types")
 
 
 class BruteForce:
     def __init__(self, project):
         self.project, self.rules, self.money = project, project.rules, project.economics
-        self.xy = {node.id: (node.x, node.y) for node in project.nodes}
         self.mw = {turbine.id: turbine.power_mw for turbine in project.turbines} | {j.id: 0 for j in project.junctions}
         self.turbines = {turbine.id for turbine in project.turbines}
         self.amperes = 1e3 / (math.sqrt(3) * project.grid.voltage_kv * project.grid.power_factor)
@@ -25,12 +24,13 @@ class BruteForce:
             (cable, circuits)
             for cable in project.cables
             for circuits in range(1, self.rules.max_parallel_circuits + 1)
-            if cable.enabled
+            if cable.enabled and self._bears_fault(cable)
         ]
-        self.route = cache(self._route)
-        self.crosses = cache(
-            lambda one, other: set(one).isdisjoint(other) and self.route(*one).crosses(self.route(*other))
-        )
+        self.ground = Routes(project)
+        self.locked = {_key(link.from_id, link.to_id, link.normally_open): link for link in self.rules.locked_links}
+        self.locked_nodes = {link.from_id for link in self.rules.locked_links}
+        self.routes = cache(self._routes)
+        self.crossings = cache(lambda one, other: crossing_count(self.routes(one)[0], self.routes(other)[0]))
         self.choices = cache(self._choices)
 
     def optimum(self):
@@ -71,9 +71,9 @@ class BruteForce:
             self._combine(left[1:], chosen, cost)
 
     def _shared_cost(self, chosen, complete):
-        rules, wires = self.rules, [wire for design in chosen for wire in design.wires]
-        pairs = [(wire.tail, wire.head) for wire in wires]
-        bays = Counter(wire.head for wire in wires if wire.head not in self.mw)
+        rules, links = self.rules, [link for design in chosen for link in design.links]
+        pairs = [(link.tail, link.head) for link in links]
+        bays = Counter(link.head for link in links if link.head not in self.mw)
         built = sum(len(design.nodes & self.turbines) for design in chosen)
         counts = [
             (len(bays), rules.max_substations),
@@ -93,16 +93,25 @@ class BruteForce:
         if any(limit is not None and count > limit for count, limit in counts):
             return math.inf
         cares = not rules.allow_crossings or self.money.crossing_cost
-        crossings = sum(self.crosses(one, other) for one, other in combinations(pairs, 2)) if cares else 0
+        keys = [_key(*link[:3]) for link in links]
+        crossings = sum(self.crossings(one, other) for one, other in combinations(keys, 2)) if cares else 0
         if crossings and not rules.allow_crossings:
             return math.inf
         if complete and (
             built != (rules.turbine_count or built)
+            or not self.locked.keys() <= set(keys)
             or bays.total() != (rules.feeder_count or bays.total())
             or not all((one, other) in pairs or (other, one) in pairs for one, other in rules.forced_links)
         ):
             return math.inf
-        return crossings * self.money.crossing_cost + sum(s.fixed_cost for s in self.project.substations if bays[s.id])
+        return crossings * self.money.crossing_cost + sum(
+            self._opening(s) for s in self.project.substations if bays[s.id]
+        )
+
+    def _opening(self, substation):
+        grid = self.project.grid.connection
+        export = grid.price_per_m * math.hypot(grid.x - substation.x, grid.y - substation.y) if grid else 0
+        return substation.fixed_cost + export
 
     def _designs(self, nodes, substation):
         rules, count = self.rules, len(self.turbines.intersection(nodes))
@@ -116,13 +125,15 @@ class BruteForce:
             return
         values = sum(t.value for t in self.project.turbines if t.id in nodes) if rules.turbine_count else 0
         fixed = (len(nodes) - count) * self.money.junction_cost - values
-        for wires in (self._rings if rules.topology == "ring" else self._trees)(nodes, substation):
-            if any({wire.tail, wire.head} == set(pair) for wire in wires for pair in rules.banned_links):
+        for links in (self._rings if rules.topology == "ring" else self._trees)(nodes, substation):
+            if any({link.tail, link.head} == set(pair) for link in links for pair in rules.banned_links):
                 continue
-            incoming = Counter(wire.head for wire in wires if not wire.is_open and wire.head in self.turbines)
+            if any(self.locked_nodes & {*link[:2]} and _key(*link[:3]) not in self.locked for link in links):
+                continue
+            incoming = Counter(link.head for link in links if not link.is_open and link.head in self.turbines)
             branches = (incoming.total() - len(incoming)) * self.money.branch_cost
-            for types, cost in self._sizings(wires).items():
-                yield Design(cost + fixed + branches, frozenset(nodes), substation, wires, types)
+            for types, cost in self._sizings(links).items():
+                yield Design(cost + fixed + branches, frozenset(nodes), substation, links, types)
 
     def _trees(self, nodes, substation):
         most = 1 if self.rules.topology == "radial" else math.inf
@@ -142,7 +153,7 @@ class BruteForce:
                         break
                     load.update(dict.fromkeys(path, self.mw[node]))
                 else:
-                    yield [Wire(node, parent.get(node, substation), False, load[node], load[node]) for node in nodes]
+                    yield [Link(node, parent.get(node, substation), False, load[node], load[node]) for node in nodes]
 
     def _rings(self, nodes, substation):
         if self.rules.max_branches == 0 and len(nodes) > 2:
@@ -155,45 +166,51 @@ class BruteForce:
             for gap in range(len(order) + 1):
                 if self.rules.max_branches == 0 and max(gap, len(order) - gap) > 1:
                     continue
-                wires = []
+                links = []
                 for at in range(len(order) + 1):
                     load = abs(before[at] - before[gap])
                     # Each cable in turn fails, and the ring is fed from both sides of the fault.
                     after_fault = max(abs(before[at] - before[failed]) for failed in range(len(order) + 1))
                     ends = (walk[at + 1], walk[at]) if at < gap or at == 0 else (walk[at], walk[at + 1])
-                    wires.append(Wire(*ends, at == gap, load, max(load, after_fault * self.rules.ring_fault_output)))
-                yield wires
+                    links.append(Link(*ends, at == gap, load, max(load, after_fault * self.rules.ring_fault_output)))
+                yield links
 
-    def _sizings(self, wires):
+    def _sizings(self, links):
         """The least cost for each set of cable types."""
-        limit, best = self.rules.max_feeder_voltage_change_percent, {}
-        choices = [self.choices(wire) for wire in wires]
-        if not (limit or self.rules.max_cable_types):
-            choices = [options[:1] for options in choices]
-        for picks in product(*choices):
-            cost, types = (
-                sum(pick[0] for pick in picks),
-                frozenset(pick[2] for pick in picks if self.rules.max_cable_types),
-            )
-            if cost >= best.get(types, math.inf):
-                continue
-            if limit:
-                up = {
-                    wire.tail: (wire.head, pick[1]) for wire, pick in zip(wires, picks, strict=True) if not wire.is_open
-                }
-                if any(_voltage_at(node, up) > limit for node in up):
-                    continue
-            best[types] = cost
+        limit, best = self.rules.max_feeder_voltage_change_percent or math.inf, {}
+        # The links in rising order of distance from the substation, so that each finds the voltage at its head.
+        up = {link.tail: link.head for link in links if not link.is_open}
+        links = sorted(links, key=lambda link: _depth(link.tail, up))
+        choices = [self.choices(link) for link in links]
+        if not all(choices):
+            return best
+
+        def choose(at, cost, types, voltage):
+            if cost + sum(options[0][0] for options in choices[at:]) >= min(
+                (known for others, known in best.items() if others <= types), default=math.inf
+            ):
+                return
+            if at == len(links):
+                best[types] = cost
+                return
+            for price, percent, name in choices[at]:
+                reached = {} if links[at].is_open else {links[at].tail: voltage.get(links[at].head, 0) + percent}
+                more = types | {name} if self.rules.max_cable_types else types
+                if max(reached.values(), default=0) <= limit and len(more) <= (self.rules.max_cable_types or 0):
+                    choose(at + 1, cost + price, more, voltage | reached)
+
+        choose(0, 0, frozenset(), {})
         return best
 
-    def _choices(self, wire):
+    def _choices(self, link):
         """(cost, voltage change in percent, cable name) of each way to lay the link, cheapest first."""
         money, rules, grid = self.money, self.rules, self.project.grid
-        route_m = self.route(wire.tail, wire.head).length
-        cable_m = route_m * (1 + rules.slack_percent / 100) + 2 * rules.end_allowance_m
         years = sum((1 + money.discount_rate) ** -year for year in range(1, int(money.lifetime_years) + 1))
-        current_a, found = wire.load_mw * self.amperes, []
-        for cable, circuits in self.options:
+        key, current_a, found = _key(*link[:3]), link.load_mw * self.amperes, []
+        for (cable, circuits), (route_m, premium, _) in product(self.options, self.routes(key)):
+            if key in self.locked and (cable.name, circuits) != (self.locked[key].cable, self.locked[key].circuits):
+                continue
+            cable_m = route_m * (1 + rules.slack_percent / 100) + 2 * rules.end_allowance_m
             ohm, reactive_ohm = (
                 x * cable_m / 1e3 / circuits for x in (cable.resistance_ohm_per_km, cable.reactance_ohm_per_km)
             )
@@ -203,34 +220,55 @@ class BruteForce:
                 * (ohm * grid.power_factor + reactive_ohm * math.sqrt(1 - grid.power_factor**2))
             )
             percent = volts / grid.voltage_kv / 10
-            if wire.design_mw * self.amperes > self._ampacity_a(cable, circuits):
+            if link.design_mw * self.amperes > self._ampacity_a(cable, circuits):
                 continue
             if percent > (rules.max_cable_voltage_change_percent or math.inf):
                 continue
             cost = money.trench_cost_per_m * route_m + circuits * (
                 cable.price_per_m * cable_m + 2 * money.termination_cost
             )
-            cost += money.feeder_bay_cost * (wire.head not in self.mw)
+            cost += premium + money.feeder_bay_cost * (link.head not in self.mw)
             if rules.objective == "lifetime":
                 mwh_per_ohm = 3 * (money.load_factor * current_a) ** 2 * 8760 * years / 1e6
                 cost += mwh_per_ohm * (ohm * money.active_price_per_mwh + reactive_ohm * money.reactive_price_per_mvarh)
+            cost += self._outage_mwh(link.load_mw, circuits * cable_m) * years * money.active_price_per_mwh
             found.append((cost, percent, cable.name))
-        return sorted(found)
+        # A dearer way with the same cable is of use only if it changes the voltage less.
+        found.sort()
+        return [
+            way
+            for at, way in enumerate(found)
+            if not any(other[2] == way[2] and other[1] <= way[1] for other in found[:at])
+        ]
+
+    def _outage_mwh(self, load_mw, circuit_m):
+        """The energy lost in a year, if it counts. The farm runs flat out or not at all."""
+        reliability, rules = self.money.reliability, self.rules
+        if not (reliability and reliability.in_objective):
+            return 0
+        hours = reliability.failures_per_km_year * circuit_m / 1e3 * reliability.repair_hours * self.money.load_factor
+        return hours * load_mw * (min(1, 2 * (1 - rules.ring_fault_output)) if rules.topology == "ring" else 1)
+
+    def _bears_fault(self, cable):
+        grid = self.project.grid
+        return (
+            not self.rules.short_circuit_withstand
+            or cable.short_circuit_ka**2 >= grid.fault_current_ka**2 * grid.fault_clearing_s
+        )
 
     def _ampacity_a(self, cable, circuits):
         return cable.ampacity_a * circuits * (self.rules.parallel_derating if circuits > 1 else 1)
 
-    def _route(self, one, other):
-        zones = [shapely.Polygon(zone.polygon) for zone in self.project.zones]
-        corners = [point for zone in self.project.zones for point in zone.polygon]
-        lines = (
-            shapely.LineString([self.xy[one], *bends, self.xy[other]])
-            for count in range(min(len(corners), 3) + 1)
-            for bends in permutations(corners, count)
-        )
-        clear = (line for line in lines if not any(line.relate_pattern(zone, "T********") for zone in zones))
-        return min(clear, key=lambda line: line.length)
+    def _routes(self, key):
+        if not (link := self.locked.get(key)):
+            return self.ground.between(*key[:2])
+        route = self.ground.along(link.from_id, link.to_id, link.route)
+        return [route] if route else []
 
 
-def _voltage_at(node, up):
-    return up[node][1] + _voltage_at(up[node][0], up) if node in up else 0
+def _key(one, other, is_open):
+    return *sorted((one, other)), is_open
+
+
+def _depth(node, up):
+    return 1 + _depth(up[node], up) if node in up else 0

@@ -37,6 +37,9 @@ class Rings(Rule):
         columns, nodes = model.columns, model.site.first_substation
         closed, is_open, to_node = model.is_closed, columns.is_open, ~model.is_feeder
         own = model.scale.node_units[columns.tail]
+        if model.sizes_rings and model.integral:
+            _match_states(model)
+            return
 
         # What a node's link out says must match the one link in. An open link is the link in at both its ends:
         # its `far` and `near` are as seen from its tail, so its head sees them swapped.
@@ -58,6 +61,29 @@ class Rings(Rule):
         model.put_by(ends, columns.tail, closed & (columns.load == own), -1)
         model.put_by(ends, columns.head, is_open & to_node)
         model.put_by(ends, columns.tail, is_open)
+
+
+def _match_states(model: LinearModel) -> None:
+    """A row for each node and each set of loads that it can receive, so that parts of unlike rings cannot be mixed.
+
+    That is far tighter than matching the loads on average, but has too many rows for a relaxation over every link.
+    """
+    columns = model.columns
+    load, far, near, own = columns.load, columns.far, columns.near, model.scale.node_units[columns.tail]
+    terms = [
+        (model.is_closed, (columns.tail, load - own, far - own, near + own), -1),
+        (model.is_closed & ~model.is_feeder, (columns.head, load, far, near), 1),
+        (columns.is_open, (columns.tail, load, far, near), 1),
+        (columns.is_open & ~model.is_feeder, (columns.head, load, near, far), 1),
+    ]
+    states, state = np.unique(
+        np.vstack([np.column_stack(seen)[where] for where, seen, _ in terms]), axis=0, return_inverse=True
+    )
+    model.put(
+        model.add_rows(len(states), 0, 0)[state.ravel()],
+        np.concatenate([np.flatnonzero(where) for where, _, _ in terms]),
+        np.concatenate([np.full(where.sum(), sign) for where, _, sign in terms]),
+    )
 
 
 class RingsReturn(Rule):
@@ -86,6 +112,13 @@ class RingsReturn(Rule):
             model.put_by(arrives, place, model.is_feeder, 2 * columns.load - columns.far - columns.near)
         if not model.integral:
             return
+        # A substation has a whole number of rings. Branching on that is far quicker than on single links.
+        rings, two_bays_each = (
+            model.add_variables(np.zeros(len(substations)), nodes, integer=True),
+            model.add_rows(len(substations), 0, 0),
+        )
+        model.put_by(two_bays_each, place, model.is_feeder)
+        model.put(two_bays_each, rings, -2)
         # Each node belongs to one substation, and a link makes its two ends belong to the same.
         belongs = model.add_variables(np.zeros(nodes * len(substations)), 1, integer=False)
         model.put(model.add_rows(nodes, upper=1)[:, None], belongs.reshape(nodes, -1))

@@ -74,6 +74,9 @@ class Voltage(Rule):
             return
         columns, nodes = model.columns, model.site.first_substation
         share = columns.voltage_percent / limit
+        if model.rules.topology != "branched":
+            _add_up_along_strings(model, share)
+            return
         voltage = model.add_variables(np.zeros(nodes), 1, integer=False)
 
         at_least_own_link = model.add_rows(nodes, lower=0)
@@ -87,3 +90,20 @@ class Voltage(Rule):
         model.put(rows, voltage[keys // nodes])
         model.put(rows, voltage[keys % nodes], -1)
         model.put(rows[key], inner, -1 - share[inner])
+
+
+def _add_up_along_strings(model: LinearModel, share: np.ndarray) -> None:
+    """Without branches, the change flows down each string as the power does. That binds on parts of links too."""
+    columns, nodes, stride = model.columns, model.site.first_substation, len(model.site.ids)
+    closed = np.flatnonzero(model.is_closed)
+    keys, key = np.unique(columns.tail[closed] * stride + columns.head[closed], return_inverse=True)
+    tail, head = np.divmod(keys, stride)
+    # By link and direction: the change from the end of the string to its head.
+    change = model.add_variables(np.zeros(len(keys)), 1, integer=False)
+    balance = model.add_rows(nodes, lower=0)
+    model.put(balance[tail], change)
+    model.put(balance[head[head < nodes]], change[head < nodes], -1)
+    model.put_by(balance, columns.tail, model.is_closed, -share)
+    only_if_laid = model.add_rows(len(keys), upper=0)
+    model.put(only_if_laid, change)
+    model.put(only_if_laid[key], closed, -1)

@@ -11,7 +11,8 @@ from wfdesigner.evaluation.rules import RULES
 from wfdesigner.evaluation.rules.branches import most_branches
 from wfdesigner.evaluation.rules.connection import Connection
 from wfdesigner.evaluation.rules.linear import Columns, LinearModel
-from wfdesigner.solver.instance import Instance
+from wfdesigner.evaluation.rules.voltage import feeder_limit_percent
+from wfdesigner.solver.instance import VOLTAGE_ROOM, Instance
 
 # Past this, the model is loosened: first rings go unsized, then all rules but connection and ampacity are dropped.
 # More keeps the bound tight on larger farms, but takes memory and slows every round of pricing.
@@ -154,26 +155,46 @@ def _columns_of(
 ) -> Columns:
     link, state = np.nonzero(_fits(instance, ends, states, formulation))
     (tail, head), (load, far, near) = ends[link].T, states[state].T
-    route_m, (load_mw, design_mw) = length_m[link], _load_and_design_mw(instance, load, far, near)
+    route_m, premium, locked_option = length_m[link], premium[link], np.full(len(link), -1)
+    for locked in instance.locked_links:
+        # A ring of one turbine lays its link twice, and each may be locked to its own route and cable.
+        same = (np.minimum(tail, head) == locked.pair[0]) & (np.maximum(tail, head) == locked.pair[1])
+        same &= (load == 0) == locked.is_open
+        route_m[same], premium[same], locked_option[same] = (
+            locked.route.length_m,
+            locked.route.premium,
+            locked.locked_option,
+        )
+    load_mw, design_mw = _load_and_design_mw(instance, load, far, near)
     costs = instance.cable_costs(route_m, load_mw, design_mw)
     voltage = instance.table.voltage_percent(cable_length_m(route_m, instance.rules), load_mw)
-    for locked in instance.locked_links:
-        same = (np.minimum(tail, head) == locked.pair[0]) & (np.maximum(tail, head) == locked.pair[1])
-        costs[
-            np.ix_(same & ((load == 0) == locked.is_open), np.arange(len(instance.options)) != locked.locked_option)
-        ] = np.inf
+    if instance.locked_links:
+        costs[(locked_option[:, None] >= 0) & (locked_option[:, None] != np.arange(len(instance.options)))] = np.inf
+    if (limit := feeder_limit_percent(instance.rules)) < np.inf and not formulation.is_loose:
+        costs[voltage + (_least_voltage_at(instance, head, load_mw) * (load > 0))[:, None] > limit * VOLTAGE_ROOM] = (
+            np.inf
+        )
     if _keeps_all_options(instance) and not formulation.is_loose:
         row, option = np.nonzero(np.isfinite(costs) & _is_useful(instance, costs))
     else:
         row = np.flatnonzero(np.isfinite(costs.min(axis=1, initial=np.inf)))
         option = costs.argmin(axis=1)[row]
-    fixed = instance.laying_costs(route_m, premium[link], head) + instance.node_cost[tail] * (load > 0)
+    fixed = instance.laying_costs(route_m, premium, head) + instance.node_cost[tail] * (load > 0)
     tail, head, load, far, near, chosen = (
         array.astype(np.int32) for array in (tail[row], head[row], load[row], far[row], near[row], option)
     )
     return Columns(
         tail, head, load, far, near, load == 0, chosen, voltage[row, option], fixed[row] + costs[row, option]
     )
+
+
+def _least_voltage_at(instance: Instance, head: np.ndarray, load_mw: np.ndarray) -> np.ndarray:
+    """The change in percent at a node that receives this load, and sends it straight on, by the best cable."""
+    count, table = instance.first_substation, instance.table
+    way_m, own_mw = np.zeros((2, instance.node_count))
+    way_m[:count] = cable_length_m(instance.distance_m[:count, count:].min(axis=1), instance.rules)
+    own_mw[:count] = instance.power_mw
+    return np.asarray(way_m[head] * (load_mw + own_mw[head]) * table.voltage_per_m[table.capacity_mw > 0].min())
 
 
 def _fits(instance: Instance, ends: np.ndarray, states: np.ndarray, formulation: Formulation) -> np.ndarray:

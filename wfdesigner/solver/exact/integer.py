@@ -142,7 +142,13 @@ class IntegerStage:
         instance = self.instance
         floors = zip(links, *instance.floors(np.array([link.pair for link in links])), strict=True)
         sizing = size_cables(
-            instance, [link.rerouted(replace(link.route, length_m=m, premium=premium)) for link, m, premium in floors]
+            instance,
+            [
+                link
+                if link.locked_option is not None
+                else link.rerouted(replace(link.route, length_m=m, premium=premium))
+                for link, m, premium in floors
+            ],
         )
         if sizing is None:
             return (math.inf if tries_every_type_set(instance) else -math.inf), []

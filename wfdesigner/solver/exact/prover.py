@@ -65,7 +65,7 @@ class Prover:
     def _close_all(self) -> bool:
         if self.instance.chooses_substations:
             return self._with_substations_chosen()
-        if not self.instance.is_ring and (sets := type_sets(self.instance)):
+        if (not self.instance.is_ring or self._is_small_ring_farm()) and (sets := type_sets(self.instance)):
             return TypeSets(self.instance, self.board).run(sets, self._close_types)
         return self._close(self.ends, 0, self.board.raise_bound).complete
 
@@ -74,14 +74,17 @@ class Prover:
 
     def _ring_bound_will_do(self) -> bool:
         """Links would add to it only on a small farm, or where it is far off for a rule that it does not know."""
-        instance, board = self.instance, self.board
+        board = self.board
         if not bound_rings(self.substation_bounds, board):
             return False
         board.checkpoint()
-        is_small = self.formulation.sizes_rings and (
-            column_count(instance, self.ends, self.formulation) <= _SOLVABLE_RING_COLUMNS
+        return not self._is_small_ring_farm() and not self._is_far(board.bound)
+
+    def _is_small_ring_farm(self) -> bool:
+        return (
+            self.formulation.sizes_rings
+            and column_count(self.instance, self.ends, self.formulation) <= _SOLVABLE_RING_COLUMNS
         )
-        return not is_small and not self._is_far(board.bound)
 
     def _is_far(self, bound: float) -> bool:
         return self.board.best is None or self.board.cost - bound > _WIDE_GAP * abs(self.board.cost)
