@@ -84,6 +84,16 @@ def test_a_heavy_cable_pays_a_toll_that_a_light_one_goes_round():
     assert heavy.lower_bound <= heavy.total_cost
 
 
+def test_a_cable_pays_a_toll_where_the_way_round_would_break_the_voltage_limit():
+    road = Zone(
+        name="Road", kind="costly", polygon=[(400, -300), (600, -300), (600, 300), (400, 300)], crossing_cost=3000
+    )
+    # The thin cable changes the voltage by 0.3 % a kilometre, and the way round is 1.2 km.
+    project = farm([(1000, 0)], zones=[road], rules={"max_feeder_voltage_change_percent": 0.33})
+    assert solved(project).total_cost == pytest.approx(1000 * 10 + 3000)
+    assert solved(project.changed(cables=project.cables[:1])).total_cost == pytest.approx(1000 * 10 + 3000)
+
+
 @pytest.mark.parametrize("role", ["prove", "search"])
 def test_a_locked_feeder_keeps_its_route_and_cable_and_gains_no_turbine(role):
     locked = Link(from_id="T1", to_id="S1", cable="thick", route=[(500, 0), (250, -200), (0, 0)])

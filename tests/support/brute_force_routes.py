@@ -17,6 +17,8 @@ _CIRCLE_SIDES = 64
 _POINTS_PER_SIDE = 30
 # What a metre of route may cost. Each price can favour another route past a costly zone.
 _PRICES_PER_M = np.geomspace(10, 400, 14)
+# Under a voltage limit, a metre saved may be worth far more than its price.
+_PRICES_UNDER_LIMIT = np.geomspace(10, 4000, 60)
 _HAIR_M = 1e-6
 
 
@@ -26,7 +28,11 @@ class Routes:
         self.turbines = [turbine.id for turbine in project.turbines]
         self.clearance_m, self.trench_per_m = project.rules.clearance_m, project.economics.trench_cost_per_m
         self.zones = [(zone, _outline(zone)) for zone in project.zones]
-        self.is_costly = any(zone.kind == "costly" for zone in project.zones)
+        limits_voltage = (
+            project.rules.max_cable_voltage_change_percent or project.rules.max_feeder_voltage_change_percent
+        )
+        is_costly = any(zone.kind == "costly" for zone in project.zones)
+        self.prices = (_PRICES_UNDER_LIMIT if limits_voltage else _PRICES_PER_M) if is_costly else ()
         self._between = cache(self._search)
 
     def between(self, one, other):
@@ -81,7 +87,7 @@ class Routes:
         if not (shortest := _shortest_path(lengths_m)):
             return []
         paths = [points[shortest]]
-        for price in _PRICES_PER_M if self.is_costly else ():
+        for price in self.prices:
             path = _shortest_path(lengths_m + premiums / price)
             near, bends = points, [at - len(fixed) for at in path if at >= len(fixed)]
             if bends:

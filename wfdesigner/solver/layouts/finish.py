@@ -12,12 +12,18 @@ from wfdesigner.model import Link
 from wfdesigner.solver.drafts import DraftLink, Layout
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.layouts.detours import Detours
+from wfdesigner.solver.layouts.shorter_routes import sized_on_shorter_routes
 from wfdesigner.solver.layouts.sizing import Sizing, edge_leeway, size_cables
 
 
 def finish(instance: Instance, links: list[DraftLink], ceiling: float = math.inf) -> Layout | None:
     """The best layout on these links, if there is a valid one that costs less than `ceiling`."""
-    sizing = route_and_size(instance, links, ceiling)
+    layout = _if_valid(instance, route_and_size(instance, links, ceiling), ceiling)
+    shortened = sized_on_shorter_routes(instance, with_locked(instance, links))
+    return _if_valid(instance, shortened, layout.cost if layout else ceiling) or layout
+
+
+def _if_valid(instance: Instance, sizing: Sizing | None, ceiling: float) -> Layout | None:
     if sizing is None or sizing.cost >= ceiling:
         return None
     records, evaluation = judge(instance, sizing)

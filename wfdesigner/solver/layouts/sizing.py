@@ -1,7 +1,8 @@
 """The cheapest cables for given links, under the limits on cable types and voltage, and each ring's best open point."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -11,13 +12,16 @@ from wfdesigner.evaluation.ring_loads import fault_load
 from wfdesigner.evaluation.rules.voltage import feeder_limit_percent
 from wfdesigner.geometry.planar import turning_rad
 from wfdesigner.ground.shapes import EDGE_TOLERANCE_M
-from wfdesigner.solver.drafts import DraftLink, feeders_of, loads_of, nodes_round, opened_at, rings_of
+from wfdesigner.routing.route import Route
+from wfdesigner.solver.drafts import DraftLink, Pair, feeders_of, loads_of, nodes_round, opened_at, rings_of
 from wfdesigner.solver.instance import VOLTAGE_ROOM, Instance
 from wfdesigner.solver.layouts.voltage_sizing import cheapest_within_voltage
 
 # With more sets of cable types than this, the set is chosen by exchange and not by trying them all.
 # That is quicker, but proves nothing.
 _MOST_TYPE_SETS = 5_000
+# Times that each type of the set is exchanged for the best other. More seldom change it, and slow every layout.
+_EXCHANGE_PASSES = 3
 
 
 @dataclass(frozen=True)
@@ -33,26 +37,33 @@ class Sizing:
 
 @dataclass(frozen=True)
 class _Arrangement:
-    """Some links with their loads fixed. Matrices are links by options."""
+    """Some links with their loads fixed. Matrices are links by options, repeated for each other route."""
 
     links: list[DraftLink]
     load_mw: np.ndarray
+    design_mw: np.ndarray
     cost: np.ndarray
     voltage: np.ndarray
 
 
-def size_cables(instance: Instance, links: list[DraftLink]) -> Sizing | None:
-    """None if no choice of cables keeps the rules."""
+def size_cables(
+    instance: Instance, links: list[DraftLink], other_routes: Mapping[Pair, list[Route]] | None = None
+) -> Sizing | None:
+    """None if no choice of cables keeps the rules. A link may move to one of its `other_routes`."""
     groups = _ring_arrangements(instance, links) if instance.is_ring else _tree_arrangements(instance, links)
     if not groups or not all(groups):
         return None
+    cable_type = instance.table.cable_type
+    if other_routes:
+        groups = [[_on_each_route(instance, arrangement, other_routes) for arrangement in group] for group in groups]
+        cable_type = np.resize(cable_type, groups[0][0].cost.shape[1])
     best: tuple[float, list[tuple[_Arrangement, np.ndarray]]] = (math.inf, [])
-    type_sets, floors, exact = _type_sets(instance, groups)
+    type_sets, floors, exact = _type_sets(instance, groups, cable_type)
     for types, floor in zip(type_sets, floors, strict=True):
         if not floor < best[0]:
             break
         instance.checkpoint()
-        barred = np.where(np.isin(instance.table.cable_type, types), 0, np.inf)
+        barred = np.where(np.isin(cable_type, types), 0, np.inf)
         total, chosen = 0.0, []
         for group in groups:
             cost, arrangement, options, is_exact = _size_group(instance, group, barred)
@@ -65,9 +76,10 @@ def size_cables(instance: Instance, links: list[DraftLink]) -> Sizing | None:
     if not best[1]:
         return None
     sized = [link for arrangement, _ in best[1] for link in arrangement.links]
+    places, options = np.divmod(np.concatenate([options for _, options in best[1]]), len(instance.options))
     return Sizing(
-        links=sized,
-        options=np.concatenate([options for _, options in best[1]]).tolist(),
+        links=_moved(sized, places.tolist(), other_routes) if other_routes else sized,
+        options=options.tolist(),
         load_mw=np.concatenate([arrangement.load_mw for arrangement, _ in best[1]]).tolist(),
         cost=best[0] + _other_costs(instance, sized),
         exact=exact,
@@ -113,8 +125,32 @@ def _arranged(instance: Instance, links: list[DraftLink], load_mw: np.ndarray, d
         if link.locked_option is not None:
             cost[row, np.arange(cost.shape[1]) != link.locked_option] = np.inf
     return _Arrangement(
-        links, load_mw, cost, instance.table.voltage_percent(cable_length_m(route_m, instance.rules), load_mw)
+        links,
+        load_mw,
+        design_mw,
+        cost,
+        instance.table.voltage_percent(cable_length_m(route_m, instance.rules), load_mw),
     )
+
+
+def _moved(links: list[DraftLink], places: list[int], other_routes: Mapping[Pair, list[Route]]) -> list[DraftLink]:
+    """Each link on the route at its place: 0 is its own, and so is any place past its last."""
+    return [
+        link.rerouted(routes[place - 1]) if 0 < place <= len(routes := other_routes.get(link.pair, [])) else link
+        for link, place in zip(links, places, strict=True)
+    ]
+
+
+def _on_each_route(instance: Instance, own: _Arrangement, other_routes: Mapping[Pair, list[Route]]) -> _Arrangement:
+    """The costs on another route include what it adds in trench and premium."""
+    costs, voltages, per_m = [own.cost], [own.voltage], instance.site.ground.least_price_per_m
+    for place in range(1, 1 + max(map(len, other_routes.values()))):
+        links = _moved(own.links, [place] * len(own.links), other_routes)
+        other = _arranged(instance, links, own.load_mw, own.design_mw)
+        extra = [new.route.cost(per_m) - old.route.cost(per_m) for new, old in zip(links, own.links, strict=True)]
+        costs.append(other.cost + np.array(extra)[:, None])
+        voltages.append(other.voltage)
+    return replace(own, cost=np.hstack(costs), voltage=np.hstack(voltages))
 
 
 def _tree_arrangements(instance: Instance, links: list[DraftLink]) -> list[list[_Arrangement]]:
@@ -168,9 +204,10 @@ def _size_group(
     return best_cost, best, best_options, exact
 
 
-def _type_sets(instance: Instance, groups: list[list[_Arrangement]]) -> tuple[np.ndarray, np.ndarray, bool]:
+def _type_sets(
+    instance: Instance, groups: list[list[_Arrangement]], cable_type: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, bool]:
     """Sets of cable types to try, each with a floor on its cost, cheapest first; and whether they are all there are."""
-    cable_type = instance.table.cable_type
     count, limit = int(cable_type.max()) + 1, instance.rules.max_cable_types
     if limit is None or limit >= count:
         return np.arange(count)[None], np.zeros(1), True
@@ -194,7 +231,7 @@ def _type_sets(instance: Instance, groups: list[list[_Arrangement]]) -> tuple[np
         sets = np.array(list(combinations(range(count), limit)))
     else:
         current = np.full(limit, cable_type[instance.table.capacity_mw.argmax()])
-        for slot in list(range(limit)) * 3:
+        for slot in list(range(limit)) * _EXCHANGE_PASSES:
             trials = np.tile(current, (count, 1))
             trials[:, slot] = np.arange(count)
             current = trials[floors(trials, unfit=1e6 * instance.typical_cost).argmin()]
