@@ -1,6 +1,7 @@
 """A grid that is far from true scale, such as Web Mercator, is measured on the ground."""
 
 import numpy as np
+import openpyxl
 import pyproj
 import pytest
 
@@ -113,3 +114,5 @@ def test_a_workbook_tells_the_two_apart_too(tmp_path, monkeypatch):
         export(project, tmp_path / "old.xlsx")
     new, old = (read(tmp_path / name).project.result for name in ("new.xlsx", "old.xlsx"))
     assert (new.status, old.status, old.lower_bound) == ("optimal", "feasible", None)
+    summary = openpyxl.load_workbook(tmp_path / "new.xlsx")["Summary"]
+    assert any("on the ground" in row for row in summary.iter_rows(values_only=True))

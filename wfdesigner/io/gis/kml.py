@@ -93,7 +93,8 @@ class _Reader:
         properties = {key: html.unescape(value) for key, value in _TABLE_ROW.findall(_text(placemark, "description"))}
         properties |= {data.get("name", ""): _text(data, "value") for data in parts["Data"]}
         properties |= {data.get("name", ""): data.text or "" for data in parts["SimpleData"]}
-        properties |= {"name": name} if (name := _text(placemark, "name")) else {}
+        name = _text(placemark, "name")
+        properties |= {"name": name} if name and name != properties.get("id") else {}
         try:
             shapes = _shapes(placemark, parts)
             models = [_location(place) for model in parts["Model"] for place in _children(model, "Location")]

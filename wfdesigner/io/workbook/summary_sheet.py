@@ -6,6 +6,7 @@ from datetime import date
 from wfdesigner.evaluation.figures import Evaluation
 from wfdesigner.evaluation.loadings import loadings
 from wfdesigner.evaluation.standing import Standing
+from wfdesigner.io.ground_lengths import corrects_grid
 from wfdesigner.io.workbook import picture
 from wfdesigner.io.workbook.book import ALARM, BOLD, GENERAL, RULED, TOTAL, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula, added
@@ -75,6 +76,8 @@ class Summary:
         self._add("Topology", project.rules.topology)
         self._add("Substations", len(evaluation.substations))
         self._add("Feeders", len(evaluation.feeders))
+        if corrects_grid(project):
+            self._add(f"Lengths, since {project.crs} is not true to scale here", "on the ground")
         self._add("Route length", span("route_m").total() * 0.001, decimals(2), "km")
         self._add("Cable length", span("circuit_m").total() * 0.001, decimals(2), "circuit km")
         self._add("Losses at full output", span("loss_kw").total(), decimals(1), "kW")
