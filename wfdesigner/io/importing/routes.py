@@ -17,7 +17,7 @@ def connect_lines(project: Project, findings: list[Findings]) -> None:
         return
     whole = drawn[0].subject.interview.about()
     snapper, owners = Snapper(project), dict[Shape, Findings]()
-    given_m = whole.number("snap-m", "Join lines to nodes within (m)", snapper.usual_reach_m)
+    given_m = whole.number("snap-m", "Snapping distance (m)", snapper.usual_reach_m)
     if whole.answer("snap-m") is not None:
         snapper.set_reach(given_m)
     stretches = []
@@ -39,7 +39,7 @@ def connect_lines(project: Project, findings: list[Findings]) -> None:
         owners[stretch.shape].connections.append(_connection(stretch, snapper))
     if misses := snapper.doubtful_joins(stretches):
         names = listed(f"{name} ({metres:,.0f} m)" for name, metres in misses.items())
-        whole.note(f"these are joined to lines that miss them: {names}. If that is wrong, set the snapping distance.")
+        whole.note(f"these are joined to lines that miss them: {names}. If that is wrong, set the snapping distance (snap-m).")
 
 
 def _cables_among(shapes: list[Shape], group: str, snapper: Snapper, subject: Subject) -> list[Stretch]:
@@ -57,7 +57,7 @@ def _cables_among(shapes: list[Shape], group: str, snapper: Snapper, subject: Su
     if loose:
         subject.note(
             f"left out of {title}, for not ending at a turbine or substation: {counted(loose, 'stretch')}. "
-            "A longer snapping distance may join them."
+            "A longer snapping distance (snap-m) may join them."
         )
     return stretches
 
