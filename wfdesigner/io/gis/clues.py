@@ -122,7 +122,7 @@ class _Layer:
             feature.properties = osm.without_false_friends(given)
             feature.role_keys = tuple(key for key in given if key.endswith(osm.TAGS_OF_A_ROLE))
         kinds = [key for key in self.kind_keys if not tagged or plain_words(key) in ("kind", "role")]
-        plain = [key for key in self.other_keys if not tagged and is_only_role(_text(feature, key))]
+        plain = [key for key in self.other_keys if not tagged and _is_a_role(_text(feature, key))]
         for key in (*kinds, *plain):
             if role := self._role_in(_text(feature, key), feature):
                 feature.role_keys += (key,)
@@ -179,6 +179,10 @@ class _Layer:
 
 def _text(feature: Feature, key: str) -> str:
     return value if isinstance(value := feature.properties.get(key), str) else ""
+
+
+def _is_a_role(text: str) -> bool:
+    return bool(roles_named(text)) and is_only_role(text)
 
 
 def _of_substation(key: str) -> bool:

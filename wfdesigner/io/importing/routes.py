@@ -39,7 +39,9 @@ def connect_lines(project: Project, findings: list[Findings]) -> None:
         owners[stretch.shape].connections.append(_connection(stretch, snapper))
     if misses := snapper.doubtful_joins(stretches):
         names = listed(f"{name} ({metres:,.0f} m)" for name, metres in misses.items())
-        whole.note(f"these are joined to lines that miss them: {names}. If that is wrong, set the snapping distance (snap-m).")
+        whole.note(
+            f"these are joined to lines that miss them: {names}. If that is wrong, set the snapping distance (snap-m)."
+        )
 
 
 def _cables_among(shapes: list[Shape], group: str, snapper: Snapper, subject: Subject) -> list[Stretch]:

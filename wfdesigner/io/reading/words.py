@@ -24,6 +24,7 @@ _SYMBOLS = str.maketrans(
     }
 )
 
+_NUMBER = re.compile(r"\d+")
 # Chinese and Japanese have no spaces, so a word ends where Latin letters or digits begin.
 _SCRIPT_CHANGE = re.compile(r"(?<=[A-Za-z\d])(?=[\u3040-\u9fff])|(?<=[\u3040-\u9fff])(?=[A-Za-z\d])")
 
@@ -61,8 +62,13 @@ def has_word(pattern: str, words: str) -> bool:
     return re.search(rf"\b(?:{pattern})\b", words) is not None
 
 
-@lru_cache(maxsize=20_000)
 def roles_named(text: str) -> tuple[str, ...]:
+    # Numbers name no role, and without them a register's many ids are a few texts.
+    return _roles_named(_NUMBER.sub("0", text))
+
+
+@lru_cache(maxsize=20_000)
+def _roles_named(text: str) -> tuple[str, ...]:
     words = re.sub(r"\d+", " ", plain_words(text))
     return tuple(role for role, pattern in _ROLES.items() if has_word(pattern, words))
 
