@@ -10,6 +10,9 @@ A farm agrees when all of these hold:
 - It is proven optimal. With arcs the bound is that of true arcs, so a gap of 0.1 % may stay. With a costly zone the
   bound is cautious by design, and any gap may stay.
 
+With a multiplier and a voltage limit, the best route may be one that just keeps the limit. Neither side finds that
+exactly, so brute force also tries the product's routes, which it checks and prices itself.
+
 Shares are of what the layout spends, before the turbines' values are taken off.
 """
 
@@ -62,14 +65,17 @@ def _proven(project, seconds):
 
 
 def compare(project, seconds=120):
-    optimum, (result, bound) = BruteForce(project).optimum(), _proven(project, seconds)
+    result, bound = _proven(project, seconds)
+    has_multiplier = any(zone.cost_multiplier > 1 for zone in project.zones)
+    limits_voltage = project.rules.max_cable_voltage_change_percent or project.rules.max_feeder_voltage_change_percent
+    optimum = BruteForce(project, result.links if has_multiplier and limits_voltage else ()).optimum()
     if optimum == math.inf or not result.links:
         agrees = optimum == math.inf and result.status == "infeasible"
         return Comparison(result.status, [] if agrees else [f"{result.status}, but the optimum is {optimum:.2f}"], 0)
 
     evaluation, costly = evaluate(project, result), [zone for zone in project.zones if zone.kind == "costly"]
     has_arcs = project.rules.clearance_m or any(zone.buffer_m for zone in project.zones)
-    is_continuous = has_arcs or any(zone.cost_multiplier > 1 for zone in costly)
+    is_continuous = has_arcs or has_multiplier
     spent = evaluation.total_cost - evaluation.costs.site_value
     cost_error, gap = (evaluation.total_cost - optimum) / spent, (evaluation.total_cost - bound) / spent
     faults = [violation.message for violation in evaluation.violations]

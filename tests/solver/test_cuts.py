@@ -1,4 +1,5 @@
-from itertools import combinations, product
+from functools import cache
+from itertools import combinations, compress, product
 
 import numpy as np
 import pytest
@@ -50,13 +51,14 @@ def optimum(model, integral):
     )
 
 
+@cache
 def cross(instance, one, other):
     return shapely.LineString(instance.xy[list(one)]).crosses(shapely.LineString(instance.xy[list(other)]))
 
 
 def crossing_counts(instance, columns, layouts):
-    ends = np.column_stack([columns.tail, columns.head])
-    return np.array([sum(cross(instance, *two) for two in combinations(ends[used > 0], 2)) for used in layouts])
+    ends = list(zip(columns.tail, columns.head, strict=True))
+    return np.array([sum(cross(instance, *two) for two in combinations(compress(ends, used), 2)) for used in layouts])
 
 
 @pytest.mark.parametrize("ratings_mw", [(2,) * 5, (1.5, 3, 3, 1.5, 3), (2, 3, 2, 3, 3)])

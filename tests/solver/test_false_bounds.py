@@ -30,6 +30,13 @@ def test_a_bound_above_a_layout_ends_the_proof_and_lets_the_search_go_on(bound, 
     assert take_false_bounds() == caplog.messages != []
 
 
+def test_a_layout_that_is_not_kept_still_refutes_a_bound():
+    board = Board(SolveOptions(), 60)
+    board.test_bound(LAYOUT)
+    board.raise_bound(1001)
+    assert (board.best, board.bound, len(take_false_bounds())) == (None, -math.inf, 1)
+
+
 def test_a_bound_may_equal_the_cost_but_for_rounding():
     board = Board(SolveOptions(), 60)
     board.offer(LAYOUT)

@@ -15,7 +15,9 @@ Design = namedtuple("Design", "cost nodes substation links types")
 
 
 class BruteForce:
-    def __init__(self, project):
+    def __init__(self, project, also_try=()):
+        """The routes of the links in `also_try` join its own, if they keep the rules."""
+        self.also_try = also_try
         self.project, self.rules, self.money = project, project.rules, project.economics
         self.mw = {turbine.id: turbine.power_mw for turbine in project.turbines} | {j.id: 0 for j in project.junctions}
         self.turbines = {turbine.id for turbine in project.turbines}
@@ -261,7 +263,12 @@ class BruteForce:
 
     def _routes(self, key):
         if not (link := self.locked.get(key)):
-            return self.ground.between(*key[:2])
+            given = (
+                self.ground.along(e.from_id, e.to_id, e.route)
+                for e in self.also_try
+                if {e.from_id, e.to_id} == {*key[:2]}
+            )
+            return [*self.ground.between(*key[:2]), *filter(None, given)]
         route = self.ground.along(link.from_id, link.to_id, link.route)
         return [route] if route else []
 

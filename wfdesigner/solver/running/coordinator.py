@@ -182,6 +182,7 @@ class _Solve:
             from_prover = self.workers[sender] == "prove"
             if isinstance(message, Layout) and self.is_repeatable and from_prover:
                 self.set_aside = message
+                board.test_bound(message)
             elif isinstance(message, Layout) and board.offer(message):
                 self._record(message)
                 self._pass_on(message, sender)
