@@ -30,6 +30,7 @@ from ..plain_text import plain_label, warn
 from ..theme import current_theme
 from .attempt import NEW_PROJECT, Attempt, ChosenImport
 from .editors import ChoiceBox, editor_for
+from .farm_picker import FarmPicker
 from .map_preview import MapPreview
 from .table_preview import TablePreview
 
@@ -80,6 +81,8 @@ class ImportDialog(QDialog):
 
         self.tables, self.map = TablePreview(), MapPreview()
         self.tables.answered.connect(self.answer)
+        self.picker = FarmPicker(self.map)
+        self.picker.answered.connect(self.answer)
         self.settings = QScrollArea(widgetResizable=True)
         self.settings.setFrameShape(QFrame.Shape.NoFrame)
         self.notes = QListWidget()
@@ -89,7 +92,7 @@ class ImportDialog(QDialog):
         self.notes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.notes.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.notes.setTextElideMode(Qt.TextElideMode.ElideNone)
-        upper = _split(Qt.Orientation.Horizontal, (self.tables, 720), (self.map, 500))
+        self._upper = _split(Qt.Orientation.Horizontal, (self.tables, 720), (self.picker, 500))
         boxes = _boxed("How it is read", self.settings), _boxed("Assumed, converted or left out", self.notes)
         lower = _split(Qt.Orientation.Horizontal, (boxes[0], 600), (boxes[1], 620))
 
@@ -111,7 +114,7 @@ class ImportDialog(QDialog):
 
         layout = QVBoxLayout(self)
         layout.addWidget(self.banner)
-        layout.addWidget(_split(Qt.Orientation.Vertical, (upper, 340), (lower, 260)), 1)
+        layout.addWidget(_split(Qt.Orientation.Vertical, (self._upper, 340), (lower, 260)), 1)
         layout.addLayout(foot)
         self.mode.setVisible(has_site(self.base))
 
@@ -120,7 +123,8 @@ class ImportDialog(QDialog):
         return self._attempt is not None
 
     def answer(self, answers: dict[str, str]) -> None:
-        self.answers |= answers
+        """An empty value takes an answer back."""
+        self.answers = {key: value for key, value in (self.answers | answers).items() if value}
         self._read()
 
     def _answer_one(self, key: str, value: str) -> None:
@@ -161,6 +165,7 @@ class ImportDialog(QDialog):
         self.project = attempt.project
         self.import_button.setEnabled(self.project is not None)
         self.import_button.setDefault(True)
+        self._show_register(attempt, asked)
         if self.project is not None:
             self._say(attempt.summary, theme.info_paper, None)
             self.map.show_project(self.project, attempt.base)
@@ -171,11 +176,18 @@ class ImportDialog(QDialog):
             )
         self.tables.show_tables(interview.tables, asked.scope if asked else None)
         self.tables.setVisible(bool(interview.tables))
-        self._show_settings([setting for setting in interview.settings.values() if setting is not asked])
+        settings = [setting for setting in interview.settings.values() if not self.picker.takes(setting)]
+        self._show_settings([setting for setting in settings if setting is not asked])
         self.notes.clear()
         only = f"{interview.tables[0].subject.title}: " if len(self.sources) == len(interview.tables) == 1 else ""
         notes = [note.removeprefix(only) for note in interview.notes]
         self.notes.addItems([f"• {note[0].upper()}{note[1:]}" if only else f"• {note}" for note in notes])
+
+    def _show_register(self, attempt: Attempt, asked: Setting | None) -> None:
+        had_farms = not self.picker.farms.isHidden()
+        self.picker.show_register(attempt.interview, asked, has_result=attempt.project is not None)
+        if not had_farms and not self.picker.farms.isHidden():
+            self._upper.setSizes([self.width() * 2 // 5, self.width() * 3 // 5])
 
     def _say(self, text: str, colour: str, asked: Setting | None) -> None:
         self.message.setText(text[:1000])
@@ -183,7 +195,7 @@ class ImportDialog(QDialog):
         if self.question_editor is not None:
             self.question_editor.hide()
             self.question_editor.deleteLater()
-        self.question_editor = self._editor(asked) if asked else None
+        self.question_editor = self._editor(asked) if asked and not self.picker.takes(asked) else None
         if asked and self.question_editor is not None:
             self.question_editor.setMinimumWidth(260)
             self._banner_row.addWidget(self.question_editor)

@@ -5,8 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF, QWheelEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF
 
 from wfdesigner.geometry.projection import Plane
 from wfdesigner.io.cable_styles import cable_styles
@@ -15,22 +14,16 @@ from wfdesigner.io.importing.plausibility import place_words
 from wfdesigner.model import Node, Project, Substation
 
 from ..theme import current_theme, translucent
+from .zooming_map import ZoomingMap
 
-_MARGIN = 34
 
-
-class MapPreview(QWidget):
-    """North is up. The wheel zooms, dragging pans, and a double click fits."""
-
+class MapPreview(ZoomingMap):
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumSize(300, 200)
         self.project: Project | None = None
         self._message = self._caption = ""
         self._old: set[Node] = set()
         self._plane = Plane(None, (0, 0))
-        self._bounds = np.zeros((2, 2))
-        self._zoom, self._shift, self._grabbed = 1.0, QPointF(), QPointF()
 
     def show_message(self, text: str) -> None:
         self.project, self._message = None, text
@@ -45,32 +38,18 @@ class MapPreview(QWidget):
             return
         self.project, self._old, self._plane = project, set(before.nodes), Plane.of(project)
         metres = self._plane.to_metres(points)
-        self._bounds = np.array([metres.min(axis=0), metres.max(axis=0)])
         self._caption = "Local coordinates"
         if project.crs:
             self._caption = place_words(rough_degrees(np.array([self._plane.origin]), project.crs)[0])
-        self._fit()
-
-    def _fit(self) -> None:
-        self._zoom, self._shift = 1.0, QPointF()
-        self.update()
-
-    @property
-    def _pixels_per_m(self) -> float:
-        room = np.array([self.width(), self.height()]) - 2 * _MARGIN
-        return self._zoom * float((room / np.maximum(np.ptp(self._bounds, axis=0), 100)).min())
+        self.fit(np.array([metres.min(axis=0), metres.max(axis=0)]))
 
     def _pixels(self, points: ArrayLike) -> list[QPointF]:
-        offsets = (self._plane.to_metres(points) - self._bounds.mean(axis=0)) * self._pixels_per_m
-        centre = QRectF(self.rect()).center() + self._shift
-        return [centre + QPointF(east, -north) for east, north in offsets.tolist()]
+        return [QPointF(x, y) for x, y in self.to_pixels(self._plane.to_metres(points)).tolist()]
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = current_theme()
         with QPainter(self) as painter:
-            painter.setPen(QColor(theme.line))
-            painter.setBrush(QColor(theme.paper))
-            painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
+            self.draw_frame(painter)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self.project is None:
                 painter.setPen(QColor(theme.faint_ink))
@@ -126,28 +105,12 @@ class MapPreview(QWidget):
                     painter.drawText(point + QPointF(7, -7) + leftwards, node.id[:24])
 
     def _draw_scale(self, painter: QPainter) -> None:
-        most_m = 120 / self._pixels_per_m
+        most_m = 120 / self.pixels_per_m
         power = 10 ** math.floor(math.log10(most_m))
         length_m = max(step * power for step in (1, 2, 5) if step * power <= most_m * 1.001)
         start = QPointF(10, self.height() - 10)
         painter.setPen(QPen(QColor(current_theme().ink), 2))
-        painter.drawLine(start, start + QPointF(length_m * self._pixels_per_m, 0))
+        painter.drawLine(start, start + QPointF(length_m * self.pixels_per_m, 0))
         painter.drawText(start - QPointF(0, 6), f"{length_m / 1e3:g} km" if length_m >= 1e3 else f"{length_m:g} m")
         corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
         painter.drawText(self.rect().adjusted(0, 0, -8, -6), corner, self._caption)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        zoom = min(max(self._zoom * 1.25 ** (event.angleDelta().y() / 120), 0.2), 500)
-        about = event.position() - QRectF(self.rect()).center()
-        self._shift, self._zoom = about + (self._shift - about) * (zoom / self._zoom), zoom
-        self.update()
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._grabbed = event.position() - self._shift
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._shift = event.position() - self._grabbed
-        self.update()
-
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self._fit()

@@ -19,6 +19,7 @@ from wfdesigner.wording import counted, listed
 
 # The answer for "farm" or "box" that leaves nothing out, and what joins the names of several farms.
 EVERYTHING, AND = "*", "|"
+_BOX_LABEL = "Box (west, south, east, north)"
 # Farms in one list that lie further apart than this are asked about; nearer ones may be the phases of one project.
 _ONE_SITE_M, _ONE_SITE_DEGREES = 100_000, 1
 
@@ -37,7 +38,7 @@ def pick_farm(table: SourceTable, points: np.ndarray, most: int = MAX_POINT_ROWS
     in_degrees = bool(np.median(np.abs(points[placed])) <= 180)
     register = Register(subject.scope, points[placed], np.zeros(placed.sum(), bool), in_degrees)
     subject.interview.registers[subject.scope] = register
-    subject.show("box", "Box", box, {})
+    subject.show("box", _BOX_LABEL, box, {})
     picked = _inside(table, box, points) if box else placed
     counts = Counter(name for name in compress(names, picked.tolist()) if name)
     choices = {EVERYTHING: f"All ({picked.sum():,})"} if picked.sum() <= most else {}
@@ -55,7 +56,7 @@ def pick_farm(table: SourceTable, points: np.ndarray, most: int = MAX_POINT_ROWS
         if len(counts) > 1 and not farm:
             text += f" Pick one of the {len(counts):,} names in {_title(table)}, or a box around the farm."
             raise subject.question("farm", "Farm", text, choices)
-        raise subject.question("box", "Box", f"{text} Pick a box around one farm. {_extent(register.points)}", {})
+        raise subject.question("box", _BOX_LABEL, f"{text} Pick a box around one farm. {_extent(register.points)}", {})
     if not farm and len(counts) > 1:
         subject.note(f"all of these in {_title(table)} are read: {listed(choices[name] for name in counts)}.")
     if farm or box:
@@ -128,11 +129,11 @@ def _inside(table: SourceTable, box: str, points: np.ndarray) -> np.ndarray:
         corners = np.array([float(text.replace(",", ".")) for text in texts]).reshape(2, 2)
     except ValueError:
         text = f'"{box[:60]}" is no box. Give four numbers: west, south, east, north.'
-        raise table.subject.question("box", "Box", text, {}) from None
+        raise table.subject.question("box", _BOX_LABEL, text, {}) from None
     inside: np.ndarray = ((points >= corners.min(axis=0)) & (points <= corners.max(axis=0))).all(axis=1)
     if not inside.any():
         text = f"no point lies in the box {box[:60]}. {_extent(points[np.isfinite(points).all(axis=1)])}"
-        raise table.subject.question("box", "Box", text, {})
+        raise table.subject.question("box", _BOX_LABEL, text, {})
     return inside
 
 

@@ -41,9 +41,12 @@ def read_site(table: SourceTable) -> Findings:
     }
     connections = read_strings(table, shapes, frame.says_degrees)
     table.tell_of_unread_columns()
-    return Findings(
+    found = Findings(
         table.subject, frame, list(shapes.values()), connections, currency=table.currency("fixed_cost", rows)
     )
+    if len(table.rows) < len(all_rows) and len(farms := {cell_text(table.cell(row, "farm")) for row in rows}) == 1:
+        found.name = farms.pop()[:100] or None
+    return found
 
 
 def tell_of_statuses(table: SourceTable, turbines: list[int]) -> None:
