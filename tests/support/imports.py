@@ -1,6 +1,7 @@
 """Small files to import, and short ways to read them."""
 
 import json
+from itertools import product
 
 import openpyxl
 import pytest
@@ -101,3 +102,12 @@ def laid_out_farm():
     bent = links("T3>S1", "thin")[0].changed(route=[at(0, 700), at(-100, 300), at(0, 0)])
     layout = [*links("T2>T1", "thin"), *links("T1>S1"), bent]
     return project.changed(result=Result(status="feasible", links=layout, inputs_digest=project.inputs_digest))
+
+
+def register(farms=60, turbines=100):
+    """Rows as the USWTDB has them. Farm n lies at (n / 2 - 110)° east and 40° north, and has turbines of 2 + n % 3 MW."""
+    rows = [["case_id", "t_state", "p_name", "t_cap", "xlong", "ylat"]]
+    for n, turbine in product(range(farms), range(turbines)):
+        place = round(n / 2 - 110 + turbine % 10 / 100, 3), round(40 + turbine // 10 / 100, 3)
+        rows.append([len(rows), f"State {n // 30}", f"Peña {n}", 2000 + n % 3 * 1000, *place])
+    return rows

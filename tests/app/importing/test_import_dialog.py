@@ -1,11 +1,15 @@
+import math
+
+import numpy as np
 import pytest
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QComboBox, QWidget
 
 from support.farms import farm
-from support.imports import SITE, SITE_NODES, as_text, places
+from support.imports import SITE, SITE_NODES, as_text, places, register
 from wfdesigner.io.bundled import new_project
 from wfdesigner.io.importing import Pasted
+from wfdesigner.io.importing.plausibility import METRES_PER_DEGREE
 from wfdesigner_app.importing.crs_picker import CrsPicker, search_crs
 from wfdesigner_app.importing.dialog import ImportDialog, run_clipboard_import
 
@@ -98,3 +102,21 @@ def test_the_picker_takes_a_definition_but_not_nonsense(qtbot):
     assert picker.crs == "EPSG:32631"
     picker.search.setText("zzzz")
     assert picker.crs is None
+
+
+def test_a_farm_is_picked_from_a_register_by_name_or_with_a_box(qtbot, opened):
+    dialog = opened(as_text(register(farms=25)))
+    farms, whole = dialog.picker.farms, dialog.picker.map
+    assert (dialog.project, farms.view.model().rowCount(), whole.isVisible()) == (None, 25, True)
+    qtbot.keyClicks(farms.search, "pena 17")
+    assert farms.view.model().stringList() == ["Peña 17 (100)"]
+    row = farms.view.visualRect(farms.view.model().index(0)).center()
+    qtbot.mouseClick(farms.view.viewport(), Qt.MouseButton.LeftButton, pos=row)
+    assert (settled(qtbot, dialog).project.name, dialog.map.isVisible()) == ("Peña 17", True)
+
+    dialog.picker.tabs.setCurrentWidget(whole)
+    corners_m = np.array([(-108.7, 40.3), (-108.2, 39.8)]) * (math.cos(math.radians(40.045)), 1) * METRES_PER_DEGREE
+    start, end = (QPoint(round(x), round(y)) for x, y in whole.to_pixels(corners_m))
+    qtbot.mousePress(whole, Qt.MouseButton.LeftButton, pos=start)
+    qtbot.mouseRelease(whole, Qt.MouseButton.LeftButton, pos=end)
+    assert [turbine.id for turbine in settled(qtbot, dialog).project.turbines] == [str(n) for n in range(301, 401)]

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 
 from wfdesigner.io.reading.words import has_word, is_only_role, node_role_named, plain_words, roles_named
 from wfdesigner.io.tables.cell_matrix import cell_text, is_figure
+from wfdesigner.io.tables.ratings import has_turbine_ratings
 from wfdesigner.io.tables.source_table import SourceTable
 from wfdesigner.wording import listed
 
@@ -173,11 +174,13 @@ def _titled_role(table: SourceTable, rows: list[int], told: dict[int, str]) -> s
     }
     source, title = next(((source, title) for source, title in titles.items() if node_role_named(title)), ("", ""))
     role = node_role_named(title) or "turbine"
-    names = [table.label(row, "id") for row in rows if row not in told]
+    unmarked = [row for row in rows if row not in told]
+    names = [table.label(row, "id") for row in unmarked]
     if role == "turbine" or source == "the header" or not names:
         return role
     alike = sum(other == role for other in told.values())
-    if (alike and "kind" in table.columns) or is_outvoted(title, names, alike):
+    is_rated = not is_only_role(title) and has_turbine_ratings(table, unmarked)
+    if (alike and "kind" in table.columns) or is_rated or is_outvoted(title, names, alike):
         return "turbine"
     if table.subject.answer("rows") is None:
         table.subject.note(f"its rows are read as {role}s, going by {source}.")

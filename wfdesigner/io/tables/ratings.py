@@ -14,7 +14,7 @@ from wfdesigner.io.tables.source_table import SourceTable
 _RATINGS_MW = SITE_MEANINGS["power"].plausible
 # Above the largest turbine on offer. A higher figure would take more small farms' totals for ratings.
 _MOST_MW = 30
-_RATING_IN_WORDS = re.compile(r"(?<![\d.,])(?<!\d )(\d{1,5}(?:[.,]\d+)?) ?([kKM])[Ww]\b")
+_RATING_IN_WORDS = re.compile(r"(?<![\d.,])((?:\b\d\d? (?=\d{3} ?[kK]))?\d{1,5}(?:[.,]\d+)?) ?([kKM])[Ww]\b")
 # A lower price for a substation is more likely in thousands or millions.
 _LEAST_FIXED_COST = 10_000
 
@@ -68,6 +68,10 @@ def _take_rating_columns(table: SourceTable, turbines: list[int]) -> None:
     table.take("capacity")
 
 
+def has_turbine_ratings(table: SourceTable, rows: list[int]) -> bool:
+    return any(_could_rate(table, column, rows) for column in table.candidates("power"))
+
+
 def _could_rate(table: SourceTable, column: int, turbines: list[int]) -> bool:
     texts = [cell_text(cell) for cell in table.values(column, turbines)]
     unit = units.POWER.unit_in(plain_words(table.headers[column]))
@@ -100,7 +104,7 @@ def _ratings_in_words(table: SourceTable, turbines: list[int]) -> dict[int, floa
         ratings = {}
         for row, cell in zip(turbines, table.matrix.column(column, turbines), strict=True):
             if len(found := _RATING_IN_WORDS.findall(cell_text(cell))) == 1:
-                digits, prefix = found[0]
+                digits, prefix = found[0][0].replace(" ", ""), found[0][1]
                 is_kw = prefix in "kK"
                 number = re.sub("[.,]", "", digits) if is_kw and is_ambiguous(digits) else digits.replace(",", ".")
                 ratings[row] = float(number) / (1e3 if is_kw else 1)
