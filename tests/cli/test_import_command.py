@@ -3,7 +3,7 @@ import shlex
 
 import pytest
 
-from support.imports import SITE, as_text, places, write
+from support.imports import SITE, as_text, places, register, write
 from wfdesigner.cli.main import main
 from wfdesigner.io.bundled import load_catalogue
 from wfdesigner.io.project_file import load_project
@@ -74,3 +74,14 @@ def test_an_imported_layout_is_current_when_the_project_is_opened(run, tmp_path)
 def test_flags_cannot_be_shortened(run):
     with pytest.raises(SystemExit, match="2"):
         run("site.csv --volt 33")
+
+
+def test_a_register_lists_its_largest_farms_and_how_to_pick_one(run, tmp_path, capsys):
+    write(tmp_path / "us.csv", as_text(register()))
+    assert run("us.csv") == 2
+    message = capsys.readouterr().err
+    assert message.count('--answer "farm=Peña') == 20
+    assert "There are 40 more" in message
+    assert "--answer box=WEST,SOUTH,EAST,NORTH" in message
+    assert run("us.csv --answer box=-110.1,39,-109.9,41") == 0
+    assert len(load_project("out.wfd").turbines) == 100

@@ -15,6 +15,7 @@ def warnings(name, section_mm2, conductor):
     ("name", "section_mm2", "conductor", "named"),
     [
         ("Al 500", 630, "copper", ["aluminium", "500 mm²"]),
+        ("N2XS2Y 1x150", 150, "aluminium", ["copper"]),
         ("Cu630", None, "aluminium", ["copper"]),
         ("3x1x240 Al 33kV", 300, "aluminium", ["240 mm²"]),
         ("50 mm² XLPE", 95, "aluminium", ["50 mm²"]),

@@ -105,7 +105,7 @@ def laid_out_farm():
 
 
 def register(farms=60, turbines=100):
-    """Rows as the USWTDB has them. Farm n lies at (n / 2 - 110)° east and 40° north, and has turbines of 2 + n % 3 MW."""
+    """Rows like the USWTDB's. Farm n starts at (n / 2 - 110)° east and 40° north, with turbines of 2 + n % 3 MW."""
     rows = [["case_id", "t_state", "p_name", "t_cap", "xlong", "ylat"]]
     for n, turbine in product(range(farms), range(turbines)):
         place = round(n / 2 - 110 + turbine % 10 / 100, 3), round(40 + turbine // 10 / 100, 3)

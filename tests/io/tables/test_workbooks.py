@@ -83,8 +83,8 @@ def test_strict_xml_and_a_broken_print_range(name):
 @pytest.mark.parametrize(
     "changes",
     [
-        {b"<patternFill/>": b""},
-        {b'<family val="2"/>': b'<family val="34"/>'},
+        {b"<patternFill />": b""},
+        {b'<family val="2"': b'<family val="34"'},
         {b"<workbookView ": b'<workbookView WindowWidth="1" '},
         {b'<dcterms:created xsi:type="dcterms:W3CDTF">': b'<dcterms:created xsi:type="dcterms:W3CDTF">May '},
         {b"<sheetView ": b'<sheetView showZeroes="1" '},

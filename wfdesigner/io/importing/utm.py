@@ -35,6 +35,8 @@ def crs_of_zone(written: str, datum_words: str, northing: float, subject: Subjec
     datum = next((name for pattern, name in _DATUMS.items() if has_word(pattern, datum_words)), None)
     if datum and "MGA" in datum:
         half = "south"
+    elif not letter and datum and datum.startswith(("ETRS", "ED50", "NAD")):
+        half = "north"
     elif not letter:
         half = subject.ask("hemisphere", "Hemisphere", f"UTM zone {zone} has no hemisphere. Which is it?", _HEMISPHERES)
     elif letter == "S" and _BAND_S_M[0] <= northing <= _BAND_S_M[1]:

@@ -73,11 +73,11 @@ def _roles_named(text: str) -> tuple[str, ...]:
     return tuple(role for role, pattern in _ROLES.items() if has_word(pattern, words))
 
 
+@lru_cache(maxsize=20_000)
 def is_only_role(text: str) -> bool:
     """ "OSS 2" and "Offshore substation" are, but not "Next to the substation"."""
-    words = re.sub(
-        r"\b(offshore|onshore|main|new|wind|collector|platform|hv|mv|kv|[a-z])\b|\d+", " ", plain_words(text)
-    )
+    words = re.sub(r"\d+", " ", plain_words(text))
+    words = re.sub(r"\b(offshore|onshore|main|new|wind|collector|platform|hv|mv|kv|[a-z])\b", " ", words)
     return any(re.fullmatch(pattern, " ".join(words.split())) for pattern in _ROLES.values())
 
 

@@ -41,7 +41,7 @@ def pick_farm(table: SourceTable, points: np.ndarray, most: int = MAX_POINT_ROWS
     subject.show("box", _BOX_LABEL, box, {})
     picked = _inside(table, box, points) if box else placed
     counts = Counter(name for name in compress(names, picked.tolist()) if name)
-    choices = {EVERYTHING: f"All ({picked.sum():,})"} if picked.sum() <= most else {}
+    choices = {EVERYTHING: f"All ({picked.sum():,})"} if picked.sum() <= MAX_TURBINES else {}
     choices |= {name: f"{name} ({count:,})" for name, count in counts.most_common()}
     if wanted := _matching(table, farm, counts, choices) if farm else set():
         # Without a box, a row of the farm that has no position stays, so that it is asked about.

@@ -127,7 +127,7 @@ def _holds_kinds(table: SourceTable, column: int, texts: list[str]) -> bool:
     if not table.headers[column] and values == {"-1", "1"}:
         return texts.count("-1") <= texts.count("1")
     # A few rows have a marker. Under "Substation" or "Connected to" it says where a turbine's cable goes.
-    marked = [text for text in texts if is_only_role(text) and node_role_named(text) in ("substation", "junction")]
+    marked = [text for text in texts if node_role_named(text) in ("substation", "junction") and is_only_role(text)]
     words = plain_words(table.headers[column])
     is_destination = node_role_named(words) or has_word(r"to|from|parent|connect\w*|feed\w*|string|near\w*", words)
     return 0 < len(marked) <= len(texts) / 2 and not is_destination
