@@ -60,6 +60,7 @@ class ImportDialog(QDialog):
         self.project: Project | None = None
         self.answers: dict[str, str] = {}
         self._attempt: Attempt | None = None
+        self._memory: dict[object, object] = {}
         self._timer = QTimer(self, interval=20)
         self._timer.timeout.connect(self._poll)
         names = [source.name if isinstance(source, Pasted) else Path(source).name for source in sources]
@@ -127,6 +128,10 @@ class ImportDialog(QDialog):
         self.answers = {key: value for key, value in (self.answers | answers).items() if value}
         self._read()
 
+    def done(self, result: int) -> None:
+        self._memory.clear()
+        super().done(result)
+
     def _answer_one(self, key: str, value: str) -> None:
         self.answer({key: value})
 
@@ -143,6 +148,7 @@ class ImportDialog(QDialog):
         self._say("Reading…", current_theme().info_paper, None)
         if self._attempt is None:
             self._attempt = Attempt(self.sources, self.base, self.mode.currentData(), self.answers)
+            self._attempt.interview.memory = self._memory
             self._attempt.start()
             self._timer.start()
 

@@ -3,6 +3,8 @@ import json
 import pytest
 
 from support.imports import as_text, asked, read, register, write
+from wfdesigner.io.importing import run_interview
+from wfdesigner.io.reading.interview import Interview
 
 ROWS = register()
 TEXT = as_text(ROWS)
@@ -94,3 +96,19 @@ def test_a_gis_register_with_the_substations_of_many_farms(tmp_path):
         imported = read(path, **answers)
         assert ids(imported) == list(range(701, 801))
         assert [substation.id for substation in imported.project.substations] == ["S7"]
+
+
+def test_runs_that_share_a_memory_still_follow_the_answers_and_the_file(tmp_path):
+    text = as_text([[*row, "x" * 60] for row in ROWS])
+    path, memory = write(tmp_path / "us.csv", text, "cp1252"), {}
+
+    def run(**answers):
+        project = run_interview([path], None, "add", interview := Interview(answers, memory=memory))
+        return project.name, project.turbines[0].power_mw, interview.notes
+
+    first = run(farm="Peña 1")
+    assert memory
+    assert run(farm="Peña 1") == first
+    assert run(farm="Peńa 1", encoding="cp1250")[0] == "Peńa 1"
+    write(path, text.replace(",3000,", ",3600,"), "cp1252")
+    assert run(farm="Peña 1")[1] == 3.6

@@ -1,6 +1,7 @@
 """Features whose role is settled, as the shapes that join a project, with the fields that their attributes give."""
 
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -141,10 +142,18 @@ def _without_hatched_twins(features: list[Feature]) -> list[Feature]:
 
 
 def attribute_table(features: list[Feature], kind: str, group: str, subject: Subject) -> SourceTable:
-    items = (item for feature in features for item in feature.properties.items())
-    keys = list(dict.fromkeys(key for key, value in items if _is_attribute(key, value)))
+    keys = list(dict.fromkeys(chain.from_iterable(feature.properties for feature in features)))
+    # Only the few keys that may be no attribute need a look at their values.
+    keys = [
+        key
+        for key in keys
+        if _is_attribute(key, "word")
+        or any(key in feature.properties and _is_attribute(key, feature.properties[key]) for feature in features)
+    ]
     if len(keys) * len(features) > limits.MAX_CELLS or len(keys) > limits.MAX_COLUMNS:
-        keys = [key for key in keys if meaning_of(kind, str(key))][:20]
+        # Any text may be the name of a register's farms.
+        worded = [key for key in keys if isinstance(features[0].properties.get(key), str)]
+        keys = list(dict.fromkeys([key for key in keys if meaning_of(kind, str(key))][:20] + worded[:20]))
     part = subject.part(
         group, subject.title if group in ("points", "lines", "areas") else f'{subject.title}, "{group[-40:]}"'
     )
@@ -165,8 +174,10 @@ def _is_attribute(key: str, value: object) -> bool:
 
 
 def _cell(value: object) -> Cell:
+    if isinstance(value, str):
+        return value.strip()
     if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e15:
         return float(value)
-    if isinstance(value, str | int | float):
-        return str(value).strip()
+    if isinstance(value, int | float):
+        return str(value)
     return "" if value is None else "…"  # a list or the like, which no field is read from

@@ -1,6 +1,6 @@
 """Handing each file to the reader for its format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from wfdesigner.io.gis.formats import is_json, opening_text, parse_json, read_features
@@ -13,6 +13,7 @@ from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.decoding import decode
 from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
+from wfdesigner.io.reading.memory import remembered
 from wfdesigner.io.reading.source import open_archive, read_bytes, reading_as
 from wfdesigner.io.tables.cell_matrix import CellMatrix, text_matrix
 from wfdesigner.io.tables.markup import is_markup_workbook, read_markup
@@ -48,10 +49,11 @@ def read_source(source: Path | Pasted, subject: Subject) -> list[Findings] | Pro
     if archive and is_xlsx(archive) and is_project_workbook(source):
         return read_project_workbook(source)
     if content.startswith(XLS_MAGIC) or (archive and (is_xlsx(archive) or is_xlsb_or_ods(archive))):
-        return _read_sheets(read_workbook(content, archive, subject), subject)
+        sheets = remembered(subject, content, lambda data, about: read_workbook(data, archive, about))
+        return _read_sheets(sheets, subject)
     if is_markup_workbook(opening_text(content)):
         with reading_as("a workbook", subject.title):
-            sheets = read_markup(decode(content, subject), subject)
+            sheets = remembered(subject, content, lambda data, about: read_markup(decode(data, about), about))
         return _read_sheets(sheets, subject)
     json_bytes = content.replace(b"\0", b"") if is_json(content) else b""  # UTF-16 has zeros between its letters
     if source.suffix.lower() == ".wfd" or FORMAT_NAME.encode() in json_bytes:
@@ -59,20 +61,26 @@ def read_source(source: Path | Pasted, subject: Subject) -> list[Findings] | Pro
     if b'"ampacity_a"' in json_bytes and is_saved_catalogue(data := parse_json(content, subject)):
         return [catalogue_findings(data, subject)]
     is_yaml = is_plant_yaml(source, opening_text(content), json_bytes)
-    if not (is_yaml and json_bytes) and (sets := read_features(content, source, subject)) is not None:
-        return classify(sets, subject)
+    if not (is_yaml and json_bytes):
+        sets = remembered(subject, content, lambda data, about: read_features(data, source, about))
+        if sets is not None:
+            return classify(sets, subject)
     limits.refuse_larger(
         len(content), limits.MAX_YAML_BYTES if is_yaml else limits.MAX_TEXT_TABLE_BYTES, f"{source.name} is"
     )
-    text = decode(content, subject)
-    return read_plant_yaml(text, source, subject) if is_yaml else read_tables([text_matrix(text, subject)], subject)
+    if is_yaml:
+        return read_plant_yaml(decode(content, subject), source, subject)
+    return _read_sheets(
+        [remembered(subject, content, lambda data, about: text_matrix(decode(data, about), about))], subject
+    )
 
 
 def _read_sheets(sheets: list[CellMatrix], subject: Subject) -> list[Findings]:
-    """Read as plain tables, a project workbook would lose its settings and rules."""
+    # Read as plain tables, a project workbook would lose its settings and rules.
     if any(FORMAT_NAME in row for sheet in sheets if sheet.name == "Settings" for row in sheet.rows[:300]):
         raise subject.error(
             "it is a project workbook that is too large, or is not in the usual xlsx format. "
             "Open it in Excel or LibreOffice, and save it as xlsx."
         )
+    sheets = [replace(sheet, subject=replace(sheet.subject, interview=subject.interview)) for sheet in sheets]
     return read_tables(sheets, subject)

@@ -77,6 +77,8 @@ class Interview:
     tables: list[ShownTable] = field(default_factory=list)
     registers: dict[str, Register] = field(default_factory=dict)
     consulted: set[str] = field(default_factory=set)
+    # What `remembered` has parsed. Runs over the same files may share it.
+    memory: dict[object, object] = field(default_factory=dict)
 
     def about(self, name: str = "") -> "Subject":
         """A file, or the import as a whole."""

@@ -1,0 +1,46 @@
+"""Keeping what was parsed from a large file, so that the dialog's next answer need not wait for it again."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar, cast
+
+from wfdesigner.io.reading.interview import Interview, Subject
+
+_Parsed = TypeVar("_Parsed")
+# A smaller file is parsed again at once, which also shows changes to the other parts of a shapefile.
+_LEAST_BYTES = 500_000
+
+
+@dataclass(frozen=True)
+class _Parse:
+    result: Any
+    # The answers that it depended on, with None for those not given, and its notes and settings.
+    answers: dict[str, str | None]
+    record: Interview
+
+
+def remembered(subject: Subject, content: bytes, parse: Callable[[bytes, Subject], _Parsed]) -> _Parsed:
+    """A Subject inside the result may belong to an earlier run."""
+    interview = subject.interview
+    if len(content) < _LEAST_BYTES:
+        return parse(content, subject)
+    key = subject.scope, hash(content), parse.__code__
+    known = cast(_Parse | None, interview.memory.get(key))
+    if known is None or any(interview.answers.get(topic) != value for topic, value in known.answers.items()):
+        record = Interview(interview.answers)
+        try:
+            result = parse(content, Subject(record, subject.path, subject.title))
+        finally:
+            _replay(record, interview)
+        interview.memory[key] = _Parse(
+            result, {topic: interview.answers.get(topic) for topic in record.consulted}, record
+        )
+        return result
+    _replay(known.record, interview)
+    return cast(_Parsed, known.result)
+
+
+def _replay(record: Interview, interview: Interview) -> None:
+    interview.notes += [note for note in record.notes if note not in interview.notes]
+    interview.settings |= record.settings
+    interview.consulted |= record.consulted
