@@ -22,6 +22,7 @@ FADED = "#668A939E"
 OVERLOADED = "#E5194B"
 # Blue to orange, which the colour-blind can follow, and which shows on both white and dark grey.
 RAMP = ("#2C7BB6", "#35B0AB", "#B9C143", "#F2A93B", "#DD5A1E")
+# More steps make a smoother scale, but each colour is another pass over the cables.
 _RAMP_STEPS = 24
 
 

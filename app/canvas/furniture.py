@@ -20,6 +20,7 @@ from .overlay import Overlay
 from .scene import Scene
 
 MARGIN_PX = 10
+# The most between grid lines. Less gives more figures to read off, and more clutter.
 _GRID_PX = 220
 _WIDEST_LEGEND_TEXT_PX = 190
 _SWATCH_PX = 38

@@ -6,6 +6,7 @@ import numpy as np
 
 from wfdesigner.geometry.planar import norm
 
+# Smaller cells pack labels closer, but are slower to search.
 _CELL_PX = 3
 # A cell's number is its column times this, plus its row.
 _ROWS = 2**30

@@ -29,7 +29,8 @@ from .scene import Scene
 from .site_painter import SitePainter
 from .viewport import EMPTY_VIEW_M, Viewport
 
-# The plane is laid anew when the site has moved this far from its origin.
+# The plane is laid anew when the site has moved this far from its origin. Further distorts the map more; nearer
+# makes the view jump more often.
 _DRIFT_M = 30_000
 
 

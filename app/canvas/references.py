@@ -18,8 +18,9 @@ from .drawing import Sketch, pen
 from .world_file import IMAGE_SUFFIXES, image_corners
 
 MAX_IMAGE_PIXELS = 250_000_000
-# A larger image is reduced to this on loading.
+# A larger image is reduced to this on loading. More keeps detail, and takes memory by its square.
 _LONGEST_SIDE_PX = 8192
+# A layer further than this from the site is probably in another CRS. Less would warn of more good layers.
 _NEAR_M = 20_000
 
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -131,20 +132,26 @@ class ProjectFiles(QObject):
         return True
 
     def choose_and_import(self) -> None:
+        self._load_importers()
         from ..importing.dialog import IMPORT_FILTER
 
         if paths := choose_files_to_open(self._window, "Import", IMPORT_FILTER):
             self.import_files(paths)
 
     def import_files(self, paths: Sequence[Path]) -> None:
+        self._load_importers()
         from ..importing.dialog import run_import
 
         self._import(lambda base: run_import(self._window, base, list(paths)))
 
     def import_clipboard(self) -> None:
+        self._load_importers()
         from ..importing.dialog import run_clipboard_import
 
         self._import(lambda base: run_clipboard_import(self._window, base))
+
+    def _load_importers(self) -> None:
+        wait_for(self._window, "Starting the import…", lambda: import_module("wfdesigner.io.importing"))
 
     def _import(self, run_dialog: "Callable[[Project], ChosenImport | None]") -> None:
         from ..importing.attempt import NEW_PROJECT, replaces_site

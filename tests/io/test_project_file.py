@@ -45,7 +45,8 @@ def test_the_version_1_fixture_uses_every_field_that_release_1_had():
             yield from names(argument, seen)
 
     text = EVERY_FIELD.read_text(encoding="utf-8")
-    assert [name for name in names(Project, set()) if f'"{name}":' not in text] == ["rated_voltage_kv", "bound_seal"]
+    field_names_in_release_1 = 144
+    assert len({name for name in names(Project, set()) if f'"{name}":' in text}) == field_names_in_release_1
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -13,6 +13,9 @@ import numpy as np
 from mip.cbc import cbc_set_parameter, cbclib, ffi
 from scipy import sparse
 
+# cffi looks a function up under a lock. If a model were first freed by a collection inside that lock, it would hang.
+_ = cbclib.Cbc_deleteModel
+
 # With less time than this CBC finds nothing, so it is given this much even if that overruns the deadline.
 _LEAST_SECONDS = 0.05
 # CBC can corrupt its memory if its time runs out just after preprocessing, so solves shorter than this go without.
