@@ -38,6 +38,7 @@ def test_the_version_1_fixture_uses_every_field_that_release_1_had():
     def names(kind, seen):
         if isinstance(kind, type) and issubclass(kind, Record) and kind not in seen:
             seen.add(kind)
+            kind.model_rebuild()
             for name, field in kind.model_fields.items():
                 yield field.serialization_alias or name
                 yield from names(field.annotation, seen)
