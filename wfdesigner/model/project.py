@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from wfdesigner.model import limits
-from wfdesigner.model.base import Name, Record
+from wfdesigner.model.base import CHECKED_ONCE, Name, Record
 from wfdesigner.model.economics import Economics
 from wfdesigner.model.electrical import Cable, Grid
 from wfdesigner.model.layout import Link, Result
@@ -67,7 +67,7 @@ class Project(Record):
     turbines: Annotated[tuple[Turbine, ...], Field(max_length=limits.MAX_TURBINES)] = ()
     junctions: Annotated[tuple[Junction, ...], Field(max_length=limits.MAX_JUNCTIONS)] = ()
     boundary: Outline | None = None
-    zones: Annotated[tuple[Zone, ...], Field(max_length=limits.MAX_ZONES)] = ()
+    zones: Annotated[tuple[Zone, ...], Field(max_length=limits.MAX_ZONES), CHECKED_ONCE] = ()
     result: Result | None = None
     scenarios: Annotated[tuple["Scenario", ...], Field(max_length=limits.MAX_SCENARIOS)] = ()
     studies: StudySettings = Field(default_factory=StudySettings)
