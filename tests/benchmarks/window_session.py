@@ -24,6 +24,7 @@ class Session:
         """Each step's title and longest stall in milliseconds."""
         yield "open", self.stall_ms(self.call(self.window.files.open, path))
         yield "solve", self.stall_ms(self.solve(solve_seconds))
+        assert self.document.project.links, f"The solve gave no layout: {self.window.map_area.message.text}"
         yield from self.edit()
         yield "save", self.stall_ms(self.run("save"))
 

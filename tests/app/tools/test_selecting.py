@@ -39,7 +39,7 @@ def test_a_drag_is_one_undo_step_and_escape_cancels_it(user):
     assert user.window.isWindowModified()
     user.press("Ctrl+Z")
     assert user.project == original
-    assert user.settle().standing.title == "Optimal"
+    assert user.settle().standing.warning == ""
     assert not user.window.isWindowModified()
     user.press("Ctrl+Y")
     assert user.node("T1") == (1200, 300)
