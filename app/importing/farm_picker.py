@@ -1,7 +1,7 @@
 """Picking one farm from a register, by name or with a box, beside the map of the result."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QPushButton, QSplitter, QTabWidget, QWidget
 
 from wfdesigner.io.reading.interview import Interview, Setting
 
@@ -23,6 +23,9 @@ class FarmPicker(QSplitter):
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.addTab(self.map, "Whole file")
         self.tabs.addTab(result_map, "After the import")
+        self.clear_button = QPushButton("Clear the box", autoDefault=False)
+        self.clear_button.clicked.connect(lambda: self._pick_box(""))
+        self.tabs.setCornerWidget(self.clear_button)
         self.addWidget(self.farms)
         self.addWidget(self.tabs)
         self.setSizes([230, 500])
@@ -37,6 +40,7 @@ class FarmPicker(QSplitter):
         farms = interview.settings.get(self._key("farm")) if self._scope else None
         self.farms.setVisible(farms is not None)
         self.tabs.tabBar().setVisible(bool(self._scope))
+        self.clear_button.setVisible(bool(self._scope) and self._key("box") in interview.answers)
         if farms is not None:
             self.farms.show_farms(farms)
         if self._scope:

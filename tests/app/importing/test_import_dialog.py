@@ -120,3 +120,5 @@ def test_a_farm_is_picked_from_a_register_by_name_or_with_a_box(qtbot, opened):
     qtbot.mousePress(whole, Qt.MouseButton.LeftButton, pos=start)
     qtbot.mouseRelease(whole, Qt.MouseButton.LeftButton, pos=end)
     assert [turbine.id for turbine in settled(qtbot, dialog).project.turbines] == [str(n) for n in range(301, 401)]
+    dialog.picker.clear_button.click()
+    assert (settled(qtbot, dialog).project, len(dialog.answers)) == (None, 0)

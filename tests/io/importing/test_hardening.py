@@ -2,11 +2,13 @@
 
 import os
 import random
+import shutil
 import sqlite3
 import subprocess
 import sys
 import zipfile
 from contextlib import closing, suppress
+from pathlib import Path
 
 import pytest
 
@@ -47,6 +49,8 @@ def sample(path):
     texts = {"site.csv": as_text(SITE), "cables.csv": as_text(CATALOGUE), "degrees.csv": DEGREES}
     if path.name in texts:
         write(path, texts[path.name])
+    elif path.suffix in (".xls", ".ods"):
+        shutil.copy(Path(__file__).parents[2] / "data" / "workbooks" / f"site{path.suffix}", path)
     elif path.suffix == ".xlsx":
         workbook(path, Site=SITE, Cables=CATALOGUE)
     else:
@@ -68,20 +72,22 @@ def damaged(content, generator):
         "site.csv",
         "cables.csv",
         "degrees.csv",
-        *(f"a.{s}" for s in ("xlsx", "geojson", "kml", "dxf", "gpkg", "yaml", "wfd")),
+        *(f"a.{s}" for s in ("xlsx", "xls", "ods", "geojson", "kml", "dxf", "gpkg", "yaml", "wfd")),
     ],
 )
 def test_a_damaged_file_is_read_or_refused_with_a_message(tmp_path, name):
     path, generator, refusals = sample(tmp_path / name), random.Random(name), 0
     whole = path.read_bytes()
     parts = {}
-    if path.suffix == ".xlsx":
+    if path.suffix in (".xlsx", ".ods"):
         with zipfile.ZipFile(path) as archive:
             parts = {part: archive.read(part) for part in archive.namelist()}
     for number in range(ROUNDS):
         path.write_bytes(damaged(whole, generator) if number else whole[:20])
         if parts and number % 4:
-            hit = generator.choice([part for part in parts if part.startswith("xl/") and "theme" not in part])
+            hit = generator.choice(
+                [part for part in parts if part.startswith(("xl/", "content")) and "theme" not in part]
+            )
             with zipfile.ZipFile(path, "w") as archive:
                 for part, content in parts.items():
                     archive.writestr(part, damaged(content, generator) if part == hit else content)

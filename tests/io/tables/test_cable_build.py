@@ -23,6 +23,7 @@ def cable_with(header, cell, name="A"):
         ("Voltage (kV)", "33/36", 33),
         ("Voltage rating", "19000/33000 V", 33),
         ("Voltage class", "35kV", 35),
+        ("Rated Voltage K V", "20", 20),
         ("Um (kV)", "72.5", 66),
         ("U0 (kV)", "12", 20),
         ("Test voltage (kV)", "42", None),

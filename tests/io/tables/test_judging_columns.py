@@ -125,6 +125,18 @@ REGISTERS = {
         {"E1": 3, "E2": 3},
         (0, 0),
     ),
+    "Korea": ("번호,위도,경도,설비용량(kW)\nK1,35.101,126.201,3000", {"K1": 3}, (126.201, 35.101)),
+    "a name cut to ten letters": ("Name,X,Y,NENNLEIST\nA,0,0,4200", {"A": 4.2}, (0, 0)),
+    "powers that are no ratings": (
+        "Name,X,Y,Wake (MW),Hozam (kW)\nA,0,0,0.3,1400\nB,700,0,0.3,1450",
+        {"A": 8, "B": 8},
+        (0, 0),
+    ),
+    "a row of totals": (
+        "MaStR-Nr.,Name,X,Y,MW\nSEE1,WEA 1,0,0,3\nSEE2,WEA 2,700,0,3\nTotal,,,,6",
+        {"WEA 1": 3, "WEA 2": 3},
+        (0, 0),
+    ),
     "the farm's name under Name": (
         "Name,Pad,X,Y,MW\nHigh Moor,P1,0,0,3\nHigh Moor,P2,700,0,3\nHigh Moor,P4,1400,0,3",
         {"P1": 3, "P2": 3, "P4": 3},
@@ -138,6 +150,14 @@ def test_ids_ratings_and_places(text, expected, first_place):
     project = read(text).project
     assert ratings(project) == expected
     assert (project.turbines[0].x, project.turbines[0].y) == first_place
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("China, where X is north", "gbk"), ("Japan", "cp932"), ("Korea", "cp949")]
+)
+def test_the_same_in_the_countrys_code_page(tmp_path, name, encoding):
+    text, expected, _ = REGISTERS[name]
+    assert ratings(read(write(tmp_path / "a.csv", text, encoding)).project) == expected
 
 
 def test_every_column_that_is_not_read_is_named():
@@ -201,6 +221,9 @@ def test_a_file_name_tells_what_its_rows_do_not_and_says_so(tmp_path):
         ("", ("", "", "", "OSS")),
         ("", ("", "moved", "", "Substation")),
         ("Remarks", ("", "next to the substation", "", "Offshore substation")),
+        ("", ("T", "T", "T", "S")),
+        ("Description", ("OSS side", "", "", "33/132 kV substation")),
+        ("Label", ("A", "B", "C", "Substation North")),
         ("Substation", ("", "", "", "x")),
         ("OSS?", ("no", "no", "no", "yes")),
         ("Typ", ("Acme A120", "Borea B90", "WEA", "UW")),

@@ -35,7 +35,9 @@ def test_several_farms():
     "box", ["-109.6,39.9,-109.455,40.005", "-109,455; 40,005; -109,6; 39,9", "-109.6 39.9 -109.455 40.005"]
 )
 def test_a_box(box):
-    assert ids(read(TEXT, box=box)) == [101, 102, 103, 104, 105]
+    imported = read(TEXT, box=box)
+    assert ids(imported) == [101, 102, 103, 104, 105]
+    assert "only a part of Peña 1 (5 of 100)" in str(imported.notes)
 
 
 @pytest.mark.parametrize(

@@ -45,6 +45,19 @@ def test_a_code_page_is_found_and_stated(tmp_path, name, encoding):
     assert any(name in note for note in imported.notes)
 
 
+def test_chinese_and_korean_are_asked_about_only_where_both_fit(tmp_path):
+    for name, encoding in (("东山一期", "gbk"), ("영덕풍력 1호기", "cp949")):
+        path = write(tmp_path / "a.csv", f"id,x,y\n{name},0,0\n", encoding)
+        assert read(path).project.turbines[0].id == name
+    path = write(tmp_path / "a.csv", "id,x,y\n赴发蛊敬赴发蛊敬赴发,0,0\n", "gbk")
+    assert "may be Chinese" in str(asked(path))
+
+
+def test_a_stray_western_byte_in_utf_8(tmp_path):
+    (path := tmp_path / "a.csv").write_bytes("id,x,y\nÆrø Süd,0,0\n".encode() + b"No\xebl,700,0")
+    assert list(places(read(path).project)) == ["Ærø Süd", "Noël"]
+
+
 def test_workbook_with_cover_sheet_merged_headers_and_numbers_as_text(tmp_path):
     rows = [
         ["Layout"],

@@ -23,6 +23,18 @@ ENCODINGS = {
     "cp850": "Western European (DOS)",
     "mac_roman": "Western European (Macintosh)",
 }
+# Usual headers. A short table gives statistics too little to go by.
+_TELLING_WORDS = {
+    "gb18030": "坐标|编号|风机|经度|纬度|名称|容量|功率|电缆",
+    "cp932": "座標|番号|風車|経度|緯度|名称|出力",
+    "cp950": "[座坐]標|編號|風機|經度|緯度|名稱",
+    "cp949": "좌표|번호|풍력|경도|위도|용량",
+}
+# Frequent in Korean, and in its place names and wind farm tables.
+_COMMON_HANGUL = (
+    "이다는의에을를가하고지한로기서사은도리자대시인수정일어아나해전부상제구주보장적소성원화동국스위경공관신비문"
+    "용산영남북강군면읍해안광천진양평창포항울태백삼척덕풍력발호단량설치번명좌표터빈변격출높운연월업체모델형식"
+)
 # UTF-32's first, since UTF-16's is the start of it.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -61,8 +73,18 @@ def decode(content: bytes, subject: Subject) -> str:
     start = content[:100_000].decode("utf-8", "replace")
     is_mostly_utf8 = len(re.findall(r"[^\0-\x7f\ufffd]", start)) > 2 * start.count("\ufffd")
     likely = "utf-8" if is_mostly_utf8 else _likely_code_page(content[:100_000])
+    hangul = _as_hangul(content[:100_000]) if likely in ("cp949", "gb18030") else ""
+    if hangul and not re.search(_TELLING_WORDS[likely], content[:10_000].decode(likely, "replace")):
+        likely = "cp949"
+        if sum(syllable in _COMMON_HANGUL for syllable in hangul) < len(hangul) / 2:
+            chinese = hangul[:8].encode("euc_kr").decode("gb18030", "replace")
+            text = f'it is not UTF-8, and may be Chinese ("{chinese}") or Korean ("{hangul[:8]}"). Which is it?'
+            subject.ask("encoding", "Encoding", text, ENCODINGS)
     encoding = subject.choose("encoding", "Encoding", likely, ENCODINGS)
-    text = content.decode(encoding, "replace")
+    if encoding == "utf-8":  # a few letters were added by an editor that writes the Western code page
+        text = re.sub("[\udc80-\udcff]", _as_western, content.decode("utf-8", "surrogateescape"))
+    else:
+        text = content.decode(encoding, "replace")
     if sample := re.search(r"[^\s,;]{0,15}[^\0-\x7f][^\s,;]{0,15}", text[:100_000]):
         subject.note(
             f'it is not clean UTF-8, and is read as {ENCODINGS[encoding]}. Check that "{sample[0]}" looks right.'
@@ -70,7 +92,22 @@ def decode(content: bytes, subject: Subject) -> str:
     return text
 
 
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+
+
+def _as_hangul(content: bytes) -> str:
+    """Its text beyond ASCII, if that is all Korean syllables. The same bytes are always Chinese characters too."""
+    letters = re.sub(r"[\0-\x7f\u00a0-\u33ff\uff00-\uffef]", "", content.decode("euc_kr", "replace")).removesuffix(
+        "\ufffd"
+    )
+    return letters if re.fullmatch("[가-힣]+", letters) else ""
+
+
 def _likely_code_page(content: bytes) -> str:
+    for encoding, pattern in _TELLING_WORDS.items():
+        if re.search(pattern, content[:10_000].decode(encoding, "replace")):
+            return encoding
     # In Latin scripts accented letters stand among plain ones. On so few, statistics do worse than this.
     if not re.search(rb"[\x80-\xff]{3}", content):
         for encoding in ("cp1252", "cp1250", "cp850", "mac_roman"):
@@ -86,7 +123,10 @@ def _likely_code_page(content: bytes) -> str:
 
     words = b" ".join(re.findall(rb"[^\r\n,;\t]*[\x80-\xff][^\r\n,;\t]*", content[:10_000]))
     best = from_bytes(words, cp_isolation=list(ENCODINGS)).best()
-    return best.encoding if best and best.encoding in ENCODINGS else "cp1252"
+    likely = best.encoding if best and best.encoding in ENCODINGS else "cp1252"
+    # Simplified Chinese reads as garbled Korean or traditional Chinese, whereas these seldom fit its narrower code.
+    fits_simplified = "\ufffd" not in words.decode("gb2312", "replace")[:-1]
+    return "gb18030" if likely in ("cp949", "cp950") and fits_simplified and not _as_hangul(content) else likely
 
 
 def _reads_as_latin(text: str) -> bool:

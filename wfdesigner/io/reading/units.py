@@ -57,8 +57,8 @@ def _per_km(numerators: dict[str, tuple[str, float]]) -> Quantity:
 
 POWER = Quantity(
     {
-        "MW": ("mw(e|el|elec)?|megawatts?|мвт|兆瓦", 1),
-        "kW": ("kw(e|el)?|kilowatts?|квт|千瓦", 1e-3),
+        "MW": ("mw(e|el|elec|p)?|megawatts?|мвт|兆瓦", 1),
+        "kW": ("kw(e|el|p)?|kilowatts?|квт|千瓦", 1e-3),
         "W": ("w|watts?", 1e-6),
         "GW": ("gw", 1e3),
         "MVA": ("mva", 1),

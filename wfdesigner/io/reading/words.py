@@ -52,10 +52,10 @@ def plain_words(text: str) -> str:
     """ "Résistance (Ω/km)" gives "resistance ohm per km", and "ratedPower_kW" gives "rated power kw"."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:300]).translate(_SYMBOLS)
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if unicodedata.category(c) not in ("Mn", "Cf"))
-    text = _SCRIPT_CHANGE.sub(" ", text)
+    text = _SCRIPT_CHANGE.sub(" ", unicodedata.normalize("NFC", text))  # Korean syllables are put together again
     words = " ".join(re.findall(r"[^\W_]+", text.casefold().translate(_SYMBOLS)))
     # Tools that cut names at each capital leave "K W" and "M H".
-    return re.sub(r"(?<!per )\b([km] (w|va)|k a|[mu] h|[unp] f)\b", lambda unit: unit[0].replace(" ", ""), words)
+    return re.sub(r"(?<!per )\b([km] (w|va)|k [av]|[mu] h|[unp] f)\b", lambda unit: unit[0].replace(" ", ""), words)
 
 
 def has_word(pattern: str, words: str) -> bool:
@@ -77,7 +77,7 @@ def _roles_named(text: str) -> tuple[str, ...]:
 def is_only_role(text: str) -> bool:
     """ "OSS 2" and "Offshore substation" are, but not "Next to the substation"."""
     words = re.sub(r"\d+", " ", plain_words(text))
-    words = re.sub(r"\b(offshore|onshore|main|new|wind|collector|platform|hv|mv|kv|[a-z])\b", " ", words)
+    words = re.sub(r"\b(offshore|onshore|main|new|wind|collector|platform|hv|mv|kv|per|[a-z])\b", " ", words)
     return any(re.fullmatch(pattern, " ".join(words.split())) for pattern in _ROLES.values())
 
 

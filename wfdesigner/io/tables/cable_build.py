@@ -42,8 +42,9 @@ def rated_voltage_kv(table: SourceTable, row: int) -> float | None:
     """U, between phases."""
     if not table.is_blank(row, "voltage"):
         return _stated_kv(table, row)
-    has_column = any((meaning_of("cables", header) or ("",))[0] == "voltage" for header in table.headers.values())
-    if has_column or table.is_answered("voltage"):
+    # An empty column says that the voltages are not known, as in a catalogue that was saved from a project.
+    headed = [c for c, header in table.headers.items() if (meaning_of("cables", header) or ("",))[0] == "voltage"]
+    if "voltage" in table.columns or table.is_answered("voltage") or not all(map(table.values, headed)):
         return None
     for source, text in (("names", cell_text(table.cell(row, "name"))), ("title", table.caption)):
         found = {_between_phases(match) for match in _IN_A_NAME.finditer(text)}

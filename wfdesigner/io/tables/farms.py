@@ -57,6 +57,11 @@ def pick_farm(table: SourceTable, points: np.ndarray, most: int = MAX_POINT_ROWS
             text += f" Pick one of the {len(counts):,} names in {_title(table)}, or a box around the farm."
             raise subject.question("farm", "Farm", text, choices)
         raise subject.question("box", _BOX_LABEL, f"{text} Pick a box around one farm. {_extent(register.points)}", {})
+    totals = Counter(names) if box else counts
+    if cut := [
+        f"{name} ({counts[name]:,} of {totals[name]:,})" for name in wanted or counts if counts[name] < totals[name]
+    ]:
+        subject.note(f"the box holds only a part of {listed(sorted(cut))}.")
     if not farm and len(counts) > 1:
         subject.note(f"all of these in {_title(table)} are read: {listed(choices[name] for name in counts)}.")
     if farm or box:

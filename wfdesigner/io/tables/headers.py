@@ -35,10 +35,10 @@ FARM_WORDS = (
     r"|usina|empreendimento|eol|anlegg\w*|tuulipuisto|风电场\w*|项目\w*|発電所\w*"
 )
 _RATING = (
-    r"power|rating|\w*leistung|potencia|puissance|potenza|moc|\w*vermogen|\w*effekt|pot|teho|vykon|teljesitmeny|putere"
-    r"|guc|gucu|snaga|ισχυσ|\w*功率|\w*出力|мощность"
+    r"power|rating|\w*leistung|potencia|puissance|potenza|moc|\w*vermogen|\w*effekt|pot|puiss|teho|vykon|teljesitmeny|putere"
+    r"|guc|gucu|snaga|ισχυσ|\w*功率|\w*出力|\w*출력|мощность"
 )
-_CAPACITY = r"capacity|capacidade?|capacite|capaciteit|kapa[cs]itet|kapazitat|\w*容量"
+_CAPACITY = r"capacity|capacidade?|capacite|capaciteit|kapa[cs]itet|kapazitat|\w*容量|\w*용량"
 # Figures that registers give beside a turbine's rating.
 _NOT_A_RATING = r"factor|curve|[mkg]wh|total\w*|gesamt\w*|cable|current|kwk|therm\w+|sound|noise|schall\w*|dba?|^p cap$"
 NOT_AN_ID = (
@@ -73,14 +73,14 @@ SITE_MEANINGS = {
         "Latitude",
         (
             r"lat(itud[ei]?n?e?)?\d*|y ?lat|breite(ngrad)?|breedtegraad|breddegrad|"
-            r"szerokosc|leveysaste|enlem|纬度|緯度|широта",
+            r"szerokosc|leveysaste|enlem|北[纬緯]|위도|纬度|緯度|широта",
         ),
     ),
     "longitude": ColumnMeaning(
         "Longitude",
         (
             r"(lon|long|lng|longitud[ei]?n?e?)\d*|x ?long|lae?nge(ngrad)?|lengtegraad|"
-            r"laengdegrad|lengdegrad|dlugosc|pituusaste|boylam|经度|経度|долгота",
+            r"laengdegrad|lengdegrad|dlugosc|pituusaste|boylam|东经|東経|경도|经度|経度|долгота",
         ),
         r"name|term",
     ),
@@ -128,11 +128,11 @@ SITE_MEANINGS = {
         (
             rf"(turbine|wtg|unit) (rated |nominal )?(power|capacity|rating)|t cap|单机容量|({_RATING}) unitai?r\w+",
             r"(rated|nominal|nameplate|installed) (power|capacity|output)|"
-            r"power [mk]w|\w*nennleistung|p ?(nom|rated)|generator output electricity",
-            _RATING,
+            r"power [mk]w|\w*nennleist\w*|(rated|nominal|nom)power|p ?(nom|rated)|generator output electricity",
+            rf"{_RATING}|^(p |size |output |cap )?[mk]w[ep]?$",
             rf"^(?!.*\b({_CAPACITY})\b).*\b[mk]we?",
         ),
-        rf"{_NOT_A_RATING}|{FARM_WORDS}|density|reactive|mvar|specific|mean|average|net|loss\w*",
+        rf"{_NOT_A_RATING}|{FARM_WORDS}|density|reactive|mvar|specific|mean|average|net|loss\w*|wake|aux\w*|consum\w+",
         units.POWER,
         (0.01, 50),
         "numbers",

@@ -78,7 +78,9 @@ def _marked_roles(table: SourceTable, rows: list[int]) -> dict[int, str]:
     if counts and all(map(is_figure, counts)):
         guesses[counts.most_common(1)[0][0]] = "turbine"
     elif column not in table.candidates("kind") and not table.is_answered("kind") and "turbine" not in guesses.values():
-        guesses = {kind: role for kind, role in guesses.items() if is_only_role(kind)}  # the others are remarks
+        guesses = {
+            kind: role for kind, role in guesses.items() if is_only_role(kind) or _is_marker(kind)
+        }  # the others are remarks
     roles = _settled(table, guesses)
     return {row: roles[kind] for row, kind in kinds.items() if kind in roles}
 
@@ -124,13 +126,23 @@ def _holds_kinds(table: SourceTable, column: int, texts: list[str]) -> bool:
     values = set(texts) - {""}
     if len(values) <= _MOST_KINDS and {"turbine", "substation"} <= {_role_of(v) for v in values if len(v) > 1}:
         return True
-    if not table.headers[column] and values == {"-1", "1"}:
-        return texts.count("-1") <= texts.count("1")
+    for substation, turbine in (("-1", "1"), ("S", "T")):
+        if not table.headers[column] and values == {substation, turbine}:
+            return texts.count(substation) <= texts.count(turbine)
     # A few rows have a marker. Under "Substation" or "Connected to" it says where a turbine's cable goes.
-    marked = [text for text in texts if node_role_named(text) in ("substation", "junction") and is_only_role(text)]
+    marked = [text for text in texts if _is_marker(text)]
     words = plain_words(table.headers[column])
     is_destination = node_role_named(words) or has_word(r"to|from|parent|connect\w*|feed\w*|string|near\w*", words)
     return 0 < len(marked) <= len(texts) / 2 and not is_destination
+
+
+def _is_marker(text: str) -> bool:
+    """ "OSS" and "Substation North" are, but not "Next to the substation" or "OSS cable"."""
+    if node_role_named(text) not in ("substation", "junction") or len(roles_named(text)) > 1:
+        return False
+    words = plain_words(text).split()
+    is_remark = has_word(r"side|near\w*|close|adjacent|road|access|view|link|string|connect\w*", " ".join(words))
+    return is_only_role(text) or (len(words) == 2 and is_only_role(words[0]) and not is_remark)
 
 
 def _holds_ticks(table: SourceTable, column: int, texts: list[str]) -> bool:

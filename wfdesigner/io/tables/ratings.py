@@ -8,8 +8,9 @@ from wfdesigner.io.reading import units
 from wfdesigner.io.reading.numbers import DecimalMark, decimal_marks, is_ambiguous, parse_number
 from wfdesigner.io.reading.words import has_word, plain_words
 from wfdesigner.io.tables.cell_matrix import cell_text
-from wfdesigner.io.tables.headers import FARM_WORDS, SITE_MEANINGS
+from wfdesigner.io.tables.headers import FARM_WORDS, SITE_MEANINGS, meaning_of
 from wfdesigner.io.tables.source_table import SourceTable
+from wfdesigner.wording import listed
 
 _RATINGS_MW = SITE_MEANINGS["power"].plausible
 # Above the largest turbine on offer. A higher figure would take more small farms' totals for ratings.
@@ -61,11 +62,31 @@ def node_fields(table: SourceTable, roles: dict[int, str]) -> dict[int, dict[str
 def _take_rating_columns(table: SourceTable, turbines: list[int]) -> None:
     """Where several headers fit, values that a turbine can have go before those that only a whole farm can."""
     found = [column for name in ("power", "capacity") for column in table.candidates(name)]
+    found = [column for column in found if not _names_only_a_unit(table, column)]
     possible = [column for column in found if _could_rate(table, column, turbines)]
     if possible and possible[0] != found[0] and not table.is_answered("capacity") and not table.is_answered("power"):
         table.columns["power"] = possible[0]
-    table.take("power", ask_if_tied=True)
+    by_unit = [column for column in table.candidates("power") if _names_only_a_unit(table, column)]
+    if "power" in table.columns or table.candidates("power") != by_unit:
+        table.take("power", ask_if_tied=True)
+    elif not table.candidates("capacity") and (found := [c for c in by_unit if _holds_nameplates(table, c, turbines)]):
+        if len(found) > 1:
+            text = f"{listed(map(table.column_title, found))} could each give the rating. Which one does?"
+            raise table.column_question("power", text, found, optional=True)
+        table.columns["power"] = found[0]
+        table.subject.note(f"{table.column_title(found[0])} is read as the rating, going by its unit and its values.")
     table.take("capacity")
+
+
+def _names_only_a_unit(table: SourceTable, column: int) -> bool:
+    """Such as "Névleges (kW)", where the other words are not known and may mean any power."""
+    return meaning_of("site", table.headers[column]) == ("power", len(SITE_MEANINGS["power"].names) - 1)
+
+
+def _holds_nameplates(table: SourceTable, column: int, turbines: list[int]) -> bool:
+    """A farm has few models, whereas a yield or a loss differs from turbine to turbine."""
+    values = table.values(column, turbines)
+    return bool(values) and len(set(values)) <= (len(values) + 1) / 2 and _could_rate(table, column, turbines)
 
 
 def has_turbine_ratings(table: SourceTable, rows: list[int]) -> bool:

@@ -19,7 +19,7 @@ def read_site(table: SourceTable) -> Findings:
     names = take_coordinate_columns(table)
     all_rows, places = table.rows, rough_points(table, names, table.rows)
     pick_farm(table, places)
-    take_id_column(table, table.rows)
+    take_id_column(table, [row for row in table.rows if not table.is_blank(row, names[0])])
     rows = table.records(names, "id")
     roles = {row: role for row, role in row_roles(table, rows).items() if role != "ignore"}
     rows = list(roles)
