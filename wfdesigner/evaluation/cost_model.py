@@ -74,6 +74,12 @@ def cable_length_m(route_m: _Length, rules: Rules) -> _Length:
     return route_m * _with_slack(rules) + 2 * rules.end_allowance_m
 
 
+def derating(rules: Rules, circuits_in_trench: int) -> float:
+    """The share of its ampacity that each circuit keeps."""
+    factors = (rules.trench_derating or (1,)) if rules.shared_trenches else (1, rules.parallel_derating)
+    return factors[min(circuits_in_trench, len(factors)) - 1]
+
+
 def metre_cost(site: Site, cable_cost_per_m: _Length) -> _Length:
     """What one more metre of route costs on the cheapest ground, for a cable that costs so much a metre."""
     return site.ground.least_price_per_m + _with_slack(site.project.rules) * cable_cost_per_m
@@ -139,9 +145,10 @@ class CableOption:
     voltage_percent_per_m: float
 
     @classmethod
-    def of(cls, project: Project, rates: Rates, cable: Cable, circuits: int = 1) -> "CableOption":
+    def of(cls, project: Project, rates: Rates, cable: Cable, circuits: int = 1, in_trench: int = 0) -> "CableOption":
+        """`in_trench` counts all circuits in its trench, if it shares one."""
         grid = project.grid
-        ampacity_a = cable.ampacity_a * circuits * (project.rules.parallel_derating if circuits > 1 else 1)
+        ampacity_a = cable.ampacity_a * circuits * derating(project.rules, max(circuits, in_trench))
         ohm_per_m = cable.resistance_ohm_per_km / 1e3 / circuits
         reactive_ohm_per_m = cable.reactance_ohm_per_km / 1e3 / circuits
         mw_per_ohm = 3 * rates.amperes_per_mw**2 / 1e6

@@ -145,6 +145,7 @@ def _link_figures(network: Network, feeder_names: dict[LoadedLink, str]) -> list
                 outage_mwh_per_year=outage_mwh,
                 passages=_zone_passages(charges[position]),
                 costs=costs,
+                circuits_in_trench=link.circuits_in_trench,
             )
         )
     return figures

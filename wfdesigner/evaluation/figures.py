@@ -1,7 +1,7 @@
 """What the evaluator returns. Money is in the project's currency; lifetime amounts are present values."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Literal
 
 from wfdesigner.model import Cable, Link, Point
@@ -37,7 +37,10 @@ class Costs:
     A part that the objective leaves out is zero, so the parts sum to `total`.
 
     Attributes:
-        trench: Digging each route once, at the base price.
+        trench: Digging each trench once, at the base price or at its road's.
+        extra_circuits: Each circuit after the first in a shared trench.
+        slopes: What slopes add to the trench.
+        line_crossings: Crossings of pipelines, rivers and other lines.
         cables: Buying every circuit, with slack and end allowances.
         terminations: Both ends of every circuit.
         costly_zones: What costly zones add to the trench.
@@ -54,6 +57,9 @@ class Costs:
     """
 
     trench: float = 0
+    extra_circuits: float = field(default=0, kw_only=True)
+    slopes: float = field(default=0, kw_only=True)
+    line_crossings: float = field(default=0, kw_only=True)
     cables: float = 0
     terminations: float = 0
     costly_zones: float = 0
@@ -84,7 +90,9 @@ class Costs:
 
 
 def sum_costs(costs: Iterable[Costs]) -> Costs:
-    return Costs(*map(sum, zip(*(vars(item).values() for item in costs), strict=True)))
+    return Costs(
+        **dict(zip(vars(Costs()), map(sum, zip(*(vars(item).values() for item in costs), strict=True)), strict=False))
+    )
 
 
 @dataclass(frozen=True)
@@ -113,7 +121,7 @@ class LinkFigures:
         cable: Its entry in the catalogue.
         substation_id: The substation that it leads to, or None if it reaches none.
         feeder: The name of its feeder, or None if it reaches no substation.
-        route_m: The length of its trench.
+        route_m: The length of its route, along the ground.
         cable_m: The length of each circuit, with slack and end allowances.
         turbine_count: The turbines whose power it carries.
         load_mw: The power that it carries.
@@ -129,6 +137,7 @@ class LinkFigures:
         outage_mwh_per_year: The energy not supplied because of faults on this link.
         passages: Its way through each costly zone.
         costs: Its own, and what it brings with it: its feeder bay, its junction, its share of branches and crossings.
+        circuits_in_trench: The circuits that it is derated for: the most that lie in its trench over 5 m or more.
     """
 
     link: Link
@@ -150,6 +159,7 @@ class LinkFigures:
     outage_mwh_per_year: float
     passages: tuple[ZonePassage, ...]
     costs: Costs
+    circuits_in_trench: int = 1
 
     @property
     def loading(self) -> float:

@@ -32,6 +32,8 @@ class LoadedLink:
     points: np.ndarray
     route_m: float = 0
     cable_m: float = 0
+    # The count that its option is derated for.
+    circuits_in_trench: int = 1
     turbine_count: int = 0
     load_mw: float = 0
     # What it must carry after the worst single fault in its ring.
@@ -61,9 +63,9 @@ class Network:
         self.faults: list[Problem] = []
         self.links = self._resolve(list(links))
         # What the routes measure and cost on the ground, in the order of `links`.
-        self.survey = site.ground.survey([link.points for link in self.links])
-        for link, route_m in zip(self.links, self.survey.length_m.tolist(), strict=True):
-            link.route_m, link.cable_m = route_m, cable_length_m(route_m, self.rules)
+        circuits = np.array([link.record.circuits for link in self.links], dtype=int)
+        self.survey = site.ground.survey([link.points for link in self.links], circuits)
+        self._apply_survey()
         # Each node's link towards a substation, and the links that come into it. Open links are in neither.
         self.outgoing: dict[int, LoadedLink] = {}
         self.incoming: dict[int, list[LoadedLink]] = defaultdict(list)
@@ -87,7 +89,7 @@ class Network:
     @cached_property
     def crossings(self) -> list[Crossing]:
         """Their `routes` are positions in `links`."""
-        return find_crossings([link.points for link in self.links])
+        return find_crossings([link.points for link in self.links], may_swap_sides=self.rules.shared_trenches)
 
     @cached_property
     def bays(self) -> Counter[int]:
@@ -127,6 +129,15 @@ class Network:
                 options[key] = CableOption.of(self.project, rates, cables[record.cable], record.circuits)
             links.append(LoadedLink(index, record, tail, head, options[key], points))
         return links
+
+    def _apply_survey(self) -> None:
+        survey, rates = self.survey, Rates.of(self.project)
+        for link, route_m, count in zip(
+            self.links, survey.length_m.tolist(), survey.circuits_in_trench.tolist(), strict=True
+        ):
+            link.route_m, link.cable_m, link.circuits_in_trench = route_m, cable_length_m(route_m, self.rules), count
+            if count > link.record.circuits:
+                link.option = CableOption.of(self.project, rates, link.option.cable, link.record.circuits, count)
 
     def _unresolvable(self, record: Link, cable_names: Iterable[str]) -> str | None:
         for node_id in (record.from_id, record.to_id):

@@ -24,14 +24,15 @@ class Crossing:
     routes: tuple[int, ...]
 
 
-def find_crossings(routes: list[np.ndarray]) -> list[Crossing]:
+def find_crossings(routes: list[np.ndarray], *, may_swap_sides: bool = False) -> list[Crossing]:
+    """In a shared trench cables may swap sides, so then only a crossing at one point counts."""
     segments, owner = segments_of(routes)
     if len(routes) < 2:
         return []
     tree = shapely.STRtree(shapely.linestrings(segments))
     found = list(_clean_crossings(segments, owner, tree))
     seen = set()
-    for crossing, points in _crossings_by_contact(routes, segments, owner, tree):
+    for crossing, points in _crossings_by_contact(routes, segments, owner, tree, may_swap_sides):
         # Two cables that cross at a bend each find the other.
         key = (frozenset(crossing.routes), frozenset(points))
         if key not in seen:
@@ -64,7 +65,7 @@ class _Strand:
 
 
 def _crossings_by_contact(
-    routes: list[np.ndarray], segments: np.ndarray, owner: np.ndarray, tree: shapely.STRtree
+    routes: list[np.ndarray], segments: np.ndarray, owner: np.ndarray, tree: shapely.STRtree, may_swap_sides: bool
 ) -> Iterator[tuple[Crossing, list[XY]]]:
     vertices = np.unique(segments.reshape(-1, 2) @ [1, 1j]).view(float).reshape(-1, 2)
     vertex, segment = tree.query(shapely.points(vertices), predicate="dwithin", distance=TOUCH_M)
@@ -85,7 +86,9 @@ def _crossings_by_contact(
             stations[route][point] = (piece, math.dist(segments[piece, 0], point))
 
     for route, points in stations.items():
-        for strand in _strands_along(route, sorted(points, key=points.__getitem__), arms):
+        along = sorted(points, key=points.__getitem__)
+        stretches = [[point] for point in along] if may_swap_sides else [along]
+        for strand in (strand for stretch in stretches for strand in _strands_along(route, stretch, arms)):
             if strand.left and strand.right:
                 members = dict.fromkeys([route, strand.left[0], strand.right[0], *strand.alongside])
                 yield Crossing(strand.points[0], tuple(members)), strand.points

@@ -19,3 +19,9 @@ def connected_groups(count: int, pairs: np.ndarray) -> list[list[int]]:
     for thing, label in enumerate(group_labels(count, pairs).tolist()):
         groups.setdefault(label, []).append(thing)
     return list(groups.values())
+
+
+def each(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each position as often as its count, and 0, 1, 2… beside it."""
+    position = np.repeat(np.arange(len(counts)), counts)
+    return position, np.arange(len(position)) - (np.cumsum(counts) - counts)[position]

@@ -44,10 +44,27 @@ class CostlyZones(GroundKind):
         counts = self._interiors.meet(zone[passage], pieces)
         lengths_m = np.bincount(passage[counts], shapely.length(pieces[counts]), len(route))
         stretches = np.bincount(passage[counts], minlength=len(route))
+        if len(route) and (survey.relief or (survey.pieces.corridor >= 0).any() or (survey.pieces.share < 1).any()):
+            lengths_m = self._paid_m(survey, route * len(self._areas) + zone)
         for at in np.flatnonzero(stretches).tolist():
             by_length, by_stretch = self._items[zone[at]]
             survey.charge(route[at], by_length, float(lengths_m[at]))
             survey.charge(route[at], by_stretch, int(stretches[at]))
+
+    def _paid_m(self, survey: Survey, passages: np.ndarray) -> np.ndarray:
+        """For each passage, by its rising key: the metres along the ground, off the roads, that its route pays for."""
+        pieces = survey.pieces.across_country
+        if not len(pieces):
+            return np.zeros(len(passages))
+        lines = shapely.linestrings(pieces.segments)
+        piece, zone = self._interiors.meeting(lines)
+        parts, meeting = shapely.get_parts(shapely.intersection(lines[piece], self._shapes[zone]), return_index=True)
+        xy, part = shapely.get_coordinates(parts, return_index=True)
+        joined = part[1:] == part[:-1]
+        piece, zone = piece[meeting[part[1:][joined]]], zone[meeting[part[1:][joined]]]
+        paid_m = survey.measure_m(np.stack([xy[:-1][joined], xy[1:][joined]], axis=1)) * pieces.share[piece]
+        passage = np.searchsorted(passages, pieces.route[piece] * len(self._areas) + zone)
+        return np.bincount(passage.clip(max=len(passages) - 1), paid_m, len(passages))
 
     def least_extra(self, start: np.ndarray, end: np.ndarray) -> float:
         """The way out of the zones that the points stand in."""

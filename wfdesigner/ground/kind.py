@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from wfdesigner.geometry.projection import Plane
+from wfdesigner.ground.relief import Relief
 from wfdesigner.ground.shapes import Area
 from wfdesigner.ground.survey import Survey
-from wfdesigner.model import Project
+from wfdesigner.model import Point, Project
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,11 @@ class Placed:
     # Of the nodes.
     xy: np.ndarray
     areas: list[Area]
+
+    def paths(self, lines: Iterable[tuple[Point, ...]]) -> list[np.ndarray]:
+        lines = list(lines)
+        xy = self.plane.to_metres([point for line in lines for point in line])
+        return np.split(xy, np.cumsum([len(line) for line in lines])[:-1])
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,27 @@ class Patch:
     extra_per_m: float = 0
     # For each separate stretch inside.
     fee: float = 0
+    # Whether a route on a corridor may pass, though it is forbidden.
+    spares_corridors: bool = False
+
+
+@dataclass(frozen=True)
+class Fence:
+    """A line as the router sees it."""
+
+    path: np.ndarray
+    fee: float
+    least_angle_deg: float
+    standoff_m: float
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Terrain as the router sees it."""
+
+    relief: Relief
+    # By cell: on top of the base price, and infinite where no route may run.
+    extra_per_m: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -57,6 +84,8 @@ class GroundKind:
     least_price_per_m = np.inf
     # By how much a corner of its patches may stand outside the true arc that it stands for.
     arc_excess_m = 0.0
+    # Whether the best route over it may bend anywhere, and not only at the corners of patches.
+    needs_lattice = False
 
     def __init__(self, placed: Placed) -> None:
         """It must use nothing but the plane and its `inputs`, since it is kept while those stay the same."""
@@ -70,15 +99,28 @@ class GroundKind:
         """What guides the router. The price of the route that it finds comes from `charge`."""
         return ()
 
+    def corridors(self) -> np.ndarray:
+        """Segments that a route may follow, whatever the ground beside them."""
+        return np.empty((0, 2, 2))
+
+    def fences(self) -> Iterable[Fence]:
+        return ()
+
+    def surface(self) -> Surface | None:
+        return None
+
+    def mark(self, survey: Survey) -> None:
+        """Say which pieces of the routes lie on it, where that changes what other kinds charge."""
+
     def charge(self, survey: Survey) -> None:
         """Add its items to the routes."""
 
-    def trespasses(self, lines: np.ndarray) -> Iterable[Trespass]:
+    def trespasses(self, survey: Survey) -> Iterable[Trespass]:
         return ()
 
-    def forbids(self, lines: np.ndarray) -> np.ndarray:
-        """For each line, whether it trespasses. A kind may have a quicker way to tell."""
-        return np.isin(np.arange(len(lines)), [trespass.route for trespass in self.trespasses(lines)])
+    def regions(self, xy: np.ndarray, roads: "GroundKind | None") -> np.ndarray:
+        """A label for each point. No route joins points whose labels differ, nor reaches one labelled -1."""
+        return np.zeros(len(xy), dtype=int)
 
     def least_extra(self, start: np.ndarray, end: np.ndarray) -> float:
         """What no route between two points can avoid paying by the metre, beyond the cheapest ground's price."""

@@ -11,6 +11,7 @@ from wfdesigner.geometry.projection import Plane
 from wfdesigner.ground.kind import GroundKind, Patch, Placed, Trespass
 from wfdesigner.ground.remembering import Recent
 from wfdesigner.ground.shapes import BUFFER_EXCESS, EDGE_TOLERANCE_M, Area, ShapeIndex, interior_of, mended, polygon_of
+from wfdesigner.ground.survey import Survey
 from wfdesigner.model import Point
 from wfdesigner.wording import listed
 
@@ -52,7 +53,8 @@ class Obstacles(GroundKind):
     def forbids(self, lines: np.ndarray) -> np.ndarray:
         return np.bincount(self._interiors.meeting(lines)[0], minlength=len(lines)) > 0
 
-    def trespasses(self, lines: np.ndarray) -> Iterator[Trespass]:
+    def trespasses(self, survey: Survey) -> Iterator[Trespass]:
+        lines = survey.lines
         line, obstacle = self._interiors.meeting(lines)
         strays = shapely.intersection(lines[line], self._interiors.shapes[obstacle])
         for route in np.unique(line).tolist():
@@ -67,7 +69,7 @@ class Obstacles(GroundKind):
         near = self._zones.query(shape, predicate="dwithin", distance=EDGE_TOLERANCE_M)
         return tuple(self.areas[at].zone.name for at in sorted(near.tolist()))
 
-    def regions(self, xy: np.ndarray) -> np.ndarray:
+    def regions(self, xy: np.ndarray, roads: GroundKind | None = None) -> np.ndarray:
         """For each point, the connected part of the free ground that it stands in, or -1 for none.
 
         Part 0 lies around all obstacles. Each other one is a hole in an obstacle.

@@ -1,4 +1,4 @@
-"""The base price of a trench."""
+"""The base price of a trench across country."""
 
 from wfdesigner.ground.kind import GroundKind, Placed
 from wfdesigner.ground.survey import Inputs, Item, ProjectInputs, Survey
@@ -26,5 +26,4 @@ class OpenTrench(GroundKind):
         return (base_price_per_m(ProjectInputs(placed.project)),)
 
     def charge(self, survey: Survey) -> None:
-        for route, length_m in enumerate(survey.length_m.tolist()):
-            survey.charge(route, self.item, length_m)
+        survey.charge_pieces(self.item, survey.paid_m * (survey.pieces.corridor < 0))

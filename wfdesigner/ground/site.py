@@ -9,7 +9,10 @@ from wfdesigner.geometry.projection import Plane
 from wfdesigner.ground.kind import Placed
 from wfdesigner.ground.model import Ground
 from wfdesigner.ground.obstacles import boundary_of
+from wfdesigner.ground.relief import Relief
 from wfdesigner.ground.shapes import EDGE_TOLERANCE_M, Area, shapes_of
+from wfdesigner.ground.slopes import relief_of
+from wfdesigner.ground.survey import Survey
 from wfdesigner.model import Point, Project
 
 
@@ -38,13 +41,17 @@ class Site:
         return boundary_of(Placed(self.project, self.plane, self.xy, []))
 
     @cached_property
+    def relief(self) -> Relief | None:
+        return relief_of(Placed(self.project, self.plane, self.xy, []))
+
+    @cached_property
     def ground(self) -> Ground:
         return Ground.of(Placed(self.project, self.plane, self.xy, self.areas))
 
     @cached_property
     def regions(self) -> np.ndarray:
         """For each node, the connected part of the free ground that it stands in, or -1 for none."""
-        return self.ground.obstacles.regions(self.xy)
+        return self.ground.regions(self.xy)
 
     @cached_property
     def turbine_tree(self) -> shapely.STRtree:
@@ -58,10 +65,11 @@ class Site:
         line, turbine = self.turbine_tree.query(lines, predicate="dwithin", distance=reach_m)
         return np.asarray(np.column_stack([line, turbine])[(ends[line] != turbine[:, None]).all(axis=1)])
 
-    def allows(self, lines: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        """Which lines, each between the nodes in its row of `ends`, keep to the allowed ground and the clearance."""
-        allowed = self.ground.allows(lines)
-        allowed[self.too_near_turbines(lines, ends)[:, 0]] = False
+    def allows(self, survey: Survey, ends: np.ndarray) -> np.ndarray:
+        """Which routes, each between the nodes in its row of `ends`, keep to the allowed ground and the clearance."""
+        allowed = np.ones(len(ends), dtype=bool)
+        allowed[[trespass.route for trespass in self.ground.trespasses(survey)]] = False
+        allowed[self.too_near_turbines(survey.lines, ends)[:, 0]] = False
         return allowed
 
     @property

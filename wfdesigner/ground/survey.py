@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import InitVar, dataclass, field
+from functools import cached_property
 from operator import attrgetter
 from typing import Any, Protocol
 
 import numpy as np
 
-from wfdesigner.geometry.planar import lines_of, path_length_m
+from wfdesigner.geometry.planar import lines_of, norm
+from wfdesigner.ground.pieces import Pieces
+from wfdesigner.ground.relief import Relief, Steps
 from wfdesigner.model import Project
 
 
@@ -64,15 +67,53 @@ class Charge:
 
 
 class Survey:
-    """Some routes, on their way past each kind of ground."""
+    """Some routes, on their way past each kind of ground. First all kinds mark them, then all charge them."""
 
-    def __init__(self, routes: list[np.ndarray]) -> None:
-        self.routes, self.lines = routes, lines_of(routes)
-        self.length_m = np.array([path_length_m(route) for route in routes])
+    def __init__(self, routes: list[np.ndarray], circuits: np.ndarray | None) -> None:
+        """With `circuits`, the routes are one layout, and may share trenches. Without, each is taken alone."""
+        self.routes, self.lines, self.is_layout = routes, lines_of(routes), circuits is not None
+        self.circuits = np.ones(len(routes), dtype=int) if circuits is None else circuits
+        self.pieces = Pieces.of(routes, self.circuits)
+        self.relief: Relief | None = None
         self.charges: list[list[Charge]] = [[] for _ in routes]
+        # By route: the count that it is derated for.
+        self.circuits_in_trench = self.circuits
+
+    def measure_m(self, segments: np.ndarray) -> np.ndarray:
+        """Along the ground."""
+        if self.relief is None:
+            return norm(segments[:, 1] - segments[:, 0])
+        steps = self.relief.steps(segments)
+        return np.bincount(steps.segment, steps.length_m, len(segments))
+
+    @cached_property
+    def steps(self) -> Steps:
+        """The pieces on the terrain."""
+        assert self.relief is not None
+        return self.relief.steps(self.pieces.segments)
+
+    @cached_property
+    def piece_m(self) -> np.ndarray:
+        if self.relief is None:
+            return self.measure_m(self.pieces.segments)
+        return np.bincount(self.steps.segment, self.steps.length_m, len(self.pieces))
+
+    @cached_property
+    def paid_m(self) -> np.ndarray:
+        """By piece: the metres of trench that its route pays for."""
+        return np.asarray(self.piece_m * self.pieces.share)
+
+    @cached_property
+    def length_m(self) -> np.ndarray:
+        return np.bincount(self.pieces.route, self.piece_m, len(self.routes))
 
     def charge(self, route: int, item: Item, quantity: float) -> None:
         self.charges[route].append(Charge(item, quantity))
+
+    def charge_pieces(self, item: Item, quantities: np.ndarray) -> None:
+        for route, quantity in enumerate(np.bincount(self.pieces.route, quantities, len(self.routes)).tolist()):
+            if quantity:
+                self.charge(route, item, quantity)
 
     @property
     def costs(self) -> np.ndarray:

@@ -4,6 +4,7 @@ from wfdesigner.model.base import Point
 from wfdesigner.model.economics import Economics, Reliability, Wind
 from wfdesigner.model.electrical import Cable, Grid, GridConnection
 from wfdesigner.model.errors import InputError
+from wfdesigner.model.ground import Line, Road, Terrain
 from wfdesigner.model.layout import HistoryPoint, Link, Result
 from wfdesigner.model.options import Progress, SolveOptions
 from wfdesigner.model.presentation import ReferenceLayer, TitleBlock
@@ -19,6 +20,7 @@ __all__ = [
     "HistoryPoint",
     "InputError",
     "Junction",
+    "Line",
     "Link",
     "LinkLimit",
     "Node",
@@ -28,10 +30,12 @@ __all__ = [
     "ReferenceLayer",
     "Reliability",
     "Result",
+    "Road",
     "Rules",
     "Scenario",
     "SolveOptions",
     "Substation",
+    "Terrain",
     "TitleBlock",
     "Turbine",
     "Wind",

@@ -62,6 +62,8 @@ class Economics(Record):
         branch_cost: For each link into a turbine after the first.
         crossing_cost: For each crossing of two cables, where the rules allow them.
         junction_cost: For each junction that is built.
+        extra_circuit_cost_per_m: For each circuit after the first in a shared trench.
+        slope_costs: Rising (percent, multiplier) pairs. From that slope on, the trench price is multiplied.
     """
 
     currency: Name = "EUR"
@@ -78,3 +80,11 @@ class Economics(Record):
     branch_cost: Amount = 0
     crossing_cost: Amount = 0
     junction_cost: Amount = 0
+    extra_circuit_cost_per_m: Amount = 0
+    slope_costs: Annotated[tuple[tuple[Amount, Annotated[Positive, Field(ge=1)]], ...], Field(max_length=20)] = ()
+
+    @model_validator(mode="after")
+    def _slopes_rise(self) -> Self:
+        if any(later[0] <= earlier[0] for earlier, later in pairwise(self.slope_costs)):
+            raise ValueError("the slopes of the slope costs must rise from each pair to the next")
+        return self

@@ -6,12 +6,13 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from wfdesigner.model import limits
 from wfdesigner.model.base import CHECKED_ONCE, Name, Record
 from wfdesigner.model.economics import Economics
 from wfdesigner.model.electrical import Cable, Grid
+from wfdesigner.model.ground import Line, Road, Terrain
 from wfdesigner.model.layout import Link, Result
 from wfdesigner.model.memo import once_per_record
 from wfdesigner.model.presentation import ReferenceLayer, TitleBlock
@@ -20,10 +21,23 @@ from wfdesigner.model.site import Junction, Node, Outline, Substation, Turbine, 
 from wfdesigner.model.study_settings import StudySettings
 
 FORMAT_NAME = "wfdesigner-project"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
+_LONG_LISTS = ("zones", "roads", "lines")
 # The fields on which a layout's cost and validity depend.
-_INPUTS = {"crs", "grid", "turbines", "substations", "junctions", "boundary", "zones", "cables", "economics", "rules"}
+_INPUTS = {
+    "crs",
+    "grid",
+    "turbines",
+    "substations",
+    "junctions",
+    "boundary",
+    "cables",
+    "economics",
+    "rules",
+    *_LONG_LISTS,
+    "terrain",
+}
 
 
 class Project(Record):
@@ -52,10 +66,14 @@ class Project(Record):
         studies: What the studies assume.
         title_block: The text on drawings.
         reference_layers: Files drawn under the site.
+        roads: Corridors along which a trench has a price of its own.
+        lines: Pipelines, rivers and the like, which must be crossed with care.
+        terrain: The heights of the ground. With it, lengths are measured along the ground.
     """
 
     format: Literal["wfdesigner-project"] = "wfdesigner-project"
-    version: Literal[1] = 1
+    # Version 2 only adds fields, so a project of version 1 is one of version 2 as it stands.
+    version: Annotated[Literal[1, 2], AfterValidator(lambda _: FORMAT_VERSION)] = 2
     name: str = "Untitled"
     description: str = ""
     crs: Name | None = None
@@ -68,6 +86,9 @@ class Project(Record):
     junctions: Annotated[tuple[Junction, ...], Field(max_length=limits.MAX_JUNCTIONS)] = ()
     boundary: Outline | None = None
     zones: Annotated[tuple[Zone, ...], Field(max_length=limits.MAX_ZONES), CHECKED_ONCE] = ()
+    roads: Annotated[tuple[Road, ...], Field(max_length=limits.MAX_ROADS), CHECKED_ONCE] = ()
+    lines: Annotated[tuple[Line, ...], Field(max_length=limits.MAX_LINES), CHECKED_ONCE] = ()
+    terrain: Terrain | None = None
     result: Result | None = None
     scenarios: Annotated[tuple["Scenario", ...], Field(max_length=limits.MAX_SCENARIOS)] = ()
     studies: StudySettings = Field(default_factory=StudySettings)
@@ -81,6 +102,11 @@ class Project(Record):
         _refuse_repeats((scenario.name for scenario in self.scenarios), "scenarios have the name")
         if len(self.boundary or ()) + sum(zone.vertex_count for zone in self.zones) > limits.MAX_VERTICES:
             raise ValueError(f"zones and boundary have over the {limits.MAX_VERTICES:,} vertices supported; simplify")
+        if (
+            sum(len(road.line) for road in self.roads) + sum(len(each.line) for each in self.lines)
+            > limits.MAX_LINE_VERTICES
+        ):
+            raise ValueError(f"roads and lines have over the {limits.MAX_LINE_VERTICES:,} vertices supported; simplify")
         return self
 
     @property
@@ -128,18 +154,28 @@ class Scenario(Record):
 
 @once_per_record
 def _digest(project: Project) -> str:
-    """The hash of the inputs as JSON with sorted keys. The text of each zone is kept, since they are most of it."""
-    inputs = project.model_dump(mode="json", include=_INPUTS - {"zones"}, exclude_defaults=True)
+    """The hash of the inputs as JSON with sorted keys. The text of the ground is kept, since that is most of it."""
+    inputs = project.model_dump(mode="json", include=_INPUTS - {*_LONG_LISTS, "terrain"}, exclude_defaults=True)
     parts = {name: json.dumps(value, sort_keys=True) for name, value in inputs.items()}
-    if project.zones:
-        parts["zones"] = f"[{', '.join(map(_zone_text, project.zones))}]"
+    for name in _LONG_LISTS:
+        if records := getattr(project, name):
+            parts[name] = f"[{', '.join(map(_text, records))}]"
+    if project.terrain:
+        parts["terrain"] = _fingerprint(project.terrain)
     text = ", ".join(f'"{name}": {parts[name]}' for name in sorted(parts))
     return hashlib.sha256(f"{{{text}}}".encode()).hexdigest()[:16]
 
 
 @once_per_record
-def _zone_text(zone: Zone) -> str:
-    return json.dumps(zone.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
+def _text(record: Record) -> str:
+    return json.dumps(record.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
+
+
+@once_per_record
+def _fingerprint(terrain: Terrain) -> str:
+    """Of the heights themselves, since zlib packs them differently from one system to another."""
+    heights = hashlib.sha256(terrain.samples().tobytes()).hexdigest()
+    return json.dumps([terrain.origin, terrain.step, terrain.columns, heights])
 
 
 def _refuse_repeats(names: Iterable[str], what: str) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from wfdesigner.model.base import Amount, Count, Distance, Name, Positive, PositiveCount, Record
 from wfdesigner.model.describing import About
@@ -14,6 +14,13 @@ Percent = Annotated[Positive, Field(le=100)]
 
 # The headings of the form.
 _NETWORK, _ROUTES, _FEEDERS, _CABLES = "Network", "Routes", "Feeders and sites", "Cables"
+_GROUND = "Roads, trenches and slopes"
+
+
+def _falling(factors: tuple[float, ...]) -> tuple[float, ...]:
+    if list(factors) != sorted(factors, reverse=True):
+        raise ValueError("a trench with more circuits cannot carry more; give factors that fall or stay the same")
+    return factors
 
 
 class LinkLimit(Record):
@@ -43,6 +50,13 @@ class Rules(Record):
         clearance_m: The least distance from a cable to a turbine that it does not end at.
         slack_percent: How much longer each cable is than its route.
         end_allowance_m: Extra cable at each end of each circuit, for risers and terminations.
+        off_road_m: Routes leave the roads only within this distance of a turbine or substation. None lets them go
+            anywhere.
+        max_slope_percent: Across country, routes keep off steeper cells of the terrain.
+        shared_trenches: Whether routes that coincide lie in one trench, which is paid once.
+        trench_derating: With shared trenches, the share of its ampacity that a circuit keeps in a trench of 1, 2, 3…
+            circuits. The last holds for more. It replaces `parallel_derating`.
+        max_circuits_per_trench: With shared trenches, the most circuits in one.
         feeder_count: The exact number in the whole farm. Both ends of a ring are feeders.
         min_turbines_per_feeder: The fewest turbines on a feeder. For rings, it counts the whole ring.
         max_turbines_per_feeder: The most turbines on a feeder. For rings, it counts the whole ring.
@@ -77,6 +91,21 @@ class Rules(Record):
     clearance_m: Annotated[Distance, About("Clearance", _ROUTES, "the clearance from turbines")] = 0
     slack_percent: Annotated[Amount, Field(le=100), About("Slack", _ROUTES)] = 0
     end_allowance_m: Annotated[Distance, About("End allowance", _ROUTES)] = 0
+
+    off_road_m: Annotated[
+        Distance | None, About("Off the roads", _GROUND, "the limit on leaving the roads", blank="anywhere")
+    ] = None
+    max_slope_percent: Annotated[Positive | None, About("Steepest slope", _GROUND, "the limit on slopes")] = None
+    shared_trenches: Annotated[bool, About("Circuits share trenches", _GROUND)] = False
+    trench_derating: Annotated[
+        tuple[Share, ...],
+        Field(max_length=100),
+        AfterValidator(_falling),
+        About(lifted="the derating in shared trenches"),
+    ] = ()
+    max_circuits_per_trench: Annotated[
+        PositiveCount | None, About("Most in a trench", _GROUND, "the limit on circuits in a trench")
+    ] = None
 
     feeder_count: Annotated[PositiveCount | None, About("Exact feeders", _FEEDERS, "the exact feeder count")] = None
     min_turbines_per_feeder: Annotated[

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import shapely
 
+from wfdesigner.geometry.groups import each
 from wfdesigner.geometry.planar import norm
 from wfdesigner.ground.model import Ground
 from wfdesigner.ground.obstacles import OUTSIDE_M
@@ -123,19 +124,13 @@ def _starts(keys: np.ndarray, count: int) -> np.ndarray:
 def _cells_of(edges: np.ndarray, margin: float, columns: int) -> tuple[np.ndarray, np.ndarray]:
     """Each cell and edge that meet, by cell. The unit is the cell. Edges are cut into pieces that span one at most."""
     pieces = np.abs(edges[:, 2:] - edges[:, :2]).max(axis=1).astype(int) + 1
-    edge, piece = _each(pieces)
+    edge, piece = each(pieces)
     step = (edges[edge, 2:] - edges[edge, :2]) / pieces[edge, None]
     start = edges[edge, :2] + piece[:, None] * step
     low = (np.minimum(start, start + step) - margin).astype(np.int64)
     size = (np.maximum(start, start + step) + margin).astype(np.int64) - low + 1
-    at, within = _each(size.prod(axis=1))
+    at, within = each(size.prod(axis=1))
     cell = (low[at, 1] + within // size[at, 0]) * columns + low[at, 0] + within % size[at, 0]
     keys = np.sort(cell * max(len(edges), 1) + edge[at])
     cell, edge = np.divmod(keys[np.diff(keys, prepend=-1) > 0], max(len(edges), 1))
     return cell, edge
-
-
-def _each(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each position as often as its count, and 0, 1, 2… beside it."""
-    position = np.repeat(np.arange(len(counts)), counts)
-    return position, np.arange(len(position)) - (np.cumsum(counts) - counts)[position]

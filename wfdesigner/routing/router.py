@@ -50,12 +50,15 @@ class Router:
     def runs_straight(self, ends: np.ndarray) -> np.ndarray:
         """For each pair of nodes, whether the straight line is allowed and pays no premium."""
         site, ground = self.site, self.ground
-        if not (ground.patches or site.least_clearance_m):
+        if not (ground.patches or site.least_clearance_m or ground.needs_lattice):
             return np.ones(len(ends), dtype=bool)
-        straight = site.allows(shapely.linestrings(site.xy[ends]), ends)
+        lines = shapely.linestrings(site.xy[ends])
+        straight = ~ground.obstacles.forbids(lines)
+        straight[site.too_near_turbines(lines, ends)[:, 0]] = False
         if ground.has_premiums:
-            straight[straight] = ground.premiums(ground.survey(list(site.xy[ends[straight]]))) == 0
-        return straight
+            survey = ground.survey(list(site.xy[ends[straight]]))
+            straight[straight] = (ground.premiums(survey) == 0) & site.allows(survey, ends[straight])
+        return np.asarray(straight)
 
     def route(self, start: int, end: int, *, cost_per_m: float | None = None) -> Route | None:
         """The shortest allowed route; or the cheapest, for a cable that costs so much a metre."""

@@ -19,6 +19,7 @@ def _every_rule() -> tuple[Rule, ...]:
         if isinstance(member, type)
         and issubclass(member, Rule)
         and member is not Rule
+        and not member.__name__.startswith("_")
         and member.__module__ == module.__name__
     )
 

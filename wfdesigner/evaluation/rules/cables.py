@@ -41,6 +41,8 @@ class Ampacity(Rule):
             current_a = link.design_mw * amperes_per_mw
             if current_a > link.option.ampacity_a * (1 + ROUNDING):
                 when = " after a fault in its ring" if link.fault_load_mw > link.load_mw else ""
+                if link.circuits_in_trench > link.record.circuits:
+                    when += f" in a trench of {link.circuits_in_trench} circuits"
                 message = (
                     f"{link.record.label} carries {current_a:,.1f} A{when}; cable {link.record.cable} takes "
                     f"{link.option.ampacity_a:,.1f} A. Use a larger cable, or move turbines to another feeder."

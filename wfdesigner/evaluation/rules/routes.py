@@ -30,7 +30,7 @@ class FreeSpace(Rule):
     def precheck(self, site: Site) -> Iterator[Problem]:
         if not (obstacles := site.ground.obstacles):
             return
-        region, first_substation = site.regions, site.first_substation
+        region, first_substation = obstacles.regions(site.xy), site.first_substation
         served = np.isin(region, region[first_substation:]) & (region >= 0)
         # A site that cannot be used is only a warning while enough others can.
         enough_turbines = served[: site.turbine_count].sum() >= turbines_to_build(site.project)
@@ -63,7 +63,7 @@ class FreeSpace(Rule):
                 yield Problem(self.name, message, "warning" if enough_turbines else "error", ids, zone_names=zones)
 
     def check(self, network: Network) -> Iterator[Problem]:
-        for trespass in network.site.ground.trespasses(network.lines):
+        for trespass in network.site.ground.trespasses(network.survey):
             link = network.links[trespass.route]
             problem = network.problem(self.name, f"{link.record.label} {trespass.fault}. Reroute it.", [link])
             yield replace(problem, zone_names=trespass.zone_names, location=network.site.location(trespass.xy))
@@ -122,7 +122,8 @@ class NoDetours(Rule):
     name = "detours"
 
     def check(self, network: Network) -> Iterator[Problem]:
-        if network.rules.detours:
+        # Where the best route may bend anywhere, there is no one route to hold a cable to.
+        if network.rules.detours or network.site.ground.needs_lattice:
             return
         locked = {(record.from_id, record.to_id) for record in network.rules.locked_links}
         bent = [

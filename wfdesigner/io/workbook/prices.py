@@ -55,8 +55,8 @@ class Prices:
         return self.inputs.look_up(table, column, "No.", Formula(str(index + 1), index + 1))
 
     def of_ground(self, item: Item) -> Formula:
-        price: Formula = item.price(self)
-        return price
+        price = item.price(self)
+        return price if isinstance(price, Formula) else Formula(repr(price), price)
 
 
 def live_inputs(project: Project) -> set[str]:

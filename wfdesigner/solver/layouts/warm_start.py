@@ -1,7 +1,6 @@
 """The project's stored layout, mended where the inputs have changed since it was made."""
 
 import numpy as np
-import shapely
 
 from wfdesigner.evaluation.network import JOIN_TOLERANCE_M, LoadedLink, Network
 from wfdesigner.evaluation.rules.branches import most_branches
@@ -40,8 +39,8 @@ def mended_links(instance: Instance) -> list[DraftLink]:
 def _link(instance: Instance, link: LoadedLink) -> DraftLink | None:
     """With its stored detour, if that is still allowed."""
     if len(link.points) > 2 and instance.rules.detours and not _has_moved(instance, link).any():
-        line = np.array([shapely.linestrings(link.points)])
-        if instance.site.allows(line, np.array([[link.tail, link.head]]))[0] and not instance.rules.allow_crossings:
+        survey = instance.site.ground.survey([link.points])
+        if instance.site.allows(survey, np.array([[link.tail, link.head]]))[0] and not instance.rules.allow_crossings:
             route = instance.route_along(link.tail, link.head, link.points)
             return DraftLink(link.tail, link.head, route, link.record.normally_open)
     return instance.link(link.tail, link.head, is_open=link.record.normally_open)
