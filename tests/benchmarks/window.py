@@ -131,6 +131,7 @@ def measure_surveyed(window, turbines, areas, solve_seconds):
 
     path = Path(os.environ["WFDESIGNER_USER_DIR"], "surveyed.wfd")
     save_project(surveyed_farm(turbines, areas), path)
+    window.document.undo_stack.setClean()  # or opening would ask about saving
     for title, stall_ms in Session(window).work_on(path, solve_seconds):
         yield f"Longest stall among {areas:,} areas: {title}", stall_ms, STALL_TARGET_MS, "ms"
 
