@@ -98,6 +98,7 @@ def test_a_gis_register_with_the_substations_of_many_farms(tmp_path):
         imported = read(path, **answers)
         assert ids(imported) == list(range(701, 801))
         assert [substation.id for substation in imported.project.substations] == ["S7"]
+        assert imported.project.name == "Peña 7"
 
 
 def test_runs_that_share_a_memory_still_follow_the_answers_and_the_file(tmp_path):

@@ -1,6 +1,7 @@
 """Settling what each group of a GIS or CAD file's features is: by the file's clues, or by an answer."""
 
 from collections import Counter, defaultdict
+from functools import partial
 
 from wfdesigner.io.gis.clues import clues_to
 from wfdesigner.io.gis.farms import one_farm
@@ -8,6 +9,7 @@ from wfdesigner.io.gis.features import Feature, FeatureSet
 from wfdesigner.io.gis.shapes import add_shapes
 from wfdesigner.io.reading.findings import Findings, Frame
 from wfdesigner.io.reading.interview import Subject
+from wfdesigner.io.reading.memory import derived
 from wfdesigner.io.tables.kinds import POINT_ROLES
 from wfdesigner.wording import counted, listed
 
@@ -27,10 +29,11 @@ ROLES = {
 def classify(sets: list[FeatureSet], subject: Subject) -> list[Findings]:
     groups: dict[tuple[int, str, str], list[Feature]] = defaultdict(list)
     defaults: dict[tuple[int, str, str], str | None] = {}
+    stem = subject.path[0].rpartition(".")[0]
     for number, found in enumerate(sets):
         for note in found.notes:
             subject.note(note)
-        clues = clues_to(found.features, subject.path[0].rpartition(".")[0], ROLES)
+        clues = derived(subject, found.features, "clues", partial(clues_to, found.features, stem, ROLES))
         for feature, clue in zip(found.features, clues, strict=True):
             groups[number, clue.form, clue.label].append(feature)
             defaults[number, clue.form, clue.label] = clue.role

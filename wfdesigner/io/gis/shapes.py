@@ -11,6 +11,7 @@ from wfdesigner.io.gis.features import Feature, paths_of, single_parts
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.findings import NODE_ROLES, Findings, Shape
 from wfdesigner.io.reading.interview import Subject
+from wfdesigner.io.reading.memory import derived
 from wfdesigner.io.reading.numbers import parse_number
 from wfdesigner.io.reading.words import plain_words
 from wfdesigner.io.tables.cell_matrix import Cell, CellMatrix, is_figure
@@ -142,6 +143,21 @@ def _without_hatched_twins(features: list[Feature]) -> list[Feature]:
 
 
 def attribute_table(features: list[Feature], kind: str, group: str, subject: Subject) -> SourceTable:
+    keys, rows = derived(subject, features, f"{kind} attributes", lambda: _attributes(features, kind))
+    part = subject.part(
+        group, subject.title if group in ("points", "lines", "areas") else f'{subject.title}, "{group[-40:]}"'
+    )
+    sheet = CellMatrix(part, group, rows, ",", row_word="feature")
+    table = SourceTable(
+        sheet, part, kind, {column: str(key) for column, key in enumerate(keys)}, list(range(len(rows)))
+    )
+    table.take_given_columns()
+    if "feature id" in keys and not table.candidates("id") and subject.answer("column:id") is None:
+        table.columns.setdefault("id", keys.index("feature id"))
+    return table
+
+
+def _attributes(features: list[Feature], kind: str) -> tuple[list[str], list[list[Cell]]]:
     keys = list(dict.fromkeys(chain.from_iterable(feature.properties for feature in features)))
     # Only the few keys that may be no attribute need a look at their values.
     keys = [
@@ -154,18 +170,7 @@ def attribute_table(features: list[Feature], kind: str, group: str, subject: Sub
         # Any text may be the name of a register's farms.
         worded = [key for key in keys if isinstance(features[0].properties.get(key), str)]
         keys = list(dict.fromkeys([key for key in keys if meaning_of(kind, str(key))][:20] + worded[:20]))
-    part = subject.part(
-        group, subject.title if group in ("points", "lines", "areas") else f'{subject.title}, "{group[-40:]}"'
-    )
-    rows = [[_cell(feature.properties.get(key)) for key in keys] for feature in features]
-    sheet = CellMatrix(part, group, rows, ",", row_word="feature")
-    table = SourceTable(
-        sheet, part, kind, {column: str(key) for column, key in enumerate(keys)}, list(range(len(rows)))
-    )
-    table.take_given_columns()
-    if "feature id" in keys and not table.candidates("id") and subject.answer("column:id") is None:
-        table.columns.setdefault("id", keys.index("feature id"))
-    return table
+    return keys, [[_cell(feature.properties.get(key)) for key in keys] for feature in features]
 
 
 def _is_attribute(key: str, value: object) -> bool:

@@ -87,7 +87,7 @@ def run_interview(paths: Iterable[Source], project: Project | None, mode: str, i
             findings.append(project_findings(content, subject))
     result = assemble(base, findings, mode, interview)
     if result.name == new_project().name:
-        names = [found.name for found in findings if found.name]
+        names = [register.farm for register in interview.registers.values()] + [found.name for found in findings]
         names += [found.subject.path[0].rpartition(".")[0] for found in findings if found.nodes]
         result = result.changed(name=next(filter(None, names), None))
     return result

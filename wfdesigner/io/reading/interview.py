@@ -56,7 +56,7 @@ class ShownTable(Protocol):
         """What a column can be read as."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Register:
     """A list of many farms' turbines, from which one farm is picked."""
 
@@ -65,6 +65,8 @@ class Register:
     points: np.ndarray
     picked: np.ndarray
     in_degrees: bool
+    # Its name, where just one is picked.
+    farm: str | None = None
 
 
 @dataclass

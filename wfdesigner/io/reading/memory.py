@@ -1,6 +1,7 @@
 """Keeping what was parsed from a large file, so that the dialog's next answer need not wait for it again."""
 
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
@@ -8,7 +9,7 @@ from wfdesigner.io.reading.interview import Interview, Subject
 
 _Parsed = TypeVar("_Parsed")
 # A smaller file is parsed again at once, which also shows changes to the other parts of a shapefile.
-_LEAST_BYTES = 500_000
+_LEAST_BYTES, _LEAST_ITEMS = 500_000, 5_000
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,17 @@ def remembered(subject: Subject, content: bytes, parse: Callable[[bytes, Subject
         return result
     _replay(known.record, interview)
     return cast(_Parsed, known.result)
+
+
+def derived(subject: Subject, items: Sequence[object], topic: str, derive: Callable[[], _Parsed]) -> _Parsed:
+    """What follows from these very items of a remembered file, and from no answer."""
+    if len(items) < _LEAST_ITEMS:
+        return derive()
+    key, memory = (subject.scope, topic, id(items[0])), subject.interview.memory
+    earlier, result = cast(tuple[Sequence[object], _Parsed], memory.get(key, ((), None)))
+    if len(earlier) != len(items) or not all(map(operator.is_, earlier, items)):
+        memory[key] = items, (result := derive())
+    return result
 
 
 def _replay(record: Interview, interview: Interview) -> None:

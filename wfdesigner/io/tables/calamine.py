@@ -21,6 +21,11 @@ def read_values(content: bytes, subject: Subject) -> list[CellMatrix]:
             raise subject.error("it has a password. Save it without one.") from None
         if "Cell limit exceeded" in str(error):
             raise subject.error("it has a filled cell far outside its tables. Save only the part needed.") from None
+        if "Cannot detect file format" in str(error):  # which is also all that it says of an ods file with such a cell
+            text = (
+                "it is damaged, is not a workbook, or has a filled cell far outside its tables. Save it again as xlsx."
+            )
+            raise subject.error(text) from None
         if type(error).__name__ == "PanicException":  # a fault in the library's Rust, which is no Exception
             raise ValueError(str(error)) from None
         raise

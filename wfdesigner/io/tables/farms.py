@@ -65,6 +65,7 @@ def pick_farm(table: SourceTable, points: np.ndarray, most: int = MAX_POINT_ROWS
     if not farm and len(counts) > 1:
         subject.note(f"all of these in {_title(table)} are read: {listed(choices[name] for name in counts)}.")
     if farm or box:
+        register.farm = next(iter(wanted or counts))[:100] if len(wanted or counts) == 1 else None
         table.keep_rows(list(compress(table.rows, picked.tolist())))
         what = listed(f'"{name}"' for name in sorted(wanted)) or "the box"
         subject.note(f"{register.picked.sum():,} of its {counted(len(register.points), 'point')} are read: {what}.")

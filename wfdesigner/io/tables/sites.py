@@ -41,12 +41,8 @@ def read_site(table: SourceTable) -> Findings:
     }
     connections = read_strings(table, shapes, frame.says_degrees)
     table.tell_of_unread_columns()
-    found = Findings(
-        table.subject, frame, list(shapes.values()), connections, currency=table.currency("fixed_cost", rows)
-    )
-    if len(table.rows) < len(all_rows) and len(farms := {cell_text(table.cell(row, "farm")) for row in rows}) == 1:
-        found.name = farms.pop()[:100] or None
-    return found
+    currency = table.currency("fixed_cost", rows)
+    return Findings(table.subject, frame, list(shapes.values()), connections, currency=currency)
 
 
 def tell_of_statuses(table: SourceTable, turbines: list[int]) -> None:
