@@ -222,7 +222,10 @@ def _split_at_header(rows: Iterator[Row], patterns: list[re.Pattern[str]]) -> tu
     first = list(islice(rows, _HEADER_SEARCH_ROWS))
     if not first:
         return {}, rows
-    at = max(range(len(first)), key=lambda position: matches(first[position]))
+    # The title in the first row may read like the heading of a sheet's only column.
+    at = max(
+        range(len(first)), key=lambda position: (matches(first[position]), len(first[position]) > 1 or position > 0)
+    )
     if not matches(first[at]):
         raise InputError(f'sheet "{next(iter(first[0].values())).sheet}" has lost its row of headings. Put it back.')
     return first[at], chain(first[at + 1 :], rows)
