@@ -27,6 +27,8 @@ class DraftLink:
     is_open: bool = False
     # The cable option of a locked link.
     locked_option: int | None = None
+    # The circuits of other links that derate it. `sized_where_laid` works this out afresh.
+    circuits_beside: int = 0
 
     @property
     def pair(self) -> Pair:

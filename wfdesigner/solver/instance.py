@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wfdesigner.evaluation.cost_model import CableOption, Rates, cable_length_m, cable_options, metre_cost
+from wfdesigner.evaluation.cost_model import CableOption, Rates, cable_length_m, cable_options, derating, metre_cost
 from wfdesigner.evaluation.network import Network
 from wfdesigner.evaluation.rules.branches import junctions_allowed
 from wfdesigner.evaluation.rules.chosen_links import node_pairs
@@ -100,6 +100,7 @@ class Instance:
         self._routes: dict[Pair, Route | None] = {link.pair: link.route for link in self.locked_links}
         # The routed links that do not simply run straight. Only the proof needs their floors, so those wait for it.
         self._obstructed: dict[Pair, Floor | None] = {}
+        self._shares_kept: dict[int, np.ndarray] = {}
 
     def with_cable_types(self, types: Iterable[int]) -> "Instance":
         """With only these types, and no limit on their number. Options keep their places, and routes are shared."""
@@ -176,6 +177,20 @@ class Instance:
         if (limit := cable_limit_percent(self.rules)) < np.inf:
             costs[self.table.voltage_percent(cable_m, load_mw) > limit * VOLTAGE_ROOM] = np.inf
         return np.asarray(costs)
+
+    def capacity_beside_mw(self, circuits_beside: int) -> np.ndarray:
+        """Of each option in a trench with so many other circuits. Below zero if that is more than a trench may hold."""
+        if circuits_beside not in self._shares_kept:
+            rules, limit = self.rules, self.rules.max_circuits_per_trench or np.inf
+            self._shares_kept[circuits_beside] = np.array(
+                [
+                    derating(rules, own + circuits_beside) / derating(rules, own)
+                    if own + circuits_beside <= limit
+                    else np.nan
+                    for own in (option.circuits for option in self.options)
+                ]
+            )
+        return np.asarray(np.nan_to_num(self.table.capacity_mw * self._shares_kept[circuits_beside], nan=-1))
 
     def laying_costs(self, route_m: np.ndarray, premium: np.ndarray, head: np.ndarray) -> np.ndarray:
         """What links cost whatever their cable and load."""
@@ -260,7 +275,8 @@ class Instance:
         """The floors, by two nodes."""
         length_m, premium = self.distance_m.copy(), np.zeros_like(self.distance_m)
         locked = {
-            link.pair: (link.route.length_m, link.route.premium)
+            # Another link may pay for a shared trench.
+            link.pair: (link.route.length_m, 0 if self.rules.shared_trenches else link.route.premium)
             for link in sorted(self.locked_links, key=lambda link: -link.route.length_m)
         }
         if waiting := [pair for pair, floor in self._obstructed.items() if floor is None]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-NONE = -1
+NONE, SEVERAL = -1, -2
 # What a layer holds.
 PATCHES, TURBINES, CABLES = range(3)
 # The columns of a corner. The probe is where a route is taken to pass, a hair's breadth away, when asking whether it

@@ -31,7 +31,9 @@ class Detours:
     def __init__(self, instance: Instance, links: list[DraftLink], cost_per_m: list[float]) -> None:
         self.instance, self.links = instance, links
         self.cost_per_m = [max(cost, LEAST_COST_PER_M) for cost in cost_per_m]
-        self.direct = [instance.route(*link.pair) or link.route for link in links]
+        # A shared route is dearer alone than the direct one, and yet no detour.
+        self._shares = instance.rules.shared_trenches
+        self.direct = [link.route if self._shares else instance.route(*link.pair) or link.route for link in links]
 
     def uncrossed(self, budget: float) -> list[DraftLink] | None:
         """The links without crossings, if that can be done for less than `budget` above their direct routes.
@@ -39,7 +41,7 @@ class Detours:
         Each tangle of crossings is undone by itself, so the work grows with their number and not with the farm.
         """
         laid: Laid = [link.route for link in self.links]
-        tangles = self._tangles(find_crossings([link.route.points for link in self.links]))
+        tangles = self._tangles(find_crossings([link.route.points for link in self.links], may_swap_sides=self._shares))
         for crossings in tangles:
             for at in self._to_move(crossings, feeders_first=True):
                 laid[at] = None
@@ -152,7 +154,7 @@ class Detours:
         own = np.array([present[at].box for at in chosen])[:, None] + TOUCH_M * np.array([-1, -1, 1, 1])
         overlaps = ((own[..., :2] <= boxes[:, 2:]) & (own[..., 2:] >= boxes[:, :2])).all(axis=2).any(axis=0)
         near = np.array(list(present))[overlaps].tolist()
-        found = find_crossings([present[at].points for at in near])
+        found = find_crossings([present[at].points for at in near], may_swap_sides=self._shares)
         crossings = (Crossing(crossing.point, tuple(near[at] for at in crossing.routes)) for crossing in found)
         return [crossing for crossing in crossings if not set(crossing.routes).isdisjoint(chosen)]
 

@@ -13,7 +13,8 @@ from wfdesigner.solver.drafts import DraftLink, Layout
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.layouts.detours import Detours
 from wfdesigner.solver.layouts.shorter_routes import sized_on_shorter_routes
-from wfdesigner.solver.layouts.sizing import Sizing, edge_leeway, size_cables
+from wfdesigner.solver.layouts.sizing import Sizing, edge_leeway
+from wfdesigner.solver.layouts.trenches import sized_where_laid
 
 
 def finish(instance: Instance, links: list[DraftLink], ceiling: float = math.inf) -> Layout | None:
@@ -35,7 +36,7 @@ def _if_valid(instance: Instance, sizing: Sizing | None, ceiling: float) -> Layo
 def route_and_size(instance: Instance, links: list[DraftLink], ceiling: float = math.inf) -> Sizing | None:
     rules = instance.rules
     links = with_locked(instance, links)
-    sizing = size_cables(instance, links)
+    sizing = sized_where_laid(instance, links)
     if sizing is None:
         return None
     cost_per_m = [
@@ -43,18 +44,21 @@ def route_and_size(instance: Instance, links: list[DraftLink], ceiling: float = 
         for option, load_mw in zip(sizing.options, sizing.load_mw, strict=True)
     ]
     routed: list[DraftLink] | None = sizing.links
-    if instance.site.ground.has_premiums:
+    # A route that is cheaper alone may leave a trench that it shared. There the search chooses the routes.
+    if instance.site.ground.has_premiums and not rules.shared_trenches:
         routed = instance.at_own_cost(sizing.links, cost_per_m)
     assert routed is not None
     if not rules.allow_crossings:
         detours = Detours(instance, routed, cost_per_m)
-        direct_cost = sizing.cost - detours.extra([link.route for link in sizing.links])
+        direct_cost = sizing.cost - (
+            0 if rules.shared_trenches else detours.extra([link.route for link in sizing.links])
+        )
         routed = detours.uncrossed(ceiling - direct_cost) if direct_cost < ceiling else None
     elif instance.economics.crossing_cost:
         routed = Detours(instance, routed, cost_per_m).where_cheaper_than_crossing()
     if routed is None:
         return None
-    return sizing if routed == sizing.links else size_cables(instance, routed)
+    return sizing if routed == sizing.links else sized_where_laid(instance, routed)
 
 
 def with_locked(instance: Instance, links: list[DraftLink]) -> list[DraftLink]:

@@ -16,7 +16,7 @@ from wfdesigner.solver.drafts import DraftLink, Layout, pair_of
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.layouts.finish import finish, with_locked
 from wfdesigner.solver.layouts.joining import join_group
-from wfdesigner.solver.layouts.sizing import size_cables
+from wfdesigner.solver.layouts.trenches import sized_where_laid
 from wfdesigner.solver.substation_bounds import SubstationBounds, SubstationSet
 
 # Sweeps that start in other places or make smaller feeders. More would delay the workers where none succeeds.
@@ -32,7 +32,7 @@ def first_layout(instance: Instance) -> Layout | None:
     allowance = instance.typical_cost * max(_DETOUR_SHARE * instance.turbine_count, 1)
     for attempt, links in enumerate(sweeps(instance, SubstationBounds(instance).likely_best())):
         # Looking for a long detour is slow, and another sweep may need none.
-        plain = size_cables(instance, with_locked(instance, links))
+        plain = sized_where_laid(instance, with_locked(instance, links))
         if plain and (layout := finish(instance, links, plain.cost + 2**attempt * allowance)):
             return layout
     return None

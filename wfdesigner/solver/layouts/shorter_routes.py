@@ -18,7 +18,9 @@ _LEAST_SHORTENING_M = 1.0
 
 def sized_on_shorter_routes(instance: Instance, links: list[DraftLink]) -> Sizing | None:
     """Routes and cables chosen together. None where shorter routes would change nothing, or would not be enough."""
-    if not instance.site.ground.has_premiums or cable_limit_percent(instance.rules) == np.inf:
+    ground = instance.site.ground
+    # On a lattice, a heavy cable already takes a short route, and no search gives the very shortest.
+    if not ground.has_premiums or ground.needs_lattice or cable_limit_percent(instance.rules) == np.inf:
         return None
     free = [link for link in links if link.locked_option is None and len(link.route.points) > 2]
     ends = np.array([link.pair for link in free], dtype=int).reshape(-1, 2)

@@ -121,6 +121,9 @@ def _other_costs(instance: Instance, links: list[DraftLink]) -> float:
 def _arranged(instance: Instance, links: list[DraftLink], load_mw: np.ndarray, design_mw: np.ndarray) -> _Arrangement:
     route_m = np.array([link.route.length_m for link in links])
     cost = instance.cable_costs(route_m, load_mw, design_mw)
+    if instance.rules.shared_trenches:
+        capacity_mw = np.array([instance.capacity_beside_mw(link.circuits_beside) for link in links])
+        cost[design_mw[:, None] > capacity_mw] = np.inf
     for row, link in enumerate(links):
         if link.locked_option is not None:
             cost[row, np.arange(cost.shape[1]) != link.locked_option] = np.inf
