@@ -54,6 +54,12 @@ class CableList(RecordList):
             Attribute("enabled", "Use", tip="The solver uses only the cables that are ticked.", kind="flag"),
             Attribute("rated_voltage_kv", "Voltage", "kV", "Rated, between phases: U of U0/U (Um).", blank="unknown"),
             Attribute(
+                "joint_cost", "Joint", "{money}", "For each straight joint. Not in the total cost.", blank="none"
+            ),
+            Attribute(
+                "drum_cost", "Each drum", "{money}", "Its transport and deposit. Not in the total cost.", blank="none"
+            ),
+            Attribute(
                 "carries",
                 "Carries",
                 "turbines",

@@ -7,34 +7,38 @@ from typing import get_args
 
 import pytest
 
+from support.deliverables import hill_farm
 from support.farms import DATA
 from support.random_farms import random_farm
-from wfdesigner import InputError, Project, SolveOptions, evaluate, find_problems, load, save
+from wfdesigner import InputError, Project, Scenario, SolveOptions, evaluate, find_problems, load, save
 from wfdesigner.io import project_file
 from wfdesigner.model.base import Record
 from wfdesigner.solver.running.inline import solve_inline
 
 # Never edit this file: every later release must open it as it is.
 EVERY_FIELD = DATA / "version-1-every-field.wfd"
+# Nor this one, once version 2 is released.
+EVERY_FIELD_OF_2 = DATA / "version-2-every-field.wfd"
 
 
 def holds(whole, part):
     if isinstance(part, dict):
-        return all(key in whole and holds(whole[key], value) for key, value in part.items())
+        return all(key in whole and holds(whole[key], value) for key, value in part.items() if key != "version")
     if isinstance(part, list):
         return len(whole) == len(part) and all(map(holds, whole, part))
     return whole == part
 
 
-def test_version_1_opens_whole_with_its_result_current():
-    project = load(EVERY_FIELD)
-    assert holds(project.to_data(), json.loads(EVERY_FIELD.read_text(encoding="utf-8")))
+@pytest.mark.parametrize("path", [EVERY_FIELD, EVERY_FIELD_OF_2], ids=lambda path: path.stem)
+def test_each_version_opens_whole_with_its_result_current(path):
+    project = load(path)
+    assert holds(project.to_data(), json.loads(path.read_text(encoding="utf-8")))
     assert project.result_is_current
     assert evaluate(project).is_valid
     assert evaluate(project).total_cost == pytest.approx(project.result.total_cost, rel=1e-9)
 
 
-def test_the_version_1_fixture_uses_every_field_that_release_1_had():
+def test_the_fixtures_use_every_field_of_their_versions():
     def names(kind, seen):
         if isinstance(kind, type) and issubclass(kind, Record) and kind not in seen:
             seen.add(kind)
@@ -48,6 +52,25 @@ def test_the_version_1_fixture_uses_every_field_that_release_1_had():
     text = EVERY_FIELD.read_text(encoding="utf-8")
     field_names_in_release_1 = 144
     assert len({name for name in names(Project, set()) if f'"{name}":' in text}) == field_names_in_release_1
+    text = EVERY_FIELD_OF_2.read_text(encoding="utf-8")
+    assert not {name for name in names(Project, set()) if f'"{name}":' not in text}
+
+
+def test_scenarios_on_the_projects_terrain_do_not_repeat_it(tmp_path):
+    project, path = hill_farm(), tmp_path / "p.wfd"
+    other = project.terrain.changed(origin=(-300, -300))
+    designs = {"same": project, "other": project.changed(terrain=other), "level": project.changed(terrain=None)}
+    project = project.changed(scenarios=[Scenario(name=name, project=design) for name, design in designs.items()])
+    save(project, path)
+    assert path.read_text(encoding="utf-8").count('"heights"') == 2
+    assert load(path) == project
+
+
+def test_pricing_joints_and_drums_leaves_the_layout_current():
+    project = hill_farm()
+    assert project.changed(
+        cables=[cable.changed(joint_cost=1, drum_cost=2) for cable in project.cables]
+    ).result_is_current
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -70,7 +93,7 @@ def test_files_saved_by_notepad_open(encoding, tmp_path):
         (lambda text: "", "is damaged"),
         (lambda text: "[" * 100_000, "is damaged"),
         (lambda text: "{}", "is not a project file"),
-        (lambda text: text.replace('"version": 1', '"version": 2', 1), "saved by a newer wfdesigner"),
+        (lambda text: text.replace('"version": 1', '"version": 3', 1), "saved by a newer wfdesigner"),
         (lambda text: text.replace('"name":', '"crs": null, "name":', 1), '"crs" is given twice'),
         (
             lambda text: text.replace('"power_mw": 8.0', '"power_mw": NaN', 1),

@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
 from hypothesis import strategies as st
 
@@ -11,11 +12,14 @@ from wfdesigner.model import (
     Grid,
     GridConnection,
     Junction,
+    Line,
     Link,
     Project,
     Reliability,
     Result,
+    Road,
     Substation,
+    Terrain,
     Turbine,
     Zone,
 )
@@ -75,6 +79,37 @@ def farm_with_every_cost(**rules):
         *links("T2>T1 T3>T1 T4>J1 T5>J1 T7>S2", "thin"),
         *links("J1>S1"),
     )
+    return with_layout(project, layout)
+
+
+def hill_farm(**rules):
+    """Four links that gather into one trench. The ground is level up to x = 1000, and then rises eastwards by 20 %.
+
+    T1 joins the track at x = 600, and T2 comes down the lane. T4 joins T3's trench on the slope, at x = 1500.
+    """
+    rises_m = 0.2 * np.maximum(np.arange(-200, 2201, 100) - 1000, 0)
+    marsh = ((1100, -50), (1300, -50), (1300, 50), (1100, 50))
+    project = farm(
+        [(600, 100), (1000, 800), (2000, 0), (2000, 300)],
+        rules={"shared_trenches": True, "trench_derating": (1, 0.9, 0.8), "max_slope_percent": 40} | rules,
+        economics=PRICES | {"extra_circuit_cost_per_m": 4, "slope_costs": ((10, 1.5), (30, 3))},
+        cables=(THIN.changed(drum_length_m=900, joint_cost=700, drum_cost=250), THICK),
+        roads=[
+            Road(name="Track", line=((0, 0), (500, 0)), trench_cost_per_m=12),
+            Road(name="Lane", line=((1000, 0), (1000, 800)), trench_cost_per_m=18),
+            Road(name="Track east", line=((500, 0), (1000, 0)), trench_cost_per_m=12),
+        ],
+        lines=[
+            Line(name="Gas main", line=((200, -100), (400, 100)), crossing_cost=6_000, min_angle_deg=60),
+            Line(name="Railway", line=((1700, -150), (1700, 500)), crossing_cost=20_000, standoff_m=30),
+        ],
+        zones=[Zone(name="Marsh", kind="costly", polygon=marsh, cost_multiplier=2.5)],
+        terrain=Terrain.from_samples((-200, -200), (100, 100), np.tile(100 + rises_m, (13, 1))),
+    )
+    bends = {"T1": [(600, 0)], "T2": [(1000, 0)], "T3": [], "T4": [(1500, 300), (1500, 0)]}
+    layout = [
+        Link(from_id=t.id, to_id="S1", cable="thin", route=((t.x, t.y), *bends[t.id], (0, 0))) for t in project.turbines
+    ]
     return with_layout(project, layout)
 
 

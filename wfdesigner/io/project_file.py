@@ -2,17 +2,22 @@
 
 import json
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from wfdesigner.io.atomic import write_text
 from wfdesigner.io.ground_lengths import as_loaded, as_saved
-from wfdesigner.model import InputError, Project, Result, Zone
+from wfdesigner.model import InputError, Line, Project, Result, Road, Terrain, Zone
 from wfdesigner.model.limits import MAX_PROJECT_FILE_BYTES
 from wfdesigner.model.memo import once_per_record
 from wfdesigner.model.project import FORMAT_NAME, FORMAT_VERSION
 
 PROJECT_SUFFIX = ".wfd"
+# In a scenario, this stands for the terrain of the project that holds it. A copy may take 20 MB.
+_SAME_TERRAIN = "same"
+# What is large, and mostly the same from one save to the next. Its text is kept.
+_Ground = Zone | Road | Line | Terrain
 
 
 def load_project(path: Path | str) -> Project:
@@ -84,27 +89,46 @@ def _project_from(data: Any) -> Project:
             f"was saved by a newer wfdesigner (format {version}; this one reads up to {FORMAT_VERSION}). "
             "Update wfdesigner to open it."
         )
+    _share_terrain(data)
     return Project.from_data(data)
 
 
-def _project_data(project: Project) -> dict[str, Any]:
-    """As `to_data`, but the zones stay records, so that only new ones need be turned into text."""
-    data = project.model_copy(update={"zones": (), "scenarios": ()}).to_data()
-    scenarios = [{"name": scenario.name, "project": _project_data(scenario.project)} for scenario in project.scenarios]
-    return data | {"zones": list(project.zones), "scenarios": scenarios}
+def _share_terrain(data: dict[str, Any]) -> None:
+    scenarios = data["scenarios"] if isinstance(data.get("scenarios"), list) else ()
+    designs = [scenario.get("project") for scenario in scenarios if isinstance(scenario, dict)]
+    sharing = [design for design in designs if isinstance(design, dict) and design.get("terrain") == _SAME_TERRAIN]
+    if sharing and data.get("terrain"):
+        # A faulty terrain is reported with the rest of the project, by its place.
+        with suppress(InputError):
+            data["terrain"] = Terrain.from_data(data["terrain"])
+        for design in sharing:
+            design["terrain"] = data["terrain"]
+
+
+def _project_data(project: Project, known_terrain: Terrain | None = None) -> dict[str, Any]:
+    """As `to_data`, but the ground stays records, so that only new ones need be turned into text."""
+    ground: dict[str, Any] = {name: list(getattr(project, name)) for name in ("zones", "roads", "lines")}
+    data = project.model_copy(update=dict.fromkeys([*ground, "scenarios"], ()) | {"terrain": None}).to_data()
+    if project.terrain:
+        ground["terrain"] = _SAME_TERRAIN if project.terrain == known_terrain else project.terrain
+    scenarios = [
+        {"name": scenario.name, "project": _project_data(scenario.project, project.terrain)}
+        for scenario in project.scenarios
+    ]
+    return data | ground | {"scenarios": scenarios}
 
 
 @once_per_record
-def _zone_line(zone: Zone) -> str:
-    return _readable_json(zone.to_data(), 1)
+def _ground_line(record: _Ground) -> str:
+    return _readable_json(record.to_data(), 1)
 
 
 def _readable_json(value: Any, depth: int = 0) -> str:
     """One turbine, cable or link a line, so that files compare well."""
-    if isinstance(value, Zone):
-        return _zone_line(value)
+    if isinstance(value, _Ground):
+        return _ground_line(value)
     indent = " " * (depth + 1)
-    if isinstance(value, list) and value and isinstance(value[0], dict | Zone):
+    if isinstance(value, list) and value and isinstance(value[0], dict | _Ground):
         items, brackets = [_readable_json(item, depth + 1) for item in value], "[]"
     elif isinstance(value, dict) and (depth == 0 or any(map(_holds_records, value.values()))):
         items, brackets = [f"{json.dumps(key)}: {_readable_json(item, depth + 1)}" for key, item in value.items()], "{}"
@@ -116,4 +140,4 @@ def _readable_json(value: Any, depth: int = 0) -> str:
 def _holds_records(value: Any) -> bool:
     if isinstance(value, dict):
         return any(map(_holds_records, value.values()))
-    return isinstance(value, list) and bool(value) and isinstance(value[0], dict | Zone)
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict | _Ground)

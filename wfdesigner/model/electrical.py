@@ -65,6 +65,8 @@ class Cable(Record):
         drum_length_m: If given, the bill of materials counts drums and joints.
         enabled: Whether the solver may use it.
         rated_voltage_kv: Between phases: the U of U0/U (Um). If given, it is checked against the grid's voltage.
+        joint_cost: For each straight joint in one single-core or three-core cable. It is no part of the total cost.
+        drum_cost: For each drum, such as its transport and deposit. It is no part of the total cost.
     """
 
     name: Name
@@ -80,3 +82,5 @@ class Cable(Record):
     drum_length_m: Positive | None = None
     enabled: bool = True
     rated_voltage_kv: Positive | None = None
+    joint_cost: Amount | None = None
+    drum_cost: Amount | None = None

@@ -155,7 +155,13 @@ class Scenario(Record):
 @once_per_record
 def _digest(project: Project) -> str:
     """The hash of the inputs as JSON with sorted keys. The text of the ground is kept, since that is most of it."""
-    inputs = project.model_dump(mode="json", include=_INPUTS - {*_LONG_LISTS, "terrain"}, exclude_defaults=True)
+    inputs = project.model_dump(
+        mode="json",
+        include=_INPUTS - {*_LONG_LISTS, "terrain"},
+        # These prices are no part of a layout's cost.
+        exclude={"cables": {"__all__": {"joint_cost", "drum_cost"}}},
+        exclude_defaults=True,
+    )
     parts = {name: json.dumps(value, sort_keys=True) for name, value in inputs.items()}
     for name in _LONG_LISTS:
         if records := getattr(project, name):

@@ -166,6 +166,8 @@ def test_a_saved_catalogue_reads_back_whole(tmp_path, suffix):
         conductor="copper",
         short_circuit_ka=7.6,
         drum_length_m=800,
+        joint_cost=1250.5,
+        drum_cost=0,
         enabled=False,
         cables_per_circuit=1,
     )

@@ -6,6 +6,7 @@ import zipfile
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
 from hypothesis import given, settings
@@ -16,13 +17,21 @@ from support.deliverables import (
     cell_at,
     convert_with_office,
     farm_with_every_cost,
+    hill_farm,
     needs_office,
     renamed,
     with_layout,
 )
 from support.farms import DATA, farm, links
 from wfdesigner.io.reading import limits
-from wfdesigner.io.workbook import is_project_workbook, read_project_workbook, write_project_workbook, write_template
+from wfdesigner.io.workbook import (
+    is_project_workbook,
+    read_project_workbook,
+    report,
+    write_project_workbook,
+    write_report,
+    write_template,
+)
 from wfdesigner.io.workbook.book import Book
 from wfdesigner.io.workbook.project_writer import add_project_sheets
 from wfdesigner.io.workbook.schema import project_schema, schema_of
@@ -33,11 +42,19 @@ from wfdesigner.model import (
     Project,
     ReferenceLayer,
     Scenario,
+    Terrain,
     TitleBlock,
     Turbine,
     Wind,
 )
 from wfdesigner.model.base import Record
+
+
+def rough_terrain():
+    """It needs three cells."""
+    heights_m = np.random.default_rng(0).uniform(0, 9, (140, 140))
+    heights_m[3, 4] = np.nan
+    return Terrain.from_samples((-9000 + 1 / 3, -9000), (130.1, 130), heights_m)
 
 
 def full_project():
@@ -50,7 +67,10 @@ def full_project():
         turbines=[turbine.changed(x=turbine.x + 0.1 + 0.2, y=turbine.y + 1 / 3) for turbine in base.turbines],
         boundary=((-9000, -9000), (9000, -9000), (0, 9000)),
         zones=[base.zones[0].changed(holes=holes), base.zones[1], base.zones[1]],
-        economics=base.economics.changed(wind=Wind(power_curve=((3, 0), (12, 1), (25, 1)))),
+        roads=hill_farm().roads,
+        lines=hill_farm().lines,
+        terrain=rough_terrain(),
+        economics=hill_farm().economics.changed(wind=Wind(power_curve=((3, 0), (12, 1), (25, 1)))),
         rules=base.rules.changed(
             link_limits=[
                 LinkLimit(name="a", turbines=(), max_links=0),
@@ -60,6 +80,7 @@ def full_project():
             banned_links=[("T6", "T7")],
             locked_links=base.links[:2],
             detours=False,
+            trench_derating=(1, 0.8),
         ),
         studies=base.studies.changed(cluster_thresholds_m=(500, 900.5), finance={"turbine_cost_per_mw": 1e6}),
         title_block=TitleBlock(client="Ørsted & Søn", date="2026-01-02", revision="01"),
@@ -67,7 +88,7 @@ def full_project():
     )
     history = [HistoryPoint(seconds=0.5), HistoryPoint(seconds=1, cost=9, bound=8)]
     project = with_layout(project, base.links, status="optimal", total_cost=9, lower_bound=9, history=history)
-    out_of_date = project.changed(name="", crs=None)
+    out_of_date = project.changed(name="", crs=None, terrain=hill_farm().terrain)
     return project.changed(scenarios=[Scenario(name="A", project=project), Scenario(name="B", project=out_of_date)])
 
 
@@ -170,11 +191,8 @@ def test_saving_in_libreoffice_keeps_the_project_and_its_standing(path):
     project = read_project_workbook(*convert_with_office([path], path.parent / "out"))
     assert (project.result.status, project.result_is_current) == ("optimal", True)
     assert [scenario.project.result_is_current for scenario in project.scenarios] == [True, False]
-    assert (project.rules, project.zones, project.cables) == (
-        full_project().rules,
-        full_project().zones,
-        full_project().cables,
-    )
+    for name in ("rules", "economics", "zones", "cables", "roads", "lines", "terrain"):
+        assert getattr(project, name) == getattr(full_project(), name)
     assert [turbine.id for turbine in project.turbines] == [turbine.id for turbine in full_project().turbines]
 
 
@@ -187,8 +205,12 @@ def test_the_template_can_be_filled_in(path):
     book["Zones"].append([1, "Lake", "Costly"])
     for corner in ((0, 0), (5, 0), (0, 5)):
         book["Zone outlines"].append([1, *corner])
+    book["Roads"].append([7, "Track", 12])
+    for point in ((0, 0), (9, 0)):
+        book["Road points"].append([7, *point])
     book.save(path)
     project = read_project_workbook(path)
+    assert (project.roads[0].line, project.roads[0].trench_cost_per_m) == (((0, 0), (9, 0)), 12)
     assert project.turbines == (Turbine(id="12", x=100, y=1200.5, power_mw=3),)
     assert (project.substations[0].id, project.cables[0].ampacity_a, project.result) == ("OSS", 300, None)
     assert (project.zones[0].kind, project.zones[0].polygon) == ("costly", ((0, 0), (5, 0), (0, 5)))
@@ -264,7 +286,7 @@ def put(sheet, coordinate, value):
         (setting("Settings", "rules.detours", "Value", "maybe"), "column B: Detours must be yes or no"),
         (setting("Settings", "grid.connection.x", "Value", 5), "column B: Y is empty"),
         (setting("Settings", "economics.wind.weibull_shape", "Value", 2), '"Power curve" needs at least 2'),
-        (setting("Settings", "version", "Value", 2), "newer wfdesigner"),
+        (setting("Settings", "version", "Value", 3), "newer wfdesigner"),
     ],
 )
 def test_a_fault_is_named_by_its_place(edit, message, path):
@@ -308,3 +330,21 @@ def test_the_limits_on_other_workbooks_do_not_keep_a_project_from_being_read_bac
     project = small_project().changed(boundary=[(n, n * n % 7) for n in range(200)])
     write_project_workbook(project, path)
     assert read_project_workbook(path) == project
+
+
+def test_a_terrain_that_lost_a_row_is_refused(path):
+    write_project_workbook(small_project().changed(terrain=rough_terrain()), path)
+    book = openpyxl.load_workbook(path)
+    book["Terrain heights"].delete_rows(6)
+    book.save(path)
+    with pytest.raises(InputError, match=r"heights are damaged.*import it again"):
+        read_project_workbook(path)
+
+
+def test_a_report_holds_a_small_terrain_and_never_opens_as_level_ground(path, monkeypatch):
+    write_report(hill_farm(), path, checks=False)
+    assert read_project_workbook(path) == hill_farm()
+    monkeypatch.setattr(report, "_MOST_TERRAIN_SAMPLES", 100)
+    write_report(hill_farm(), path, checks=False)
+    with pytest.raises(InputError, match="a report leaves out a large one"):
+        read_project_workbook(path)

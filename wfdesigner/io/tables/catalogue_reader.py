@@ -23,6 +23,7 @@ _MODEL_NAMES = {
     "short_circuit": "short_circuit_ka",
     "drum_length": "drum_length_m",
 }
+_PRICES_EACH = ("joint_cost", "drum_cost")
 _PRICE_BASES = {"circuit": "The circuit (all three phases)", "core": "One core (times 3)"}
 _PER_CORE = r"(per|each|je|pro|por|par|a|one|1) (single )?(core|phase|conductor|ader|fase)|core (k?m|ft|met\w+|price)"
 _PER_CIRCUIT = r"circuit|(three|3) ?(phases?|cores?)|system|trefoil"
@@ -55,6 +56,7 @@ def read_catalogue(table: SourceTable) -> Findings:
             "cables_per_circuit": table.count(row, "cables_per_circuit") or _cables_per_circuit(table, row),
             "enabled": table.flag(row, "enabled"),
         }
+        fields |= {name: _figure(table, row, name, "") for name in _PRICES_EACH if name in table.columns}
         fields["conductor"] = conductor(table, row, fields["section_mm2"], fields.get("resistance_ohm_per_km"))
         found.cables.append(CableEntry(table.place(row), fields))
     _tell_apart(found.cables)
@@ -147,7 +149,7 @@ def _figure(table: SourceTable, row: int, name: str, unit: str) -> float | None:
     """Words such as "on request" stop an import only in a column that costs or loads depend on."""
     cell = table.cell(row, name)
     is_words = isinstance(cell, Unusable) or not (table.is_blank(row, name) or re.search(r"\d", cell_text(cell)))
-    if is_words and name in ("drum_length", "short_circuit"):
+    if is_words and name in ("drum_length", "short_circuit", *_PRICES_EACH):
         column = table.column_title(table.columns[name])
         table.subject.note(f'"{cell_text(cell)[:40]}" in row {row + 1}, {column} is not a number, and is left out.')
         return None

@@ -187,6 +187,8 @@ CABLE_MEANINGS = {
         (0.3, 1000),
         "numbers",
     ),
+    "joint_cost": ColumnMeaning("Price of a joint", (r"^joint (cost|price)|^(cost|price) per joint",), r"per k?m"),
+    "drum_cost": ColumnMeaning("Price of a drum", (r"^drum (cost|deposit)",), r"per k?m"),
     "price": ColumnMeaning(
         "Price",
         (

@@ -239,7 +239,9 @@ class SourceTable:
         if isinstance(cell, str):
             digits, affix = _split(cell)
             own_unit = quantity.unit_in(plain_words(affix)) if quantity else None
-            is_money = name in ("price", "fixed_cost") and currency_in(affix) and len(plain_words(affix)) <= 4
+            is_money = (
+                (name == "price" or name.endswith("_cost")) and currency_in(affix) and len(plain_words(affix)) <= 4
+            )
             if not decimal_marks(digits) or (affix and not own_unit and not is_money):
                 raise self.fault(row, name, "is not a number. Correct it")
             unit = own_unit or unit

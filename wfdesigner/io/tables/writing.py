@@ -44,6 +44,8 @@ def save_catalogue(project: Project, path: Path | str) -> None:
         "cables_per_circuit": "Cables per circuit",
         "drum_length_m": "Drum length (m)",
         "enabled": "Enabled",
+        "joint_cost": f"Joint cost ({project.economics.currency} each)",
+        "drum_cost": f"Drum cost ({project.economics.currency} each)",
     }
     rows = [list(columns.values()), *([getattr(cable, name) for name in columns] for cable in project.cables)]
     if path.suffix.lower() == ".xlsx":

@@ -187,6 +187,10 @@ class Page:
         self._write(row, column, content, style)
         return Formula(f"'{self.name}'!{xl_rowcol_to_cell(row, column, True, True)}", value)
 
+    def put_unfitted(self, row: int, column: int, text: str) -> None:
+        """Text that nobody reads, and so gets no room."""
+        self._write(row, column, text, {"num_format": TEXT})
+
     def put_heading(self, row: int, column: int, heading: Heading) -> None:
         side = "left" if heading.number_format == TEXT else "right"
         self._write(row, column, heading.title, {**_HEADER, "align": side, "indent": 1})

@@ -17,6 +17,7 @@ _LABELS = {
     "discount_rate": ("Discount rate", "fraction"),
     "load_factor": ("Load factor", "fraction"),
     "ring_fault_output": ("Ring fault output", "fraction"),
+    "min_angle_deg": ("Min angle", "°"),
 }
 # The columns of lists whose entries have no field names.
 _ENTRY_LABELS = {
@@ -24,17 +25,24 @@ _ENTRY_LABELS = {
     "forced_links": (("From", ""), ("To", "")),
     "banned_links": (("From", ""), ("To", "")),
     "turbines": (("Turbine", ""),),
+    "slope_costs": (("From slope", "%"), ("Cost multiplier", "")),
+    "trench_derating": (("Ampacity kept", "fraction"),),
 }
 _SHEETS = {
     "zones.polygon": "Zone outlines",
     "zones.holes": "Zone holes",
     "zones.holes.points": "Zone hole outlines",
+    "roads.line": "Road points",
+    "lines.line": "Line points",
+    "terrain.heights": "Terrain heights",
     "rules.link_limits.turbines": "Link limit turbines",
     "rules.locked_links.route": "Locked link routes",
     "result.links.route": "Link routes",
     "result.history": "Solve history",
 }
 SCENARIO_PREFIX = "scenarios.project."
+# Texts that are too long for a cell. Each has a sheet, with a row for each part of it.
+LONG_TEXTS = ("terrain.heights",)
 
 SHEET_NOTES = {
     "cables": "A price is for a metre of circuit, all three phases.",
@@ -45,6 +53,13 @@ SHEET_NOTES = {
     "zones": "Give each zone a number, and its corners on the sheet Zone outlines.",
     "zones.polygon": "Each zone's corners, in order.",
     "zones.holes": "Give each hole a number within its zone, and its corners on the sheet Zone hole outlines.",
+    "roads": "Give each road a number, and its points on the sheet Road points.",
+    "roads.line": "Each road's points, in order.",
+    "lines": "Pipelines, rivers and the like. Give each a number, and its points on the sheet Line points.",
+    "lines.line": "Each line's points, in order.",
+    "terrain.heights": "The grid of heights, packed. Do not edit or sort it. To change the terrain, import it again.",
+    "economics.slope_costs": "In rising order. From each slope on, the price of a trench across country is multiplied.",
+    "rules.trench_derating": "The first row is for 1 circuit in a trench, the next for 2. The last holds for more.",
     "rules.link_limits": "Give each group a number, and its turbines on the sheet Link limit turbines.",
     "rules.locked_links": "Whole feeders that a solve leaves as they are.",
     "economics.wind.power_curve": "With a power curve, the Weibull wind replaces the load factor.",
@@ -52,7 +67,7 @@ SHEET_NOTES = {
     "result.links.route": "Each link's points in order, with both ends. A link without points is straight.",
 }
 # The groups of settings that are explained, each in the words of its docstring.
-EXPLAINED_SETTINGS = ("grid", "economics", "rules")
+EXPLAINED_SETTINGS = ("grid", "economics", "rules", "terrain")
 SETTING_NOTES = {"crs": "Empty: local metres. EPSG:4326: x is longitude, y latitude."}
 
 

@@ -60,6 +60,9 @@ class _Reading:
             self._read_listing(listing)
         for listing in (root, *root.descendants()):
             self._fill_empties(listing)
+        for listing in root.descendants():
+            if listing.is_long_text:
+                self._join_parts(listing)
         if result := self.data.get("result"):
             result.setdefault("status", "feasible")
 
@@ -183,6 +186,18 @@ class _Reading:
         self._cells[steps], self._labels[steps] = cell, slot.label
         if (value := cell.read(slot)) is not None:
             _store(self.data, steps, value)
+
+    def _join_parts(self, listing: Listing) -> None:
+        assert listing.parent is not None
+        for owner in self._entries[listing.parent]:
+            parts = value_at(self.data, steps := (*owner, *listing.steps))
+            if parts == []:
+                raise InputError(
+                    "has no heights for its terrain; a report leaves out a large one. Open the project file instead, "
+                    "or clear the terrain's other values and import the terrain again."
+                )
+            if parts:
+                _store(self.data, steps, "".join(parts))
 
     def _fill_empties(self, listing: Listing) -> None:
         """Within the records that exist, a list without rows is empty, and so is text without a value."""

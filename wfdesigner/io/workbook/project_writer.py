@@ -1,7 +1,7 @@
 """A project as sheets that an engineer can edit."""
 
 import json
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,9 +16,11 @@ from wfdesigner.model import Project
 # Lists that come first, in this order. They are also the ones that most projects need.
 _LEADING = ("turbines", "substations", "cables")
 # Lists that the program fills, so an empty one gets no sheet.
-_GENERATED = ("result", "scenarios", "reference_layers")
+_GENERATED = ("result", "scenarios", "reference_layers", "terrain")
 _SPARE_ROWS = 2_000
-_TAB_COLOUR = "#E69F00"
+# Excel's cells hold 32,767.
+_CHARACTERS_IN_A_PART = 32_000
+INPUT_TAB_COLOUR = "#E69F00"
 
 
 @dataclass(frozen=True)
@@ -34,16 +36,28 @@ class InputCells:
         return table.span(column).total_where(table.span(key_column), key)
 
 
-def add_project_sheets(book: Book, project: Project, *, with_empty: bool, live: Collection[str] = ()) -> InputCells:
-    """Write every field. `live` names those that feed formulas, which are shown in blue."""
+def add_project_sheets(
+    book: Book,
+    project: Project,
+    *,
+    with_empty: bool,
+    live: Collection[str] = (),
+    replaced: Mapping[schema.Steps, object] | None = None,
+) -> InputCells:
+    """Write every field. `live` names those that feed formulas, which are shown in blue.
+
+    `replaced` gives what to write in place of some values, such as a formula.
+    """
     root, data, currency = project_schema(), project.to_data(), project.economics.currency
+    for steps, content in (replaced or {}).items():
+        value_at(data, steps[:-1])[steps[-1]] = content
     listings = sorted(root.descendants(), key=lambda one: _LEADING.index(one.key) if one.key in _LEADING else 9)
     settings_page, tables = book.page(schema.SETTINGS_SHEET, landscape=False), {}
     for listing in listings:
         entries = list(_entries(listing, data))
         if entries or (with_empty and not listing.key.startswith(_GENERATED)):
             page = book.page(listing.sheet, landscape=len(listing.slots) > 6)
-            page.sheet.set_tab_color(_TAB_COLOUR)
+            page.sheet.set_tab_color(INPUT_TAB_COLOUR)
             page.start(listing.sheet, _note(listing, project))
             tables[listing.key] = _write_listing(page, listing, entries, currency, live)
     about = {
@@ -51,7 +65,7 @@ def add_project_sheets(book: Book, project: Project, *, with_empty: bool, live: 
         schema.CURRENCY_FIELD: ("Currency in the headings", currency),
         schema.FINGERPRINTS_FIELD: ("Fingerprints", " ".join(fingerprints(project))),
     }
-    settings_page.sheet.set_tab_color(_TAB_COLOUR)
+    settings_page.sheet.set_tab_color(INPUT_TAB_COLOUR)
     note = "An empty value takes its default; for a limit, that is no limit. Units are fixed."
     settings_page.start(schema.SETTINGS_SHEET, note + " The costs follow the blue cells." * bool(live))
     return InputCells(_write_settings(settings_page, data, currency, about, live), tables)
@@ -63,7 +77,10 @@ def _entries(listing: Listing, data: Any) -> Iterator[tuple[tuple[int, ...], Any
         yield (), data
         return
     for numbers, owner in _entries(listing.parent, data):
-        for number, entry in enumerate(value_at(owner, listing.steps) or (), 1):
+        entries = value_at(owner, listing.steps) or ()
+        if listing.is_long_text:
+            entries = [entries[at : at + _CHARACTERS_IN_A_PART] for at in range(0, len(entries), _CHARACTERS_IN_A_PART)]
+        for number, entry in enumerate(entries, 1):
             yield (*numbers, number), entry
 
 
@@ -85,6 +102,12 @@ def _write_listing(
     headings |= {slot.key: Heading(slot.heading(currency), _number_format(slot)) for slot in listing.slots}
     table = CellTable(page, headings, frozen_columns=1)
     live_keys = [slot.key for slot in listing.slots if f"{listing.key}.{slot.key}" in live]
+    if listing.is_long_text:
+        page.sheet.hide()
+        for numbers, part in entries:
+            table.new_row(dict(zip(numbered, numbers, strict=False)))
+            page.put_unfitted(table.row, len(numbered), part)
+        return table
     for numbers, entry in entries:
         cells = {slot.key: _content(slot, entry) for slot in listing.slots}
         table.new_row(dict(zip(numbered, numbers, strict=False)) | cells)

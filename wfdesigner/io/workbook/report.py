@@ -14,10 +14,14 @@ from wfdesigner.io.workbook.breakdown_sheet import write_breakdown
 from wfdesigner.io.workbook.prices import live_inputs, write_assumptions
 from wfdesigner.io.workbook.project_writer import add_project_sheets
 from wfdesigner.io.workbook.schedule_sheet import write_feeders, write_schedule
+from wfdesigner.io.workbook.schema import Steps
 from wfdesigner.io.workbook.study_sheets import add_study_sheets
 from wfdesigner.io.workbook.summary_sheet import Summary
 from wfdesigner.io.workbook.table import CellTable
 from wfdesigner.model import InputError, Project
+
+# A report with a terrain of this size can still be sent by e-mail.
+_MOST_TERRAIN_SAMPLES = 500_000
 
 
 def report_book(project: Project, studies: list[StudyReport], checks: bool) -> Book:
@@ -30,7 +34,7 @@ def report_book(project: Project, studies: list[StudyReport], checks: bool) -> B
             raise InputError("The project has no layout to report. Solve it first.")
         book = Book(project.title_block.title or project.name)
         add_study_sheets(book, studies)
-        add_project_sheets(book, shared, with_empty=False)
+        add_project_sheets(book, shared, with_empty=False, replaced=_left_out(project))
         return book
     if checks:
         given = {study.title for study in studies}
@@ -62,7 +66,7 @@ def report_book(project: Project, studies: list[StudyReport], checks: bool) -> B
     study_pages = add_study_sheets(book, studies)
     assumptions_page = book.page("Assumptions", landscape=False)
 
-    inputs = add_project_sheets(book, shared, with_empty=False, live=live_inputs(project))
+    inputs = add_project_sheets(book, shared, with_empty=False, live=live_inputs(project), replaced=_left_out(project))
     prices = write_assumptions(assumptions_page, project, inputs)
     schedule = write_schedule(schedule_page, project, evaluation, prices)
     write_feeders(feeders_page, project, evaluation, schedule)
@@ -77,6 +81,11 @@ def report_book(project: Project, studies: list[StudyReport], checks: bool) -> B
             summary_page.paragraph(f'A study raises a flag: see sheet "{page.name}".', ALARM)
     summary.add_picture()
     return book
+
+
+def _left_out(project: Project) -> dict[Steps, object]:
+    is_large = project.terrain is not None and project.terrain.samples().size > _MOST_TERRAIN_SAMPLES
+    return {("terrain", "heights"): None} if is_large else {}
 
 
 def _write_problems(book: Book, title: str, note: str, headings: tuple[str, str], problems: Iterable[Problem]) -> None:

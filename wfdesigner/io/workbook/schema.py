@@ -24,6 +24,8 @@ VALUE_HEADING, UNIT_HEADING, FIELD_HEADING, NUMBER_HEADING = "Value", "Unit", "F
 SHEETS_FIELD, FINGERPRINTS_FIELD, CURRENCY_FIELD = "workbook.sheets", "workbook.fingerprints", "workbook.currency"
 # In the headings of scenarios, each of which has its own.
 ANY_CURRENCY = "currency"
+# Fields that a scenario shares with the project that holds it.
+_OF_THE_FILE = ("format", "version")
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,11 @@ class Listing:
     entry: Literal["record", "list", "value"] = "record"
     slots: list[Slot] = field(default_factory=list)
     children: list["Listing"] = field(default_factory=list)
+
+    @property
+    def is_long_text(self) -> bool:
+        """Whether its entries are the parts of one text."""
+        return self.key.endswith(labels.LONG_TEXTS)
 
     @property
     def owners(self) -> list["Listing"]:
@@ -119,7 +126,9 @@ def _add_record(listing: Listing, model: type[BaseModel], steps: Steps, within: 
             # A scenario's project has no scenarios of its own.
             if _plain_type(get_args(kind)[0])[0] not in within:
                 _add_list(listing, kind, here, optional, (*within, model))
-        elif not (within and len(_choices(kind)) == 1):
+        elif ".".join(map(str, here)).endswith(labels.LONG_TEXTS):
+            _add_list(listing, tuple[str, ...], here, False, within)
+        elif not (within and model is Project and name in _OF_THE_FILE):
             may_be_empty = kind is str and not optional and not any(getattr(m, "min_length", 0) for m in info.metadata)
             slot = _slot(kind, here, labels.label_and_unit(str(here[-1])))
             notes = field_help(model) if here[0] in labels.EXPLAINED_SETTINGS else labels.SETTING_NOTES
