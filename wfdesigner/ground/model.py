@@ -36,6 +36,9 @@ class Ground:
         self.obstacles = next(kind for kind in kinds if isinstance(kind, Obstacles))
         self.base_price_per_m = next(kind.least_price_per_m for kind in kinds if isinstance(kind, OpenTrench))
         self.least_price_per_m = min(kind.least_price_per_m for kind in kinds)
+        # For a metre in a trench that is there already.
+        shared = self.kind(SharedTrenches)
+        self.following_price_per_m = shared.least_price_per_m if shared else self.least_price_per_m
         self.arc_excess_m = max(kind.arc_excess_m for kind in kinds)
         self.needs_lattice = any(kind.needs_lattice for kind in kinds)
 

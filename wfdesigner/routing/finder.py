@@ -3,20 +3,21 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from wfdesigner.geometry.planar import path_length_m
-from wfdesigner.ground.remembering import Recent
 from wfdesigner.ground.site import Site
 from wfdesigner.routing import corners
 from wfdesigner.routing.kernels import arrays
-from wfdesigner.routing.kernels.arrays import END, START, Job, Layer, Met
+from wfdesigner.routing.kernels.arrays import END, START, Job, Layer, Met, Rough
 from wfdesigner.routing.kernels.polish import polish
 from wfdesigner.routing.kernels.search import BEND_M, FOUND, OUT_OF_ROOM, PAUSED, advance
 from wfdesigner.routing.kernels.steps import Layers
 from wfdesigner.routing.laid_cables import cable_layer
 from wfdesigner.routing.layers import PatchLayer, turbine_layer
+from wfdesigner.routing.rough import rough_of
 from wfdesigner.routing.route import Aim
 
 # A cable that costs nothing would go any distance to save a fee.
@@ -31,10 +32,10 @@ _TURNS, _PLAIN_TURNS = 50_000, 50
 # Room for the first search. It grows when it runs out, and that search starts again.
 _FIRST_POINTS, _FIRST_STEPS, _GROWTH = 20_000, 100_000, 4
 # Room for the bends that polishing adds.
-_SPARE_BENDS = 200
+SPARE_BENDS = 200
+# A third pass of polishing gains next to nothing among zones.
+_POLISHING_PASSES = 2
 _ROUNDING_M = 1e-3
-
-_PATCH_LAYERS = Recent[PatchLayer]()
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Finder:
 
     def __init__(self, site: Site, checkpoint: Callable[[], None]) -> None:
         self._site, self._checkpoint = site, checkpoint
-        patches = _PATCH_LAYERS.get(site.ground, lambda: PatchLayer(site.ground))
+        patches = self._ground = PatchLayer.of(site.ground, across_country=False)
         self._patches, self._turbines, self._no_cables = patches.layer, turbine_layer(site), cable_layer([], site.xy)
         self._extra_per_m, self._fees = patches.prices_at(site.xy)
         self._ends = corners.free(site.xy)
@@ -79,11 +80,11 @@ class Finder:
         while order[-1] != START:
             order.append(int(search.previous[order[-1]]))
         points, is_exact = search.points[order[::-1]], not search.totals[arrays.GREED]
-        paths, start_m = [points[:, :2].copy()], job.by_stretch * float(self._fees[start])
+        paths, start_m = [points[:, :2].copy()], self._end_fees_m(start, end, job.by_stretch)
         cost_m = float(search.cost_m[END])
         if aim == "polished" and job.by_length and cost_m > path_length_m(paths[0]) + _ROUNDING_M:
-            room = np.vstack([points, np.empty((_SPARE_BENDS, arrays.CORNER_COLUMNS))])
-            paths.append(room[: polish(layers, job, met, room, len(points)), :2].copy())
+            room = np.vstack([points, np.empty((SPARE_BENDS, arrays.CORNER_COLUMNS))])
+            paths.append(room[: polish(layers, self._rough, job, met, room, len(points), _POLISHING_PASSES), :2].copy())
         unique = len(order) == 2 or (is_exact and not search.is_tied[order].any())
         # The search's small charge for each step is no part of the floor.
         floor_m = (
@@ -95,8 +96,16 @@ class Finder:
         """Ahead of need. False if they are not compiled yet, and may not be."""
         given = (self._patches, self._turbines, self._no_cables), self._job(0, 0, 1, "shortest", 0), arrays.new_met(0)
         return advance.load((*given, self._search, 0), may_compile=may_compile) and polish.load(
-            (*given, self._search.points, 0), may_compile=may_compile
+            (given[0], self._rough, *given[1:], self._search.points, 0, 0), may_compile=may_compile
         )
+
+    @cached_property
+    def _rough(self) -> Rough:
+        return rough_of(self._site)
+
+    def _end_fees_m(self, start: int, end: int, by_stretch: float) -> float:
+        """Steps pay half a fee at each edge of a patch, which leaves a half for each end inside one."""
+        return by_stretch * float(self._fees[start] + self._fees[end]) / 2
 
     def _job(self, start: int, end: int, cost_per_m: float, aim: Aim, dearest_m: float, is_detour: bool = False) -> Job:
         by_stretch = 0.0 if aim == "shortest" else 1 / max(cost_per_m, LEAST_COST_PER_M)
@@ -106,17 +115,23 @@ class Finder:
             by_length=float(by_stretch) if aim != "stretches" and self._site.ground.varies_by_length else 0.0,
             by_stretch=float(by_stretch),
             start_extra_per_m=float(self._extra_per_m[start]),
-            dearest_m=float(dearest_m - by_stretch * self._fees[start] + _ROUNDING_M),
+            dearest_m=float(dearest_m - self._end_fees_m(start, end, by_stretch) + _ROUNDING_M),
             exact_steps=_EXACT_STEPS[aim],
             most_steps=_MOST_DETOUR_STEPS if is_detour else _UNLIMITED,
         )
 
     def _run(self, layers: Layers, job: Job) -> Met | None:
         """None if there is no route."""
+        given = self._ends[[job.start_node, job.end_node]]
+        for node in (job.start_node, job.end_node) if job.by_length else ():
+            if self._extra_per_m[node] > 0:
+                given = np.vstack([given, corners.free(self._ground.ways_out(self._site.xy[node], job.by_length))])
+        if len(given) > len(self._search.points):
+            self._search = arrays.new_search(len(given), len(self._search.keys))
         while True:
             search, met, outcome = self._search, arrays.new_met(sum(len(layer.fee) for layer in layers)), PAUSED
             search.counts[:], search.totals[:] = 0, 0
-            search.points[START], search.points[END] = self._ends[job.start_node], self._ends[job.end_node]
+            search.points[: len(given)], search.counts[arrays.POINTS] = given, len(given)
             while outcome == PAUSED:
                 self._checkpoint()
                 outcome = advance(layers, job, met, search, _TURNS if advance.is_loaded else _PLAIN_TURNS)

@@ -6,13 +6,15 @@ import numpy as np
 import shapely
 
 from wfdesigner.geometry.groups import each
-from wfdesigner.geometry.planar import norm
+from wfdesigner.geometry.planar import cross, norm, unit
+from wfdesigner.ground.kind import Patch
 from wfdesigner.ground.model import Ground
 from wfdesigner.ground.obstacles import OUTSIDE_M
+from wfdesigner.ground.remembering import Recent
 from wfdesigner.ground.shapes import EDGE_TOLERANCE_M, ShapeIndex
 from wfdesigner.ground.site import Site
 from wfdesigner.routing import corners
-from wfdesigner.routing.kernels.arrays import PATCHES, TURBINES, Layer
+from wfdesigner.routing.kernels.arrays import FENCES, PATCHES, TURBINES, Layer
 
 # Larger cells mean fewer to walk through, and more edges to test in each. The first number is the edges in a cell if
 # they were spread evenly. Where they lie in dense clumps, cells shrink to the second number of edge lengths, but never
@@ -22,13 +24,16 @@ _EDGES_IN_A_CELL, _EDGES_ACROSS_A_CELL, _MOST_CELLS_PER_EDGE = 3, 16, 8
 _CLEAR_BY_M = 1e-6
 # Edges are listed in every cell that they come this near, which covers rounding.
 _CELL_MARGIN_M = 0.01
+# More ways out of dear ground would now and then give a cheaper route, and slow every search from there.
+_MOST_WAYS_OUT = 24
+
+_PATCH_LAYERS = Recent["PatchLayer"]()
 
 
 class PatchLayer:
     """The ground, indexed once."""
 
-    def __init__(self, ground: Ground) -> None:
-        patches = ground.patches
+    def __init__(self, ground: Ground, patches: list[Patch]) -> None:
         shapes = np.array([patch.shape for patch in patches], dtype=object)
         interiors = np.array([patch.interior for patch in patches], dtype=object)
         edges, owner, _ = corners.outline_edges(interiors)
@@ -50,12 +55,41 @@ class PatchLayer:
             extra_per_m=np.array([patch.extra_per_m for patch in patches], dtype=float),
             fee=np.array([patch.fee for patch in patches], dtype=float),
         )
+        self._forbidden_interiors = ShapeIndex(list(interiors[self.layer.is_forbidden]))
+        self._dear = [patch for patch in patches if patch.extra_per_m > 0]
+        self._dear_interiors = ShapeIndex([patch.interior for patch in self._dear])
         self._priced = np.flatnonzero(~self.layer.is_forbidden)
         self._priced_interiors = ShapeIndex(list(interiors[self._priced]))
         self._base_extra_per_m = ground.base_price_per_m - ground.least_price_per_m
 
+    @staticmethod
+    def of(ground: Ground, *, across_country: bool) -> "PatchLayer":
+        """Without `across_country`, it holds only what binds on corridors too."""
+        patches = [patch for patch in ground.patches if across_country or not patch.spares_corridors]
+        return _PATCH_LAYERS.get((ground, len(patches)), lambda: PatchLayer(ground, patches))
+
+    def is_free(self, xy: np.ndarray) -> np.ndarray:
+        return np.bincount(self._forbidden_interiors.meeting(shapely.points(xy))[0], minlength=len(xy)) == 0
+
+    def ways_out(self, xy: np.ndarray, by_length: float) -> np.ndarray:
+        """From dear ground: the nearest places on its edge from which to go on along that edge, by Snell's law."""
+        places = [np.empty((0, 2))]
+        for at in self._dear_interiors.meeting(shapely.points([xy]))[1].tolist():
+            edges = corners.outline_edges(np.array([self._dear[at].shape]))[0]
+            start, along = edges[:, :2], unit(edges[:, 2:] - edges[:, :2])
+            aside_m = np.abs(cross(along, xy - start)) / math.sqrt(
+                (1 + by_length * self._dear[at].extra_per_m) ** 2 - 1 + 1e-12
+            )
+            for sign in (-1, 1):
+                along_m = ((xy - start) * along).sum(axis=1) + sign * aside_m
+                places.append(start + along * along_m.clip(0, norm(edges[:, 2:] - start))[:, None])
+        found = np.unique(np.vstack(places), axis=0)
+        return np.asarray(found[np.argsort(norm(found - xy), kind="stable")[:_MOST_WAYS_OUT]])
+
     def prices_at(self, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each point: what a metre costs beyond the cheapest ground's price, and the fees for starting there."""
+        """For each point: what a metre costs beyond the cheapest ground's price, and the fees of the patches there."""
+        if not len(self._priced):
+            return np.full(len(xy), self._base_extra_per_m), np.zeros(len(xy))
         point, patch = self._priced_interiors.meeting(shapely.points(xy))
         extra, fees = (
             np.bincount(point, prices[self._priced[patch]], len(xy))
@@ -81,6 +115,7 @@ def indexed(
     owners: int,
     reach_m: float = 0.0,
 ) -> Layer:
+    """Fences are listed in every cell within their reach and half a cell more."""
     points, margin_m = edges.reshape(-1, 2) if len(edges) else np.zeros((1, 2)), reach_m + _CELL_MARGIN_M
     low, span_m = points.min(axis=0) - 2 * margin_m, np.ptp(points, axis=0) + 4 * margin_m
     lengths_m, count = norm(edges[:, 2:] - edges[:, :2]), max(len(edges), 1)
@@ -93,6 +128,8 @@ def indexed(
         (lengths_m.sum() + span_m.max()) / count / _MOST_CELLS_PER_EDGE,
         2 * margin_m,
     )
+    if holds == FENCES:
+        margin_m, low, span_m = margin_m + cell_m / 2, low - cell_m, span_m + 2 * cell_m
     columns, rows = (int(size) + 1 for size in span_m / cell_m)
     cell, edge = _cells_of((edges - np.tile(low, 2)) / cell_m, margin_m / cell_m, columns)
     rows_of_corners, corner_owner = owned_corners

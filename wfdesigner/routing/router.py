@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 import shapely
@@ -11,11 +12,18 @@ import shapely
 from wfdesigner.geometry.planar import norm, turning_rad, without_repeats
 from wfdesigner.ground.remembering import Recent
 from wfdesigner.ground.site import Site
+from wfdesigner.ground.survey import Survey
 from wfdesigner.routing import corners
 from wfdesigner.routing.finder import LEAST_COST_PER_M, Finder, Found
 from wfdesigner.routing.kernels.search import TIE_M
 from wfdesigner.routing.laid_cables import cable_layer
+from wfdesigner.routing.lattice_finder import ASIDES, LatticeFinder
 from wfdesigner.routing.route import Aim, Answer, Question, Route, RouteBook
+
+# Where the lattice finds no way, one this many times as fine is tried. More finds narrower ways, in far more memory.
+_REFINEMENT = 2
+# A detour on the lattice may cost this much more than its limit, since straightening has yet to shorten it.
+_STAIRCASE = 1.05
 
 _BOOKS = Recent[list[RouteBook]]()
 
@@ -47,6 +55,14 @@ class Router:
     def _finder(self) -> Finder:
         return Finder(self.site, self.checkpoint)
 
+    @cached_property
+    def _lattice(self) -> LatticeFinder:
+        return LatticeFinder(self.site, self.checkpoint)
+
+    @cached_property
+    def _fine_lattice(self) -> LatticeFinder:
+        return LatticeFinder(self.site, self.checkpoint, refinement=_REFINEMENT)
+
     def runs_straight(self, ends: np.ndarray) -> np.ndarray:
         """For each pair of nodes, whether the straight line is allowed and pays no premium."""
         site, ground = self.site, self.ground
@@ -61,7 +77,12 @@ class Router:
         return np.asarray(straight)
 
     def route(self, start: int, end: int, *, cost_per_m: float | None = None) -> Route | None:
-        """The shortest allowed route; or the cheapest, for a cable that costs so much a metre."""
+        """The cheapest allowed route for a cable that costs so much a metre.
+
+        Without that price it is the shortest; but among roads, terrain and lines, the cheapest for an ordinary cable.
+        """
+        if cost_per_m is None and self.ground.needs_lattice:
+            cost_per_m = max(self.ground.base_price_per_m, 1)
         return self.routes(np.array([[start, end]]), cost_per_m, "shortest" if cost_per_m is None else "polished")[0]
 
     def routes(self, ends: np.ndarray, cost_per_m: float | None, aim: Aim) -> list[Route | None]:
@@ -82,11 +103,35 @@ class Router:
         is_near = (boxes[:, :2] <= ends.mean(axis=0) + half_m) & (boxes[:, 2:] >= ends.mean(axis=0) - half_m)
         near = [cables[at].points for at in np.flatnonzero(is_near.all(axis=1)).tolist()]
         layer = cable_layer(near, self.site.xy[self.site.first_substation :])
-        return self._best([self._finder.find(start, end, cost_per_m, "polished", layer, dearest_m)], cost_per_m)[0]
+        if not self.ground.needs_lattice:
+            return self._best([self._finder.find(start, end, cost_per_m, "polished", layer, dearest_m)], cost_per_m)[0]
+        found = [
+            self._lattice.find(
+                start, [end], cost_per_m, "polished", cables=layer, aside=aside, dearest_m=_STAIRCASE * dearest_m
+            )[0]
+            for aside in ASIDES
+        ]
+        routes = self.allowed(found, np.tile([start, end], (len(found), 1)), cost_per_m)
+        cheap = [route for route in routes if route and route.cost(cost_per_m) <= dearest_m * cost_per_m]
+        return min(cheap, key=lambda route: route.cost(cost_per_m), default=None)
+
+    def allowed(self, found: list[Found], ends: np.ndarray, cost_per_m: float) -> list[Route | None]:
+        """Of each search's paths, the cheapest that the ground itself allows. Kernels only guide, on rough ground."""
+        paths = [without_repeats(path) for each in found for path in each.paths]
+        search = np.repeat(np.arange(len(found)), [len(each.paths) for each in found])
+        survey, best = self.ground.survey(paths), list[Route | None]([None] * len(found))
+        for at, route, is_allowed in zip(
+            search.tolist(), self._routes_of(survey), self.site.allows(survey, ends[search]), strict=True
+        ):
+            if is_allowed and ((known := best[at]) is None or route.cost(cost_per_m) < known.cost(cost_per_m)):
+                best[at] = route
+        return best
 
     def along(self, paths: list[np.ndarray]) -> list[Route]:
-        survey = self.ground.survey(paths)
-        figures = zip(paths, survey.length_m.tolist(), self.ground.premiums(survey).tolist(), strict=True)
+        return self._routes_of(self.ground.survey(paths))
+
+    def _routes_of(self, survey: Survey) -> list[Route]:
+        figures = zip(survey.routes, survey.length_m.tolist(), self.ground.premiums(survey).tolist(), strict=True)
         return [Route(points, length_m, premium) for points, length_m, premium in figures]
 
     def floors(self, ends: np.ndarray, least_cost_per_m: float) -> list[Floor]:
@@ -128,17 +173,46 @@ class Router:
         new = {
             question: pair for question, pair in zip(questions, pairs.tolist(), strict=True) if question not in answers
         }
-        found = [
-            self._finder.find(start, end, per_m, aim) if self._are_connected(start, end) else Found.none()
-            for start, end in new.values()
-        ]
+        if self.ground.needs_lattice and aim in ("cheapest", "polished"):
+            found, routes = self._over_lattice(list(new.values()), per_m, aim)
+        else:
+            found = [
+                self._finder.find(start, end, per_m, aim) if self._are_connected(start, end) else Found.none()
+                for start, end in new.values()
+            ]
+            routes = self._best(found, per_m)
         fresh = {
             question: Answer(route, each.cost_m, each.floor_m)
-            for question, each, route in zip(new, found, self._best(found, per_m), strict=True)
+            for question, each, route in zip(new, found, routes, strict=True)
         }
         self.book.add(fresh, are_own=True)
         answers |= fresh
         return [answers[question] for question in questions]
+
+    def _over_lattice(
+        self, pairs: list[list[int]], cost_per_m: float, aim: Aim
+    ) -> tuple[list[Found], list[Route | None]]:
+        """One search from each pair's higher node, so one from a substation gives all its feeders."""
+        found, routes = [Found.none()] * len(pairs), list[Route | None]([None] * len(pairs))
+        for is_retry in (False, True):
+            wanted = [at for at, pair in enumerate(pairs) if routes[at] is None and self._are_connected(*pair)]
+            if not wanted or (is_retry and self.site.project.rules.off_road_m == 0):
+                break
+            finder = self._fine_lattice if is_retry else self._lattice
+            for source, group in groupby(sorted(wanted, key=lambda at: pairs[at][1]), lambda at: pairs[at][1]):
+                chosen = list(group)
+                for at, each in zip(
+                    chosen, finder.find(source, [pairs[at][0] for at in chosen], cost_per_m, aim), strict=True
+                ):
+                    paths = [path[::-1].copy() for path in each.paths]
+                    # The way from corner to corner passes where the lattice is too coarse, and is exact on even ground.
+                    if self.ground.patches and not is_retry and (not paths or aim == "polished"):
+                        paths += self._finder.find(pairs[at][0], source, cost_per_m, aim).paths
+                    found[at] = replace(each, paths=paths)
+            ends = np.array([pairs[at] for at in wanted])
+            for at, route in zip(wanted, self.allowed([found[at] for at in wanted], ends, cost_per_m), strict=True):
+                routes[at] = route
+        return found, routes
 
     def _best(self, found: list[Found], cost_per_m: float) -> list[Route | None]:
         """Of each search's paths, the one that is cheapest by the ground's own prices."""

@@ -41,6 +41,7 @@ class OptionTable:
     voltage_per_m: np.ndarray
     terminations: np.ndarray
     cable_type: np.ndarray
+    circuits: np.ndarray
 
     @classmethod
     def of(cls, project: Project, options: list[CableOption]) -> "OptionTable":
@@ -52,7 +53,7 @@ class OptionTable:
         cable_type = np.unique([option.cable.name for option in options], return_inverse=True)[1]
         capacity, price, outage, loss, voltage = columns
         return cls(
-            capacity, price, outage, loss, voltage, 2 * circuits * project.economics.termination_cost, cable_type
+            capacity, price, outage, loss, voltage, 2 * circuits * project.economics.termination_cost, cable_type, circuits
         )
 
     def per_m(self, load_mw: np.ndarray, design_mw: np.ndarray) -> np.ndarray:
@@ -178,19 +179,17 @@ class Instance:
             costs[self.table.voltage_percent(cable_m, load_mw) > limit * VOLTAGE_ROOM] = np.inf
         return np.asarray(costs)
 
-    def capacity_beside_mw(self, circuits_beside: int) -> np.ndarray:
-        """Of each option in a trench with so many other circuits. Below zero if that is more than a trench may hold."""
+    def shares_kept(self, circuits_beside: int) -> np.ndarray:
+        """Of each option's capacity, in a trench with so many other circuits."""
         if circuits_beside not in self._shares_kept:
-            rules, limit = self.rules, self.rules.max_circuits_per_trench or np.inf
-            self._shares_kept[circuits_beside] = np.array(
-                [
-                    derating(rules, own + circuits_beside) / derating(rules, own)
-                    if own + circuits_beside <= limit
-                    else np.nan
-                    for own in (option.circuits for option in self.options)
-                ]
-            )
-        return np.asarray(np.nan_to_num(self.table.capacity_mw * self._shares_kept[circuits_beside], nan=-1))
+            owns, rules = [option.circuits for option in self.options], self.rules
+            self._shares_kept[circuits_beside] = np.array([derating(rules, own + circuits_beside) / derating(rules, own) for own in owns])
+        return self._shares_kept[circuits_beside]
+
+    def capacity_beside_mw(self, circuits_beside: int) -> np.ndarray:
+        """Of each option in such a trench. Below zero if that makes more circuits than a trench may hold."""
+        room = (self.rules.max_circuits_per_trench or np.inf) - circuits_beside
+        return np.where(self.table.circuits <= room, self.table.capacity_mw * self.shares_kept(circuits_beside), -1)
 
     def laying_costs(self, route_m: np.ndarray, premium: np.ndarray, head: np.ndarray) -> np.ndarray:
         """What links cost whatever their cable and load."""
@@ -224,7 +223,7 @@ class Instance:
     def _cheapest(self, pairs: list[Pair], cost_per_m: float, aim: Aim) -> list[Route | None]:
         ends = np.array(pairs, dtype=int).reshape(-1, 2)
         routes = self.router.routes(ends, cost_per_m, aim)
-        if self.rules.detours or not self.site.ground.has_premiums:
+        if self.rules.detours or not self.site.ground.has_premiums or self.site.ground.needs_lattice:
             return routes
         # A long search may miss the best route, and one that is longer for nothing would be a detour.
         return [
@@ -234,6 +233,8 @@ class Instance:
 
     def route_past_turbines(self, one: int, other: int) -> Route | None:
         """From one to the other: the shortest route around zones alone, or None if there are none."""
+        if self.site.ground.needs_lattice:
+            return self.route(one, other)
         return self._zone_router.route(one, other) if self.site.ground.obstacles else None
 
     @cached_property
@@ -262,7 +263,7 @@ class Instance:
             else:
                 obstructed.append(pair)
         self._routes.update(
-            zip(obstructed, self._cheapest(obstructed, self._least_cost_per_m, "cheapest"), strict=True)
+            zip(obstructed, self._cheapest(obstructed, self._direct_cost_per_m, "cheapest"), strict=True)
         )
         self._obstructed.update(dict.fromkeys(obstructed))
 
@@ -294,6 +295,11 @@ class Instance:
     def obstructed_count(self) -> int:
         """How many of the links routed so far do not simply run straight."""
         return len(self._obstructed)
+
+    @cached_property
+    def _direct_cost_per_m(self) -> float:
+        """Among roads and hills, the way that a light cable would wander is far from that of most cables."""
+        return self.route_cost_per_m(self.heaviest_mw / 3 if self.site.ground.needs_lattice else 0)
 
     @cached_property
     def _least_cost_per_m(self) -> float:

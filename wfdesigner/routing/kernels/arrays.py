@@ -6,7 +6,7 @@ import numpy as np
 
 NONE, SEVERAL = -1, -2
 # What a layer holds.
-PATCHES, TURBINES, CABLES = range(3)
+PATCHES, TURBINES, CABLES, FENCES = range(4)
 # The columns of a corner. The probe is where a route is taken to pass, a hair's breadth away, when asking whether it
 # crosses a cable. The directions of the edges that arrive and leave are zero where a route may bend in any way.
 X, Y, PROBE_X, PROBE_Y, ARRIVING_X, ARRIVING_Y, LEAVING_X, LEAVING_Y, CORNER_COLUMNS = range(9)
@@ -35,6 +35,62 @@ class Layer(NamedTuple):
     is_forbidden: np.ndarray
     extra_per_m: np.ndarray
     fee: np.ndarray
+
+
+class Rough(NamedTuple):
+    """Terrain and lines. Either may be empty."""
+
+    # By sample; and by cell, what a metre costs above the base price, which is infinite where no route may run.
+    heights_m: np.ndarray
+    extra_per_m: np.ndarray
+    # From the plane to a column and row, as in `ground.relief`.
+    coefficients: np.ndarray
+    centre_x: float
+    centre_y: float
+    span_m: float
+    # In cells: a step this near an edge runs along it.
+    margin_x: float
+    margin_y: float
+    fences: Layer
+    # By edge of the fences.
+    least_sine: np.ndarray
+    standoff_m: np.ndarray
+    # Two rows of points.
+    scratch: np.ndarray
+
+
+class Graph(NamedTuple):
+    """A lattice, whose vertices come first, row by row; then the nodes, and the vertices of corridors and gates."""
+
+    # By vertex: x, y and the extra price there; and the turbine within whose clearance it lies, or NONE.
+    places: np.ndarray
+    within: np.ndarray
+    # From a lattice vertex to each neighbour ahead of it. By vertex and neighbour: the length, and the premium.
+    ahead: np.ndarray
+    lattice: np.ndarray
+    # The other edges, both ways, with each vertex's as a slice: where it leads, its length, its premium, and the
+    # corridor edge that it is, or NONE.
+    first_edge: np.ndarray
+    target: np.ndarray
+    length_m: np.ndarray
+    premium: np.ndarray
+    corridor: np.ndarray
+    # By vertex: whether an edge from it may come near a turbine.
+    is_near_turbine: np.ndarray
+
+
+class Spread(NamedTuple):
+    """A search from one vertex to many, which can pause."""
+
+    # The size of the heap, and the targets not yet reached.
+    counts: np.ndarray
+    # By vertex.
+    cost_m: np.ndarray
+    previous: np.ndarray
+    by_corridor: np.ndarray
+    is_wanted: np.ndarray
+    keys: np.ndarray
+    heap: np.ndarray
 
 
 class Job(NamedTuple):

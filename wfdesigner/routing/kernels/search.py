@@ -10,6 +10,7 @@ import math
 from wfdesigner.compiled import Kernel, inner
 from wfdesigner.routing.kernels import arrays as a
 from wfdesigner.routing.kernels.arrays import END, START, Job, Layer, Met, Search, X, Y
+from wfdesigner.routing.kernels.heap import drop_first, push, sink
 from wfdesigner.routing.kernels.steps import Layers, distance_m, step_cost
 
 FOUND, NO_ROUTE, PAUSED, OUT_OF_ROOM = range(4)
@@ -34,27 +35,8 @@ def _to_go_m(search: Search, point: int) -> float:
 
 
 @inner
-def _sink(search: Search, at: int, key: float, step: int) -> None:
-    size = search.counts[a.WAITING]
-    while 2 * at + 1 < size:
-        child = 2 * at + 1
-        if child + 1 < size and search.keys[child + 1] < search.keys[child]:
-            child += 1
-        if search.keys[child] >= key:
-            break
-        search.keys[at], search.heap[at] = search.keys[child], search.heap[child]
-        at = child
-    search.keys[at], search.heap[at] = key, step
-
-
-@inner
 def _wait(search: Search, key: float, step: int) -> None:
-    at = search.counts[a.WAITING]
-    search.counts[a.WAITING] += 1
-    while at and search.keys[(at - 1) // 2] > key:
-        search.keys[at], search.heap[at] = search.keys[(at - 1) // 2], search.heap[(at - 1) // 2]
-        at = (at - 1) // 2
-    search.keys[at], search.heap[at] = key, step
+    search.counts[a.WAITING] = push(search.keys, search.heap, search.counts[a.WAITING], key, step)
 
 
 @inner
@@ -152,7 +134,8 @@ def _grow_greedier(search: Search) -> None:
     search.totals[a.GREED] += more
     for at in range(search.counts[a.WAITING] - 1, -1, -1):
         step = search.heap[at]
-        _sink(search, at, search.keys[at] + more * _to_go_m(search, int(search.steps[step, 1])), step)
+        key = search.keys[at] + more * _to_go_m(search, int(search.steps[step, 1]))
+        sink(search.keys, search.heap, search.counts[a.WAITING], at, key, step)
 
 
 @inner
@@ -185,10 +168,10 @@ def _price(layers: Layers, job: Job, met: Met, search: Search, step: int) -> Non
 
 @Kernel
 def advance(layers: Layers, job: Job, met: Met, search: Search, turns: int) -> int:
-    """Take up to so many turns. With all counts at zero it begins, from the first two points."""
+    """Take up to so many turns. With no runs yet it begins, from the points given: start, end and any others."""
     counts, totals = search.counts, search.totals
-    if not counts[a.POINTS]:
-        search.run_start[0], counts[a.POINTS] = 0, 2
+    if not counts[a.RUNS]:
+        search.run_start[0] = 0
         _close_run(search)
         search.cost_m[START], search.extra_per_m[START] = 0, job.start_extra_per_m
         _settle(search, job, START)
@@ -209,8 +192,7 @@ def advance(layers: Layers, job: Job, met: Met, search: Search, turns: int) -> i
             _grow_greedier(search)
             continue
         step = search.heap[0]
-        counts[a.WAITING] -= 1
-        _sink(search, 0, search.keys[counts[a.WAITING]], search.heap[counts[a.WAITING]])
+        counts[a.WAITING] = drop_first(search.keys, search.heap, counts[a.WAITING])
         there = int(search.steps[step, 1])
         if search.steps[step, 2] == _UNPRICED:
             _price(layers, job, met, search, step)

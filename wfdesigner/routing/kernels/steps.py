@@ -39,19 +39,30 @@ def step_cost(
     Also the extra price at its end, and the first edge at which that price changes.
     """
     length_m = distance_m(points[end, X] - points[start, X], points[end, Y] - points[start, Y])
+    mean_extra, fees, extra_per_m, edge = patch_prices(layers, job, met, points, start, end, extra_per_m)
+    if fees == math.inf:
+        return math.inf, 0.0, NONE
+    return length_m * (1 + job.by_length * mean_extra) + job.by_stretch * fees, extra_per_m, edge
+
+
+@inner
+def patch_prices(
+    layers: Layers, job: Job, met: Met, points: np.ndarray, start: int, end: int, extra_per_m: float
+) -> tuple[float, float, float, int]:
+    """The mean extra price of a metre, and the fees: infinite at an obstacle. The rest is as in `step_cost`."""
     mean_extra, fees, first_owner, first_edge = extra_per_m, 0.0, 0, NONE
     for layer in layers:
         if len(layer.edges):
             x, y = (PROBE_X, PROBE_Y) if layer.holds == CABLES else (X, Y)
-            mean_change, change, fee, edge = _walk(
+            mean_change, change, fee, edge = walk(
                 layer, job, met, first_owner, points[start, x], points[start, y], points[end, x], points[end, y]
             )
             if fee == math.inf:
-                return math.inf, 0.0, NONE
+                return 0.0, math.inf, 0.0, NONE
             mean_extra, extra_per_m, fees = mean_extra + mean_change, extra_per_m + change, fees + fee
             first_edge = max(first_edge, edge)
         first_owner += len(layer.fee)
-    return length_m * (1 + job.by_length * max(mean_extra, 0.0)) + job.by_stretch * fees, extra_per_m, first_edge
+    return max(mean_extra, 0.0), fees, extra_per_m, first_edge
 
 
 @inner
@@ -73,7 +84,7 @@ def crossing_share(layer: Layer, edge: int, x: float, y: float, dx: float, dy: f
 
 
 @inner
-def _walk(
+def walk(
     layer: Layer, job: Job, met: Met, first_owner: int, x: float, y: float, end_x: float, end_y: float
 ) -> tuple[float, float, float, int]:
     """How the extra price changes, on average and by the end; the fees, infinite at an obstacle; the first change."""
@@ -107,7 +118,8 @@ def _walk(
                         _meet(met, first_owner + owner)
                     jump = layer.extra_per_m[owner] * (1 if is_entering else -1)
                     mean_change, change = mean_change + jump * (1 - share), change + jump
-                    fees += layer.fee[owner] if is_entering else 0.0
+                    # Half on the way in and half on the way out, so that a step costs the same both ways.
+                    fees += layer.fee[owner] / 2
                     if jump and share < first_share:
                         first_edge, first_share = edge, share
                     continue

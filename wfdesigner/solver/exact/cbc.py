@@ -25,10 +25,6 @@ _COLUMNS_PER_PREPROCESSED_S = 1_000
 # CBC's clock ticks at 16 ms on Windows, so it can see its time run out up to a tick early at each end.
 _CLOCK_ERROR_S = 0.032
 
-# cffi looks a function up under a lock, the first time. If the collector freed a model while that lock was held, the
-# process would wait for itself for good.
-_ = cbclib.Cbc_deleteModel
-
 
 @dataclass(frozen=True)
 class Outcome:

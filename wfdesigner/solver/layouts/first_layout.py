@@ -24,7 +24,7 @@ _MOST_ATTEMPTS = 12
 # What detours may add at the first attempt, in typical links for each turbine. It doubles at each. More takes the
 # first sweep more often, though another may be cheaper.
 _DETOUR_SHARE = 0.03
-# Wiring a group takes the cube of its size, and no real cable carries so many turbines.
+# Joining a group takes the cube of its size, and no real cable carries so many turbines.
 _LARGEST_GROUP = 100
 
 
@@ -58,8 +58,10 @@ def sweeps(instance: Instance, chosen: SubstationSet) -> Iterator[list[DraftLink
         links = [instance.link(tail, head, is_open=is_open) for ends in joined for tail, head, is_open in ends]
         if all(links):
             yield [link for link in links if link]
-        # Shorter feeders cure a voltage limit, and cross less.
-        limited = instance.rules.max_feeder_voltage_change_percent or instance.rules.max_cable_voltage_change_percent
+        # Shorter feeders cure a voltage limit and derating, and cross less.
+        rules = instance.rules
+        limited = rules.max_feeder_voltage_change_percent or rules.max_cable_voltage_change_percent
+        limited = limited or (rules.shared_trenches and len(set(rules.trench_derating)) > 1)
         if limited or attempt >= _MOST_ATTEMPTS // 2:
             size = max(math.floor(size * 0.8), 1)
 
@@ -153,6 +155,8 @@ def _by_bearing(instance: Instance, substation: int, turbines: list[int], turn: 
             instance.distance_m[turbine, substation],
         )
 
+    if turn >= 2 or instance.site.ground.needs_lattice:
+        instance.find_routes(pair_of(turbine, substation) for turbine in turbines)
     keys = {turbine: turns(turbine) for turbine in turbines}
     order = sorted(turbines, key=keys.__getitem__)
     bearings = np.array([keys[turbine][0] for turbine in order])

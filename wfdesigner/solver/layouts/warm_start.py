@@ -37,10 +37,12 @@ def mended_links(instance: Instance) -> list[DraftLink]:
 
 
 def _link(instance: Instance, link: LoadedLink) -> DraftLink | None:
-    """With its stored detour, if that is still allowed."""
-    if len(link.points) > 2 and instance.rules.detours and not _has_moved(instance, link).any():
-        survey = instance.site.ground.survey([link.points])
-        if instance.site.allows(survey, np.array([[link.tail, link.head]]))[0] and not instance.rules.allow_crossings:
+    """With its stored route, if that was a choice and is still allowed."""
+    rules, site = instance.rules, instance.site
+    is_own_choice = site.ground.needs_lattice or (len(link.points) > 2 and rules.detours and not rules.allow_crossings)
+    if is_own_choice and not _has_moved(instance, link).any():
+        survey = site.ground.survey([link.points])
+        if site.allows(survey, np.array([[link.tail, link.head]]))[0]:
             route = instance.route_along(link.tail, link.head, link.points)
             return DraftLink(link.tail, link.head, route, link.record.normally_open)
     return instance.link(link.tail, link.head, is_open=link.record.normally_open)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wfdesigner.routing.route import Route
 from wfdesigner.solver.drafts import DraftLink, Pair, feeders_of, opened_at, rings_of
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.search import arrays
@@ -89,7 +90,7 @@ class Annealer:
         best = np.full(2 * len(laid), NONE)
 
         anneal(links, terms, state, self._scratch, laid, best, 0, unit, unit, 0.0, 0.0)
-        note = (lambda _: None) if recipe.pull else self.library.note
+        note = (lambda _: None) if recipe.pull or instance.rules.shared_trenches else self.library.note
         note(state)
         before = state.totals[arrays.COST] if state.totals[arrays.FAULT] < VALID else np.inf
         moves = recipe.moves_per_node * len(free_nodes)
@@ -126,6 +127,13 @@ class Annealer:
             best = np.r_[state.via, np.where(state.gate == np.arange(len(laid)), state.closing, NONE)]
         saving = before - state.totals[arrays.BEST] if is_valid else -np.inf
         return Annealed(self.links(best), float(saving), is_valid, best.tobytes())
+
+    def renew_pool(self, routes: list[tuple[Pair, Route]]) -> None:
+        """Keep each link's direct route, and these. The feeders seen so far are forgotten."""
+        pairs, self.pool, self._tables = list(self.pool.by_pair), Pool(self.instance), None
+        self.pool.add_pairs(pairs)
+        self.pool.add_routes(routes)
+        self.library = Library(self.instance.node_count)
 
     def tables(self, substations: SubstationSet) -> LinkTables:
         if self._tables is None or self._tables.substations != substations:

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from wfdesigner.solver.search import arrays as a
-from wfdesigner.solver.search import moves, scoring
+from wfdesigner.solver.search import moves, scoring, trench_scoring
 from wfdesigner.solver.search.arrays import NONE, Links, Scratch, State, Terms
 from wfdesigner.solver.search.compiled import entry, inner
 
@@ -30,11 +30,13 @@ VALID = 1e-6
 @inner
 def _is_hopeless(links: Links, terms: Terms, state: State, scratch: Scratch, allowance: float) -> bool:
     weight = state.totals[a.WEIGHT]
-    cost = -weight * state.totals[a.SHARED_FAULT]
+    cost = -weight * (state.totals[a.SHARED_FAULT] + state.totals[a.DERATING_FAULT])
+    cost -= _PLAUSIBLE_SAVING * state.totals[a.DERATING]
     for at in range(scratch.sizes[a.CHANGED]):
         node, old = scratch.changed[at], scratch.old_via[at]
         if old != NONE:
             cost -= links.light[old] + terms.node_cost[node] + state.crossing_costs[old] + weight * state.forbidden[old]
+            cost -= links.all_digging[old]
         if state.via[node] != NONE:
             cost += links.light[state.via[node]] + terms.node_cost[node]
     for at in range(scratch.sizes[a.OLD_GATES]):
@@ -58,7 +60,8 @@ def _try(links: Links, terms: Terms, state: State, scratch: Scratch, allowance: 
     if cost == np.inf:
         return False
     scoring.list_links(terms, state, scratch, terms.is_ring)
-    weight, relief = state.totals[a.WEIGHT], 0.0
+    weight = state.totals[a.WEIGHT]
+    relief = state.totals[a.DERATING] + weight * state.totals[a.DERATING_FAULT]
     for at in range(scratch.sizes[a.LIFTED]):
         relief += state.crossing_costs[scratch.lifted[at]] + weight * state.forbidden[scratch.lifted[at]]
     cost += scoring.count_shared(links, terms, state, scratch, 1)
@@ -67,12 +70,20 @@ def _try(links: Links, terms: Terms, state: State, scratch: Scratch, allowance: 
     if cost + weight * fault - relief <= allowance:
         crossing_cost, crossing_fault = scoring.score_crossings(links, state, scratch)
         cost, fault = cost + crossing_cost, fault + crossing_fault
+        derating, derating_fault = 0.0, 0.0
+        if terms.counts_circuits:
+            trench_scoring.swap_loads(terms, state, scratch)
+            derating, derating_fault = trench_scoring.derating(links, terms, state)
+            cost, fault = cost + derating - state.totals[a.DERATING], fault + derating_fault - state.totals[a.DERATING_FAULT]
         if cost + weight * fault <= allowance:
             scoring.commit(links, terms, state, scratch)
+            state.totals[a.DERATING], state.totals[a.DERATING_FAULT] = derating, derating_fault
             state.totals[a.COST] += cost
             state.totals[a.FAULT] += fault
             state.totals[a.SHARED_FAULT] = shared
             return True
+        if terms.counts_circuits:
+            trench_scoring.swap_loads(terms, state, scratch)
     scoring.count_shared(links, terms, state, scratch, -1)
     return False
 

@@ -30,6 +30,13 @@ class Links(NamedTuple):
     conflict_start: np.ndarray
     conflict: np.ndarray
     conflict_price: np.ndarray
+    # With shared trenches: the stretches that each link may share, as slices of one array, and what digging them all
+    # would cost. By stretch: what digging it costs, and whether it is long enough to derate.
+    stretch_start: np.ndarray
+    stretch: np.ndarray
+    all_digging: np.ndarray
+    digging: np.ndarray
+    derates: np.ndarray
 
 
 class Terms(NamedTuple):
@@ -68,6 +75,12 @@ class Terms(NamedTuple):
     most_bays: np.ndarray
     most_levels: np.ndarray
     opening_cost: np.ndarray
+    # Whether circuits in a trench derate each other or are limited; and that limit, or zero.
+    counts_circuits: bool
+    most_circuits: int
+    # By the circuits in a trench less one: the top level; and by levels too, what a metre of cable costs more.
+    derated_top_level: np.ndarray
+    derating_per_m: np.ndarray
 
 
 class State(NamedTuple):
@@ -88,6 +101,10 @@ class State(NamedTuple):
     bays: np.ndarray
     substation_level: np.ndarray
     group_links: np.ndarray
+    # By stretch.
+    circuits: np.ndarray
+    # For each node's link, and then for the link that closes each gate's ring: the LOADED_ columns below.
+    loaded: np.ndarray
     totals: np.ndarray
     is_free: np.ndarray
     free_nodes: np.ndarray
@@ -96,7 +113,8 @@ class State(NamedTuple):
 
 FEEDER_COST, FEEDER_FAULT, FEEDER_SURPLUS, FEEDER_LEVEL, FEEDER_SUBSTATION, FEEDER_COLUMNS = range(6)
 # `Fault` measures broken rules, in about turbines too many. The shared part is that of rules over several feeders.
-COST, FAULT, SHARED_FAULT, BUILT, FORCED, WEIGHT, BEST, TOTALS = range(8)
+COST, FAULT, SHARED_FAULT, BUILT, FORCED, WEIGHT, BEST, DERATING, DERATING_FAULT, TOTALS = range(10)
+LINK, LOAD, DESIGN, LOADED_COLUMNS = range(4)
 
 
 class Scratch(NamedTuple):
@@ -123,6 +141,7 @@ class Scratch(NamedTuple):
     leaf: np.ndarray
     figures: np.ndarray
     closing: np.ndarray
+    loaded: np.ndarray
 
 
 CHANGED, OLD_GATES, NEW_GATES, ORDERED, LIFTED, LAID, SIZES = range(7)
@@ -151,6 +170,7 @@ def new_scratch(nodes: int) -> Scratch:
         leaf=integers(),
         figures=np.zeros((nodes, FEEDER_COLUMNS)),
         closing=integers(),
+        loaded=np.full((2 * nodes, LOADED_COLUMNS), NONE, dtype=np.int64),
     )
 
 
@@ -169,6 +189,8 @@ def new_state(links: Links, terms: Terms, free_nodes: np.ndarray, seed: int) -> 
         bays=np.zeros(substations, dtype=np.int64),
         substation_level=np.zeros(substations),
         group_links=np.zeros(len(terms.most_links), dtype=np.int64),
+        circuits=np.zeros(len(links.digging), dtype=np.int64),
+        loaded=np.full((2 * nodes, LOADED_COLUMNS), NONE, dtype=np.int64),
         totals=np.zeros(TOTALS),
         is_free=np.isin(np.arange(nodes), free_nodes),
         free_nodes=free_nodes.astype(np.int64),

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wfdesigner.solver.search.trench_scoring import still_to_dig
 from wfdesigner.solver.search.arrays import CHANGED, NONE, WEIGHT, Links, Scratch, State, Terms
 from wfdesigner.solver.search.compiled import inner
 
@@ -39,6 +40,9 @@ _GIVE_UP_SHARE = 0.3
 # How often no other turbine is built instead. That breaks the count, but is the only way down from too many.
 _UNREPLACED_SHARE = 0.1
 
+# With shared trenches, the share of links laid on a route drawn at random. More tries more, and is turned down more.
+_ANY_ROUTE_SHARE = 0.35
+
 
 @inner
 def uniform(state: State) -> float:
@@ -58,8 +62,12 @@ def cheapest_link(links: Links, state: State, one: int, other: int) -> int:
     if best == NONE or links.alternative[best] == NONE:
         return best
     link, least = best, np.inf
+    # What sharing a trench costs in derating shows only once the move is scored, so some moves take any route.
+    takes_any = len(links.digging) > 0 and uniform(state) < _ANY_ROUTE_SHARE
     while link != NONE:
         cost = links.light[link] + state.crossing_costs[link] + state.forbidden[link] * state.totals[WEIGHT]
+        if len(links.digging):
+            cost = uniform(state) if takes_any else cost + still_to_dig(links, state, link)
         if cost < least:
             best, least = link, cost
         link = links.alternative[link]

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 import shapely
+from scipy import sparse
 
+from wfdesigner.solver.search.stretches import distinct_segments
 from wfdesigner.geometry.planar import TOUCH_M, norm, outward_at_bends, segments_of, straddles, unit
 from wfdesigner.routing.route import Route
 from wfdesigner.solver.drafts import DraftLink, Pair, pair_of
@@ -29,6 +31,7 @@ class Pool:
         self.conflicts = np.empty((0, 2), dtype=np.int32)
         self._shadows: list[np.ndarray] = []
         self._cares = not instance.rules.allow_crossings or bool(instance.economics.crossing_cost)
+        self._runs_together = instance.rules.shared_trenches or bool(instance.project.roads)
         self._nodes = shapely.STRtree(shapely.points(instance.xy))
         self.add_pairs([*_near_pairs(instance), *instance.forced, *(link.pair for link in instance.locked_links)])
 
@@ -57,12 +60,25 @@ class Pool:
         links = list(links)
         self.add_pairs(link.pair for link in links)
         detours = {link.pair: link.route for link in links if self._find(link) is None}
-        self._add([item for item in detours.items() if self._cares and len(self.by_pair[item[0]]) < _MOST_ROUTES])
+        # With shared trenches a route is part of the layout's cost, and the pool is made anew before it grows large.
+        is_needed = self.instance.rules.shared_trenches
+        self._add(
+            [
+                (pair, route)
+                for pair, route in detours.items()
+                if is_needed or pair not in self.by_pair or (self._cares and len(self.by_pair[pair]) < _MOST_ROUTES)
+            ]
+        )
         return [self.by_pair[link.pair][0] if (number := self._find(link)) is None else number for link in links]
+
+    def add_routes(self, items: Iterable[tuple[Pair, Route]]) -> None:
+        """Other routes for its links."""
+        new = {(pair, route.points.round(2).tobytes()): (pair, route) for pair, route in items}
+        self._add([(pair, route) for pair, route in new.values() if self._find(DraftLink(*pair, route)) is None])
 
     def _find(self, link: DraftLink) -> int | None:
         points = link.route.points
-        for number in self.by_pair[link.pair]:
+        for number in self.by_pair.get(link.pair, ()):
             known = self.routes[number].points
             if known is points or (known.shape == points.shape and np.abs(known - points).max() < TOUCH_M):
                 return number
@@ -76,7 +92,9 @@ class Pool:
                 self.pairs.append(pair)
                 self.routes.append(route)
                 self._shadows.append(shadow)
-        if self._cares and len(self.pairs) > first:
+        if self._cares and len(self.pairs) > first and self._runs_together:
+            self.conflicts = self._clean_conflicts()
+        elif self._cares and len(self.pairs) > first:
             self.conflicts = np.vstack([self.conflicts, self._conflicts_from(first)]).astype(np.int32)
 
     def _shadows_of(self, items: list[tuple[Pair, Route]]) -> list[list[np.ndarray]]:
@@ -86,7 +104,7 @@ class Pool:
             [outward_at_bends(path, _SHADOW_M * (1 + 0.37 * (len(self.pairs) + at) % 1))]
             for at, path in enumerate(paths)
         ]
-        if not self._cares or not items:
+        if not self._cares or not items or self._runs_together:
             return shadows
         segments, owner = segments_of(paths)
         segment, node = self._nodes.query(shapely.linestrings(segments), predicate="dwithin", distance=TOUCH_M)
@@ -105,6 +123,16 @@ class Pool:
                 for side in (1, -1)
             ]
         return shadows
+
+    def _clean_conflicts(self) -> np.ndarray:
+        """Where many routes run together, shadows would cross at every bend. Only plain crossings count then."""
+        self.instance.checkpoint()
+        segments, uses = distinct_segments([route.points for route in self.routes])
+        lines = shapely.linestrings(segments)
+        one, other = shapely.STRtree(lines).query(lines, "intersects")
+        crossed = straddles(segments[one], segments[other], TOUCH_M) & straddles(segments[other], segments[one], TOUCH_M)
+        crosses = sparse.csr_array((np.ones(crossed.sum()), (one[crossed], other[crossed])), shape=(len(segments),) * 2)
+        return np.column_stack(sparse.triu(uses @ crosses @ uses.T, 1).nonzero()).astype(np.int32)
 
     def _conflicts_from(self, first: int) -> np.ndarray:
         """The conflicts of the links from this one on, with all before them."""

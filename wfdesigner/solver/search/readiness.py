@@ -4,6 +4,7 @@ from pathlib import Path
 
 from wfdesigner.model import Cable, Grid, Project, SolveOptions, Substation, Turbine
 from wfdesigner.routing.finder import Finder
+from wfdesigner.routing.lattice_finder import LatticeFinder
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.running.processes import Channel
@@ -28,4 +29,5 @@ def compile_search(_channel: Channel | None = None) -> None:
     )
     instance = Instance(project)
     Finder(instance.site, instance.checkpoint).load_kernels(may_compile=True)
+    LatticeFinder(instance.site, instance.checkpoint).load_kernels(may_compile=True)
     Search(instance, Board(SolveOptions(), seconds=3600), 0).run(rounds=1)

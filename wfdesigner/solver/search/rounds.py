@@ -1,13 +1,16 @@
 """The search, round by round: anneal the whole farm afresh, or a few neighbouring feeders of a good layout."""
 
 import math
+from collections import deque
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
+from wfdesigner.routing.route import Route
+from wfdesigner.solver.search.joining_trenches import other_routes
 from wfdesigner.solver.board import Board
-from wfdesigner.solver.drafts import DraftLink, Layout, feeders_of, rings_of
+from wfdesigner.solver.drafts import DraftLink, Layout, Pair, feeders_of, rings_of
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.layouts.finish import finish, with_locked
 from wfdesigner.solver.layouts.first_layout import sweeps
@@ -89,6 +92,11 @@ _LEAST_NEW_FEEDERS = 10
 # The share of the time limit that one recombination may take from the annealing.
 _RECOMBINATION_SHARE = 0.1
 
+# A larger farm gets other routes region by region. More nodes at once find more, between longer pauses.
+_MOST_REROUTED_NODES = 60
+# The pool keeps the routes of so many reroutings. More give more choice, and make each move slower.
+_KEPT_REROUTINGS = 3
+
 
 class Search:
     """A descent starts from a fresh layout and ends when its regions stop improving."""
@@ -110,6 +118,8 @@ class Search:
         self._known_best: Layout | None = None
         # Nodes gone over since the current layout last improved.
         self._idle = 0
+        self._rerouted: Layout | None = None
+        self._other_routes: deque[list[tuple[Pair, Route]]] = deque(maxlen=_KEPT_REROUTINGS)
         # The last attempt, while no layout is valid yet.
         self._attempt: list[DraftLink] = mended_links(instance)
 
@@ -126,10 +136,27 @@ class Search:
         if board.best is not self._known_best and (self._descents or self.instance.project.links):
             self._current, self._known_best, self._idle = board.best, board.best, 0
         if self._current is None or self._idle > self._patience() * len(self._free):
-            if not self._recombine():
+            if not self._reroute() and not self._recombine():
                 self._start_descent()
         else:
             self._improve_region(self._current)
+
+    def _reroute(self) -> bool:
+        """With shared trenches, a layout that has stopped improving gets routes that follow its own, once."""
+        current, best = self._current, self.board.best
+        if not self.instance.rules.shared_trenches or (current is self._rerouted and current is not None):
+            return False
+        links = list(current.links) if current else self._attempt
+        if not links:
+            return False
+        nodes = self._free if len(self._free) <= _MOST_REROUTED_NODES else self._region(links)
+        self._other_routes.append(other_routes(self.instance, links, nodes, self.annealer.pool.by_pair, self.random))
+        kept = [(link.pair, link.route) for link in (*links, *(best.links if best else ()))]
+        self.annealer.renew_pool([*kept, *chain.from_iterable(self._other_routes)])
+        self._rerouted, self._idle = current, 0
+        if current:
+            self._improve_region(current, nodes)
+        return current is not None
 
     def _recombine(self) -> bool:
         """Between descents, once there are enough new feeders to make it worth while."""
@@ -196,9 +223,9 @@ class Search:
         if self._current is None and self._descents % 2:
             self._current = self.board.best
 
-    def _improve_region(self, layout: Layout) -> None:
+    def _improve_region(self, layout: Layout, region: np.ndarray | None = None) -> None:
         instance, links = self.instance, list(layout.links)
-        region = self._region(links)
+        region = self._region(links) if region is None else region
         self._idle += len(region)
         substations = self._open_substations(links)
         recipe = self._recipe(_REGION)

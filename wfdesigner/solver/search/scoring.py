@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wfdesigner.solver.search.trench_scoring import dig, note_load
 from wfdesigner.solver.search import arrays as a
 from wfdesigner.solver.search.arrays import NONE, Links, Scratch, State, Terms
 from wfdesigner.solver.search.compiled import inner
@@ -138,6 +139,9 @@ def _score_trees(links: Links, terms: Terms, state: State, scratch: Scratch) -> 
         node = scratch.order[at]
         link, above, branches = state.via[node], state.parent[node], scratch.branches[node]
         cost, voltage, excess = _link_cost(links, terms, link, scratch.load[node], scratch.load[node])
+        if terms.counts_circuits:
+            note_load(scratch, node, link, scratch.load[node], scratch.load[node])
+            note_load(scratch, node + terms.first_substation, NONE, 0, 0)
         fault = figures[node, a.FEEDER_FAULT] + _over_voltage(excess)
         if node < terms.turbines:
             fault += max(branches - terms.most_branches, 0)
@@ -177,6 +181,7 @@ def _score_ring(links: Links, terms: Terms, state: State, scratch: Scratch, gate
     cost = light = fault = one_way = other_way = 0.0
     node, link, beyond, heaviest = scratch.leaf[gate], closing, 0, 0
     for step in range(members + 1):
+        slot = node if step else gate + terms.first_substation
         if step:
             link, beyond = state.via[node], scratch.load[node]
             cost += terms.node_cost[node]
@@ -185,6 +190,10 @@ def _score_ring(links: Links, terms: Terms, state: State, scratch: Scratch, gate
         load = abs(beyond - half)
         design = max(load, terms.fault_level[max(beyond, total - beyond)])
         link_cost, voltage, excess = _link_cost(links, terms, link, load, design)
+        if terms.counts_circuits:
+            note_load(scratch, slot, link, load, design)
+            if step and slot != gate:
+                note_load(scratch, slot + terms.first_substation, NONE, 0, 0)
         cost, light, fault, heaviest = (
             cost + link_cost,
             light + links.light[link],
@@ -289,7 +298,7 @@ def score_crossings(links: Links, state: State, scratch: Scratch) -> tuple[float
 
 @inner
 def count_shared(links: Links, terms: Terms, state: State, scratch: Scratch, sign: int) -> float:
-    """Put the move into the counts over several feeders, or take it out again. Returns the change in opening costs."""
+    """Put the move into the counts over several feeders, or take it out again. Returns what they cost more."""
     cost, old = 0.0, scratch.sizes[a.OLD_GATES]
     for at in range(old + scratch.sizes[a.NEW_GATES]):
         figures, gate, step = (
@@ -306,6 +315,7 @@ def count_shared(links: Links, terms: Terms, state: State, scratch: Scratch, sig
     for at in range(lifted + scratch.sizes[a.LAID]):
         link, step = (scratch.lifted[at], -sign) if at < lifted else (scratch.laid[at - lifted], sign)
         state.totals[a.FORCED] += step * links.is_forced[link]
+        cost += dig(links, state, link, step) if len(links.digging) else 0.0
         for group in range(len(terms.most_links)):
             state.group_links[group] += step * links.leaves_group[link, group]
     for at in range(scratch.sizes[a.CHANGED]):

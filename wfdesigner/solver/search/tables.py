@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wfdesigner.solver.search.stretches import Stretches
 from wfdesigner.evaluation.cost_model import cable_length_m
 from wfdesigner.evaluation.ring_loads import fault_load
 from wfdesigner.evaluation.rules.branches import most_branches
@@ -35,7 +36,9 @@ def make_terms(instance: Instance, cable_types: np.ndarray | None = None, voltag
     option_per_m = table.per_m(load_mw, np.zeros(top + 1))
     usual = cable_length_m(instance.spacing_m, rules) * option_per_m + table.terminations
     best = np.column_stack([np.where(option_top >= design, usual, np.inf).argmin(axis=1) for design in range(top + 1)])
-    branches = most_branches(rules)
+    branches, per_m = most_branches(rules), np.take_along_axis(option_per_m, best, axis=1)
+    counts = range(len(rules.trench_derating) if rules.shared_trenches else 0) or range(1)
+    derated_top = np.array([np.minimum(np.floor(table.capacity_mw * instance.shares_kept(n) / level_mw), option_top) for n in counts])
     return Terms(
         turbines=instance.turbine_count,
         first_substation=instance.first_substation,
@@ -44,7 +47,7 @@ def make_terms(instance: Instance, cable_types: np.ndarray | None = None, voltag
         node_cost=instance.node_cost,
         top_level=top,
         levels_per_turbine=float(level[: instance.turbine_count].mean()),
-        per_m=np.take_along_axis(option_per_m, best, axis=1),
+        per_m=per_m,
         per_link=table.terminations[best],
         fault_level=np.ceil(fault_load(rules, np.arange(level.sum() + 1), 0) - 1e-9).astype(np.int64),
         limits_voltage=bool(cable_limit_percent(rules) < np.inf),
@@ -70,7 +73,21 @@ def make_terms(instance: Instance, cable_types: np.ndarray | None = None, voltag
             [np.inf if s.capacity_mw is None else s.capacity_mw / level_mw + 1e-9 for s in substations]
         ),
         opening_cost=instance.opening_cost,
+        counts_circuits=rules.shared_trenches and bool(len(counts) > 1 or rules.max_circuits_per_trench),
+        most_circuits=rules.max_circuits_per_trench or 0,
+        derated_top_level=derated_top.max(axis=1).astype(np.int64),
+        derating_per_m=np.array([_dearer_per_m(option_per_m, option_top, own) for own in derated_top]),
     )
+
+
+def _dearer_per_m(option_per_m: np.ndarray, option_top: np.ndarray, derated_top: np.ndarray) -> np.ndarray:
+    """By normal level and design level. A load that no derated cable carries is a fault besides."""
+    designs = np.arange(len(option_per_m))
+    plain, derated = (
+        np.column_stack([option_per_m[:, tops >= min(design, tops.max())].min(axis=1) for design in designs])
+        for tops in (option_top, derated_top)
+    )
+    return np.asarray((derated - plain).clip(0))
 
 
 class LinkTables:
@@ -83,6 +100,10 @@ class LinkTables:
         route_m, premium = np.array([(route.length_m, route.premium) for route in pool.routes]).T
         light_mw = np.full(len(low), instance.power_mw[: instance.turbine_count].min())
         cable_m, fixed = cable_length_m(route_m, instance.rules), instance.laying_costs(route_m, premium, high)
+        shares = instance.rules.shared_trenches
+        stretches = Stretches.of(instance.site.ground, [route.points for route in pool.routes]) if shares else Stretches.none(len(low))
+        all_digging = stretches.uses @ stretches.digging
+        fixed -= all_digging
         light = fixed + (
             cable_m[:, None] * instance.table.per_m(light_mw[:1], light_mw[:1]) + instance.table.terminations
         ).min(axis=1)
@@ -94,7 +115,7 @@ class LinkTables:
                 between[one, other] = between[other, one] = links[0]
                 if len(links) > 1:
                     alternative[links[:-1]] = links[1:]
-        nearness = np.where(between == NONE, np.inf, light[between])[: instance.first_substation]
+        nearness = np.where(between == NONE, np.inf, (light + all_digging)[between])[: instance.first_substation]
         near, near_count = _nearest_first(nearness[:, : instance.first_substation], 0)
         near_substation, near_substation_count = _nearest_first(
             nearness[:, instance.first_substation :], instance.first_substation
@@ -124,6 +145,11 @@ class LinkTables:
             conflict_start=np.searchsorted(one, np.arange(len(low) + 1)).astype(np.int64),
             conflict=np.ascontiguousarray(other, dtype=np.int64),
             conflict_price=np.zeros(len(one)),
+            stretch_start=stretches.uses.indptr.astype(np.int64),
+            stretch=stretches.uses.indices.astype(np.int64),
+            all_digging=np.asarray(all_digging, dtype=float),
+            digging=stretches.digging.astype(float),
+            derates=stretches.derates,
         )
 
     def priced(self, detour_share: float, surcharge: float) -> Links:
