@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from wfdesigner.geometry.groups import group_labels
+from wfdesigner.geometry.groups import cell_groups, group_labels
 from wfdesigner.ground.kind import GroundKind, Placed, Surface, Trespass
 from wfdesigner.ground.open_trench import OpenTrench, base_price_per_m
 from wfdesigner.ground.relief import Relief
@@ -92,11 +92,7 @@ class Slopes(GroundKind):
     def _parts(self) -> np.ndarray | None:
         """By cell: its part of the gentle ground, from 1 on. None if all ground is gentle."""
         is_gentle = self.relief.slope_percent <= self.steepest_percent
-        if is_gentle.all():
-            return None
-        from scipy import ndimage  # slow to load
-
-        return np.asarray(ndimage.label(is_gentle, np.ones((3, 3)))[0])
+        return None if is_gentle.all() else cell_groups(is_gentle)
 
     def _parts_at(self, xy: np.ndarray) -> np.ndarray:
         """Two rows: each point's position, and a part that it touches."""

@@ -69,7 +69,7 @@ class PatchLayer:
         return _PATCH_LAYERS.get((ground, len(patches)), lambda: PatchLayer(ground, patches))
 
     def is_free(self, xy: np.ndarray) -> np.ndarray:
-        return np.bincount(self._forbidden_interiors.meeting(shapely.points(xy))[0], minlength=len(xy)) == 0
+        return np.asarray(np.bincount(self._forbidden_interiors.meeting(shapely.points(xy))[0], minlength=len(xy)) == 0)
 
     def ways_out(self, xy: np.ndarray, by_length: float) -> np.ndarray:
         """From dear ground: the nearest places on its edge from which to go on along that edge, by Snell's law."""

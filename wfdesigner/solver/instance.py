@@ -53,7 +53,14 @@ class OptionTable:
         cable_type = np.unique([option.cable.name for option in options], return_inverse=True)[1]
         capacity, price, outage, loss, voltage = columns
         return cls(
-            capacity, price, outage, loss, voltage, 2 * circuits * project.economics.termination_cost, cable_type, circuits
+            capacity,
+            price,
+            outage,
+            loss,
+            voltage,
+            2 * circuits * project.economics.termination_cost,
+            cable_type,
+            circuits,
         )
 
     def per_m(self, load_mw: np.ndarray, design_mw: np.ndarray) -> np.ndarray:
@@ -183,7 +190,9 @@ class Instance:
         """Of each option's capacity, in a trench with so many other circuits."""
         if circuits_beside not in self._shares_kept:
             owns, rules = [option.circuits for option in self.options], self.rules
-            self._shares_kept[circuits_beside] = np.array([derating(rules, own + circuits_beside) / derating(rules, own) for own in owns])
+            self._shares_kept[circuits_beside] = np.array(
+                [derating(rules, own + circuits_beside) / derating(rules, own) for own in owns]
+            )
         return self._shares_kept[circuits_beside]
 
     def capacity_beside_mw(self, circuits_beside: int) -> np.ndarray:

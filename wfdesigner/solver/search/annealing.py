@@ -74,7 +74,10 @@ def _try(links: Links, terms: Terms, state: State, scratch: Scratch, allowance: 
         if terms.counts_circuits:
             trench_scoring.swap_loads(terms, state, scratch)
             derating, derating_fault = trench_scoring.derating(links, terms, state)
-            cost, fault = cost + derating - state.totals[a.DERATING], fault + derating_fault - state.totals[a.DERATING_FAULT]
+            cost, fault = (
+                cost + derating - state.totals[a.DERATING],
+                fault + derating_fault - state.totals[a.DERATING_FAULT],
+            )
         if cost + weight * fault <= allowance:
             scoring.commit(links, terms, state, scratch)
             state.totals[a.DERATING], state.totals[a.DERATING_FAULT] = derating, derating_fault

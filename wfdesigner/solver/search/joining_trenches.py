@@ -21,7 +21,11 @@ _FULL = 20.0
 
 
 def other_routes(
-    instance: Instance, layout: Iterable[DraftLink], nodes: np.ndarray, pairs: Iterable[Pair], random: np.random.Generator
+    instance: Instance,
+    layout: Iterable[DraftLink],
+    nodes: np.ndarray,
+    pairs: Iterable[Pair],
+    random: np.random.Generator,
 ) -> list[tuple[Pair, Route]]:
     """For the layout's links from these nodes, and for those of the pairs that end at one of them."""
     links, router, ground = list(layout), instance.router, instance.site.ground
@@ -44,9 +48,14 @@ def other_routes(
 
     for at, link in enumerate(links):
         if link.tail in wanted and link.locked_option is None:
-            others, per_m = circuits - np.isin(np.arange(len(alone)), edge[user == at]), cost_per_m.get(link.pair, usual)
+            others, per_m = (
+                circuits - np.isin(np.arange(len(alone)), edge[user == at]),
+                cost_per_m.get(link.pair, usual),
+            )
             for per_circuit in (0, per_m * np.exp(random.uniform(*np.log(_CROWDING)))):
-                ways = finder.find(link.pair[0], [link.pair[1]], per_m, "polished", premiums=premiums(others, per_circuit))
+                ways = finder.find(
+                    link.pair[0], [link.pair[1]], per_m, "polished", premiums=premiums(others, per_circuit)
+                )
                 found.append((link.pair, ways[0]))
     unused = sorted(pair for pair in set(pairs) - {link.pair for link in links} if not wanted.isdisjoint(pair))
     in_any = premiums(circuits, 0)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from wfdesigner.solver.search.trench_scoring import still_to_dig
 from wfdesigner.solver.search.arrays import CHANGED, NONE, WEIGHT, Links, Scratch, State, Terms
 from wfdesigner.solver.search.compiled import inner
+from wfdesigner.solver.search.trench_scoring import still_to_dig
 
 # One draw between 0 and 1 picks the kind of move. Moves of single nodes are accepted more often; moves of whole
 # subtrees change more. Below this, two nodes swap places.

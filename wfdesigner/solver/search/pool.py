@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from wfdesigner.solver.search.stretches import distinct_segments
 from wfdesigner.geometry.planar import TOUCH_M, norm, outward_at_bends, segments_of, straddles, unit
 from wfdesigner.routing.route import Route
 from wfdesigner.solver.drafts import DraftLink, Pair, pair_of
 from wfdesigner.solver.instance import Instance
+from wfdesigner.solver.search.stretches import distinct_segments
 
 NEAREST_NODES = 14
 NEAREST_SUBSTATIONS = 3
@@ -130,7 +130,9 @@ class Pool:
         segments, uses = distinct_segments([route.points for route in self.routes])
         lines = shapely.linestrings(segments)
         one, other = shapely.STRtree(lines).query(lines, "intersects")
-        crossed = straddles(segments[one], segments[other], TOUCH_M) & straddles(segments[other], segments[one], TOUCH_M)
+        crossed = straddles(segments[one], segments[other], TOUCH_M) & straddles(
+            segments[other], segments[one], TOUCH_M
+        )
         crosses = sparse.csr_array((np.ones(crossed.sum()), (one[crossed], other[crossed])), shape=(len(segments),) * 2)
         return np.column_stack(sparse.triu(uses @ crosses @ uses.T, 1).nonzero()).astype(np.int32)
 

@@ -8,7 +8,6 @@ from itertools import chain, islice
 import numpy as np
 
 from wfdesigner.routing.route import Route
-from wfdesigner.solver.search.joining_trenches import other_routes
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.drafts import DraftLink, Layout, Pair, feeders_of, rings_of
 from wfdesigner.solver.instance import Instance
@@ -17,6 +16,7 @@ from wfdesigner.solver.layouts.first_layout import sweeps
 from wfdesigner.solver.layouts.warm_start import mended_links
 from wfdesigner.solver.search.annealer import Annealer, Recipe
 from wfdesigner.solver.search.arrays import Terms
+from wfdesigner.solver.search.joining_trenches import other_routes
 from wfdesigner.solver.search.recombination import Recombination
 from wfdesigner.solver.search.tables import make_terms
 from wfdesigner.solver.substation_bounds import SubstationBounds, SubstationSet

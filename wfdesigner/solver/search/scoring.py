@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from wfdesigner.solver.search.trench_scoring import dig, note_load
 from wfdesigner.solver.search import arrays as a
 from wfdesigner.solver.search.arrays import NONE, Links, Scratch, State, Terms
 from wfdesigner.solver.search.compiled import inner
 from wfdesigner.solver.search.moves import cheapest_link
+from wfdesigner.solver.search.trench_scoring import dig, note_load
 
 # Faults are counted in turbines too many. A heavier fault is mended sooner, but bars more ways to a better layout.
 # A voltage limit that is barely broken counts this much, so that the search does not settle just outside it.

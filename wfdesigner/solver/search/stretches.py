@@ -17,7 +17,7 @@ from wfdesigner.ground.survey import Survey
 class Stretches:
     # By route and stretch. What only one route uses is left out.
     uses: sparse.csr_array
-    # By stretch: what the first circuit pays beyond what each further one does, and whether it is long enough to derate.
+    # By stretch: what the first circuit pays beyond what each further one does, and whether it can derate.
     digging: np.ndarray
     derates: np.ndarray
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from wfdesigner.solver.search.stretches import Stretches
 from wfdesigner.evaluation.cost_model import cable_length_m
 from wfdesigner.evaluation.ring_loads import fault_load
 from wfdesigner.evaluation.rules.branches import most_branches
@@ -13,6 +12,7 @@ from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.loads import choose_unit_mw
 from wfdesigner.solver.search.arrays import NONE, Links, Terms
 from wfdesigner.solver.search.pool import Pool
+from wfdesigner.solver.search.stretches import Stretches
 from wfdesigner.solver.substation_bounds import SubstationSet
 
 # Steps of load on a full feeder. More waste less capacity on rounding; the cost table grows with their square.
@@ -38,7 +38,9 @@ def make_terms(instance: Instance, cable_types: np.ndarray | None = None, voltag
     best = np.column_stack([np.where(option_top >= design, usual, np.inf).argmin(axis=1) for design in range(top + 1)])
     branches, per_m = most_branches(rules), np.take_along_axis(option_per_m, best, axis=1)
     counts = range(len(rules.trench_derating) if rules.shared_trenches else 0) or range(1)
-    derated_top = np.array([np.minimum(np.floor(table.capacity_mw * instance.shares_kept(n) / level_mw), option_top) for n in counts])
+    derated_top = np.array(
+        [np.minimum(np.floor(table.capacity_mw * instance.shares_kept(n) / level_mw), option_top) for n in counts]
+    )
     return Terms(
         turbines=instance.turbine_count,
         first_substation=instance.first_substation,
@@ -101,7 +103,11 @@ class LinkTables:
         light_mw = np.full(len(low), instance.power_mw[: instance.turbine_count].min())
         cable_m, fixed = cable_length_m(route_m, instance.rules), instance.laying_costs(route_m, premium, high)
         shares = instance.rules.shared_trenches
-        stretches = Stretches.of(instance.site.ground, [route.points for route in pool.routes]) if shares else Stretches.none(len(low))
+        stretches = (
+            Stretches.of(instance.site.ground, [route.points for route in pool.routes])
+            if shares
+            else Stretches.none(len(low))
+        )
         all_digging = stretches.uses @ stretches.digging
         fixed -= all_digging
         light = fixed + (

@@ -40,7 +40,10 @@ def swap_loads(terms: Terms, state: State, scratch: Scratch) -> None:
     for at in range(scratch.sizes[a.ORDERED]):
         for slot in (scratch.order[at], scratch.order[at] + terms.first_substation):
             for column in range(a.LOADED_COLUMNS):
-                state.loaded[slot, column], scratch.loaded[slot, column] = scratch.loaded[slot, column], state.loaded[slot, column]
+                state.loaded[slot, column], scratch.loaded[slot, column] = (
+                    scratch.loaded[slot, column],
+                    state.loaded[slot, column],
+                )
 
 
 @inner
@@ -52,7 +55,10 @@ def derating(links: Links, terms: Terms, state: State) -> tuple[float, float]:
         link = state.loaded[slot, a.LINK]
         if link == NONE or state.parent[slot % terms.first_substation] == NONE:
             continue
-        load, design = min(state.loaded[slot, a.LOAD], terms.top_level), min(state.loaded[slot, a.DESIGN], terms.top_level)
+        load, design = (
+            min(state.loaded[slot, a.LOAD], terms.top_level),
+            min(state.loaded[slot, a.DESIGN], terms.top_level),
+        )
         is_at_ease = design <= terms.derated_top_level[worst] and not terms.derating_per_m[worst, load, design]
         if is_at_ease and not terms.most_circuits:
             continue
