@@ -75,12 +75,18 @@ class Labeller:
             return False
         choices = []
         for share in (0.5, 0.62, 0.38, 0.75, 0.25):
-            at, direction = point_along(line, share)
-            angle = (math.degrees(math.atan2(direction[1], direction[0])) + 90) % 180 - 90
+            at, angle = _upright_at(line, share)
             above = np.array([math.sin(math.radians(angle)), -math.cos(math.radians(angle))])
             for x, y in (at + side * (clearance + label.size / 2) * above for side in (1, -1)):
                 choices.append(replace(label, x=x, y=y, angle=angle))
         return self._first_free(choices)
+
+    def on(self, label: Text, line: shapely.LineString, shares: np.ndarray, avoided: shapely.STRtree) -> bool:
+        """Place a label in a break in a line, at the first of these shares of its length that has room."""
+        places = (_upright_at(line, share) for share in shares)
+        choices = [replace(label, x=x, y=y, angle=angle, anchor=0.5) for (x, y), angle in places]
+        clear = [one for one in choices if not len(avoided.query(shapely.Polygon(one.corners), "dwithin", 0.4))]
+        return self._first_free(clear, on_plate=True)
 
     def within(self, label: Text, area: shapely.Geometry) -> bool:
         """Place a label wholly inside an area, as near its middle as there is room, or else with a leader."""
@@ -93,10 +99,10 @@ class Labeller:
             return True
         return self.beside(replace(label, x=middle[0], y=middle[1]), 0, least_gap=_GAPS[2])
 
-    def _first_free(self, choices: list[Text]) -> bool:
+    def _first_free(self, choices: list[Text], *, on_plate: bool = False) -> bool:
         outlines = np.array([shapely.Polygon(choice.corners).buffer(0.15, quad_segs=1) for choice in choices])
         for choice in self._free(outlines, self._obstacles) if choices else ():
-            self._put(choices[choice], outlines[choice])
+            self._put(choices[choice], outlines[choice], on_plate)
             return True
         return False
 
@@ -127,6 +133,12 @@ def point_along(line: shapely.LineString, share: float) -> tuple[np.ndarray, np.
     at, ahead = shapely.get_coordinates(shapely.line_interpolate_point(line, [share, share + 1e-3], normalized=True))
     length = float(np.hypot(*(ahead - at)))
     return at, (ahead - at) / length if length else np.array([1.0, 0.0])
+
+
+def _upright_at(line: shapely.LineString, share: float) -> tuple[np.ndarray, float]:
+    """The point there, and the angle of text that follows the line without standing on its head."""
+    at, direction = point_along(line, share)
+    return at, (math.degrees(math.atan2(direction[1], direction[0])) + 90) % 180 - 90
 
 
 def _tidied(label: Text) -> Text:

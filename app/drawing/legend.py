@@ -42,7 +42,7 @@ def cable_entries(palette: symbols.Palette, links: Sequence[LinkFigures]) -> Ite
         yield line_entry(cable_title(cable.name), palette.cable(cable.name), quantity)
     if links:
         yield Entry("All cable, in circuit length", length_text(sum(link.circuit_m for link in links)))
-        yield Entry("Trench", length_text(sum(link.route_m for link in links)))
+        yield Entry("Trench", length_text(sum(link.trench_m for link in links)))
     if count := sum(link.link.circuits > 1 for link in links):
         yield Entry("Parallel circuits, a stroke each", counted(count, "link"), _sample_ticks)
     if count := sum(link.link.normally_open for link in links):

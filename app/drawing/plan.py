@@ -9,17 +9,21 @@ import shapely
 
 from wfdesigner.evaluation.figures import Evaluation, LinkFigures
 from wfdesigner.evaluation.network import Network
+from wfdesigner.evaluation.trenches import Trenches
 from wfdesigner.ground.site import Site
 from wfdesigner.model import Node, Turbine
 from wfdesigner.wording import counted
 
 from . import legend, symbols, view
+from .ground import GroundLayers
 from .labels import Labeller, point_along
 from .sheet import GREY, MEDIUM, Box, Sheet, Text
 
 # A boundary or grid connection is kept in view unless it makes the plan this many times larger. More shows the
 # surroundings, at a smaller scale for the cables.
 _MOST_ENLARGEMENT = 1.6
+# Between the cables in one trench.
+_LANE_GAP = 0.25
 
 
 class Plan:
@@ -28,8 +32,8 @@ class Plan:
     def __init__(self, site: Site, evaluation: Evaluation, palette: symbols.Palette, substation_id: str | None) -> None:
         self.site, self.project, self.evaluation, self.palette = site, site.project, evaluation, palette
         # As the evaluator measured them: between the nodes as they now stand.
-        loaded = Network(site, self.project.links).links
-        self._routes_m = {id(row): link.points for row, link in zip(evaluation.links, loaded, strict=True)}
+        self._trenches = Trenches(Network(site, self.project.links))
+        self._routes_m = dict(zip(map(id, evaluation.links), self._trenches.survey.routes, strict=True))
         self.is_overview = substation_id is None
         self.links = [link for link in evaluation.links if substation_id in (None, link.substation_id)]
         self.substations = [used for used in evaluation.substations if substation_id in (None, used.id)]
@@ -47,6 +51,9 @@ class Plan:
         zones = [(zone, shape) for zone, shape in zones if shape.area > 0]
         for zone, shape in sorted(zones, key=lambda pair: pair[0].kind):
             self.palette.zone(sheet, zone.kind, shape)
+        ground = GroundLayers(self.site, self._view, self.palette)
+        ground.draw(sheet)
+        self._cable_shapes += ground.shapes
         view.draw_grid(sheet, self._view, self.site.plane)
         self.entries += legend.cable_entries(self.palette, self.links)
         self._draw_boundary()
@@ -55,6 +62,7 @@ class Plan:
         nodes = self._draw_nodes()
         for kind, count in Counter(zone.kind for zone, _ in zones).items():
             self.entries.append(legend.Entry(f"{kind.capitalize()} zone", f"{count}", partial(self._zone_sample, kind)))
+        self.entries += ground.entries()
         if any(zone.buffer_m for zone, _ in zones):
             self.notes.append("Zones are drawn with their buffers.")
 
@@ -65,6 +73,7 @@ class Plan:
         self._label_links(labeller, lines)
         for zone, shape in zones:
             labeller.within(Text(zone.name, 0, 0, 2, colour=GREY), shape)
+        ground.label(labeller)
         sheet.box(self._view.box, MEDIUM)
         view.draw_scale_bar(sheet, self._view)
         view.draw_north_arrow(sheet, self._view, self.site.plane)
@@ -111,6 +120,11 @@ class Plan:
     def _draw_cables(self) -> list[shapely.LineString]:
         """Returns the line of each of this plan's own links."""
         own = {id(link) for link in self.links}
+        if any(self._trenches.companions):
+            pitch = max(self.palette.cable(link.cable.name).width for link in self.evaluation.links) + _LANE_GAP
+            routes_m = self._trenches.drawn_routes(pitch / self._view.units_per_m)
+            self._routes_m = dict(zip(map(id, self.evaluation.links), routes_m, strict=True))
+            self.notes.append("Cables side by side lie in one trench, along their middle. Its length counts once.")
         for link in self.evaluation.links:
             if id(link) not in own:
                 faded = self._view.clipped(shapely.LineString(self._route_m(link)))
@@ -187,6 +201,8 @@ class Plan:
         lengths = (Text(f"{link.route_m:,.0f}", 0, 0, 1.7, colour=GREY) for link in self.links)
         if sum(labeller.along(text, line, 0.95) for text, line in zip(lengths, lines, strict=True) if line.length > 11):
             self.notes.append("Figures along cables are route lengths in metres, where there is room.")
+        if self.project.terrain and self.links:
+            self.notes.append("Lengths are measured along the ground, so they exceed those on the plan.")
 
     def _zone_sample(self, kind: str, sheet: Sheet, x: float, y: float) -> None:
         self.palette.zone(sheet, kind, shapely.box(x - 5, y - 1.3, x + 5, y + 1.3))

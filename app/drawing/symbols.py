@@ -1,6 +1,6 @@
 """How each thing looks on a plan, a diagram and the legend. Shape and dash tell things apart without colour."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,12 @@ EXPORT_CABLE = Stroke(0.5, BLACK, (12, 2, 3, 2))
 TURBINE_RADIUS, SUBSTATION_RADIUS = 1.1, 1.8
 _ZONE_COLOURS = {"forbidden": ("#FBE9E7", "#B5534C"), "costly": ("#FFF6DC", "#9A7A1E")}
 _HATCH_PITCH = 2.4
+# In colour, and in grey.
+_GROUND = {
+    "contour": (Stroke(0.1, "#D2BC9F"), "#C0C0C0"),
+    "road": (Stroke(0.6, "#CFCFCF"), "#CFCFCF"),
+    "line": (Stroke(0.22, "#7A5C99", (14, 3, 3, 3)), "#606060"),
+}
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,15 @@ class Palette:
         style = self._styles[name]
         colour = BLACK if self.monochrome else style.colour
         return Stroke(0.35 + 0.65 * style.weight, colour, style.dashes, threaded=True)
+
+    def ground(self, kind: str) -> Stroke:
+        """Of a contour, a road or a line."""
+        stroke, grey = _GROUND[kind]
+        return replace(stroke, colour=grey) if self.monochrome else stroke
+
+    @property
+    def contour_figures(self) -> str:
+        return "#808080" if self.monochrome else "#94785A"
 
     def zone(self, sheet: Sheet, kind: str, shape: shapely.Geometry) -> None:
         """Forbidden zones are hatched. Costly ones are shaded, with a dashed edge."""

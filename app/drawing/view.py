@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from wfdesigner.geometry.projection import Plane, is_geographic, parse_crs, true_north
+from wfdesigner.io.contours import round_step
 from wfdesigner.model import InputError
 
 from .options import STANDARD_SCALES
@@ -75,7 +76,7 @@ def draw_grid(sheet: Sheet, view: View, plane: Plane) -> None:
     is_curved = in_degrees or plane.corrects_grid
     low, high = rim.min(axis=0), rim.max(axis=0)
     steps = [
-        _round_step(span * _LEAST_GRID_PITCH / size)
+        round_step(span * _LEAST_GRID_PITCH / size)
         for span, size in zip(high - low, (box.width, box.height), strict=True)
     ]
     for axis in (0, 1):
@@ -93,7 +94,7 @@ def draw_grid(sheet: Sheet, view: View, plane: Plane) -> None:
 
 def draw_scale_bar(sheet: Sheet, view: View) -> None:
     """Below the map, on the left."""
-    step_m = _round_step(_LONGEST_BAR / 2.5 / 4 / view.units_per_m)
+    step_m = round_step(_LONGEST_BAR / 2.5 / 4 / view.units_per_m)
     left, top, step = view.box.left, view.box.bottom + _GRID_MARGIN + 4.5, step_m * view.units_per_m
     unit, per_unit = ("km", 1000) if step_m >= 500 else ("m", 1)
     for number in range(5):
@@ -115,11 +116,6 @@ def draw_north_arrow(sheet: Sheet, view: View, plane: Plane) -> None:
     for sign, fill in ((1, BLACK), (-1, WHITE)):
         sheet.polygon([[tip, middle - 4 * up + sign * 2.2 * side, notch]], THIN, fill)
     sheet.text(Text("Grid north" if north is None else "True north", middle[0] - 5.5, middle[1] + 0.7, anchor=1))
-
-
-def _round_step(least: float) -> float:
-    decade = 10.0 ** math.floor(math.log10(least))
-    return next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= least * (1 - 1e-9))
 
 
 def _grid_figure(value: float, step: float, axis: int, in_degrees: bool) -> str:

@@ -25,12 +25,14 @@ class Figures:
     items: Sequence[frozenset[Item]] = ()
     # Stays last, however the rows are sorted.
     total: Sequence[Any] | None = None
+    # Rows that are no part of the total, and follow it.
+    below: Sequence[Sequence[Any]] = ()
 
 
 Tabulator = Callable[[Project, Evaluation], Figures]
 
 
-def _links(links: Sequence[LinkFigures]) -> frozenset[Item]:
+def link_items(links: Sequence[LinkFigures]) -> frozenset[Item]:
     return frozenset(Item("link", link_key(figures.link)) for figures in links)
 
 
@@ -55,6 +57,10 @@ def materials_table(project: Project, evaluation: Evaluation) -> Figures:
         ),
         [(item.description, item.quantity, item.unit, item.unit_price, item.amount) for item in bill.items],
         total=("Investment", None, None, None, bill.total),
+        below=[
+            (f"Not in the investment: {item.description}", item.quantity, item.unit, item.unit_price, item.amount)
+            for item in bill.extras
+        ],
     )
 
 
@@ -98,7 +104,7 @@ def schedule_table(project: Project, evaluation: Evaluation) -> Figures:
             )
             for figures in evaluation.links
         ],
-        [_links([figures]) for figures in evaluation.links],
+        [link_items([figures]) for figures in evaluation.links],
     )
 
 
@@ -126,7 +132,7 @@ def feeder_table(project: Project, evaluation: Evaluation) -> Figures:
             )
             for feeder in evaluation.feeders
         ],
-        [_links([evaluation.links[index] for index in feeder.link_indices]) for feeder in evaluation.feeders],
+        [link_items([evaluation.links[index] for index in feeder.link_indices]) for feeder in evaluation.feeders],
     )
 
 

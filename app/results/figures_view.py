@@ -34,7 +34,7 @@ class FiguresModel(QAbstractTableModel):
         if 0 <= column < len(figures.columns):
             self.lines.sort(key=lambda line: sort_key(line[0][column]), reverse=order == Qt.SortOrder.DescendingOrder)
         if figures.total:
-            self.lines.append((figures.total, frozenset()))
+            self.lines += [(row, frozenset()) for row in (figures.total, *figures.below)]
         self.endResetModel()
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
@@ -113,5 +113,7 @@ class FiguresView(TableView):
         if self.figures_model.figures.items:
             chosen = self.document.selection.items
             self._following = True
-            self.select_rows([row for row, (_, items) in enumerate(self.figures_model.lines) if items <= chosen])
+            self.select_rows(
+                [row for row, (_, items) in enumerate(self.figures_model.lines) if items and items <= chosen]
+            )
             self._following = False

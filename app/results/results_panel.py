@@ -4,11 +4,13 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
+from wfdesigner.evaluation.trenches import can_derate, has_trench_schedule
+
 from ..assessment import Assessor
 from ..document import Document
 from ..solving import SolveController
 from ..style import TightTabStyle
-from . import figure_tables
+from . import figure_tables, trench_tables
 from .convergence import ConvergenceChart
 from .cost_bars import CostBars
 from .figure_tables import Figures, Tabulator
@@ -28,6 +30,7 @@ class ResultsPanel(QTabWidget):
         self.costs, self.bars = FiguresView(document), CostBars()
         self.materials, self.schedule = FiguresView(document), FiguresView(document)
         self.feeders, self.substations = FiguresView(document), FiguresView(document)
+        self.trenches, self.crossings, self.derating = (FiguresView(document) for _ in range(3))
         self.convergence, self.problems = ConvergenceChart(), ProblemsList()
         breakdown = QSplitter()
         breakdown.addWidget(self.costs)
@@ -40,6 +43,9 @@ class ResultsPanel(QTabWidget):
             ("Cable schedule", self.schedule, self.schedule, figure_tables.schedule_table),
             ("Feeders", self.feeders, self.feeders, figure_tables.feeder_table),
             ("Substations", self.substations, self.substations, figure_tables.substation_table),
+            ("Trenches", self.trenches, self.trenches, trench_tables.trench_table),
+            ("Crossings", self.crossings, self.crossings, trench_tables.crossing_table),
+            ("Derating", self.derating, self.derating, trench_tables.derating_table),
         ):
             self._tables[tab] = (view, tabulate)
             self.addTab(tab, title)
@@ -59,6 +65,7 @@ class ResultsPanel(QTabWidget):
         self.refresh()
 
     def refresh(self) -> None:
+        self._offer_ground_tabs()
         latest, tab = self.assessor.latest, self.currentWidget()
         count = len(latest.problems)
         self.setTabText(self.indexOf(self.problems), f"Problems ({count:,})" if count else "Problems")
@@ -73,6 +80,17 @@ class ResultsPanel(QTabWidget):
             self.problems.show_assessment(latest)
         elif not self.solver.is_running:
             self._tick()
+
+    def _offer_ground_tabs(self) -> None:
+        """By the inputs, so that they do not come and go during a solve."""
+        project = self.assessor.latest.project
+        for view, is_offered in (
+            (self.trenches, has_trench_schedule(project)),
+            (self.crossings, bool(project.lines)),
+            (self.derating, can_derate(project.rules)),
+        ):
+            if self.isTabVisible(self.indexOf(view)) != is_offered:
+                self.setTabVisible(self.indexOf(view), is_offered)
 
     def _tick(self) -> None:
         if not self.convergence.isVisible():

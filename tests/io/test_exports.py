@@ -6,6 +6,7 @@ import pytest
 import shapely
 from pyogrio.raw import read as read_layer
 
+from support.deliverables import hill_farm, with_layout
 from support.imports import at, laid_out_farm, places, read
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.io.exports import EXPORT_FORMATS, export
@@ -89,3 +90,59 @@ def test_a_read_only_file_is_left_whole(tmp_path, suffix):
 def test_an_impossible_export_says_why(tmp_path, name, words):
     with pytest.raises(InputError, match=words):
         export(laid_out_farm().changed(crs=None), tmp_path / name)
+
+
+def placed_hill():
+    """`hill_farm`, in the middle of a UTM zone."""
+    project = hill_farm()
+
+    def moved(field, records):
+        return [record.changed(**{field: [at(*point) for point in getattr(record, field)]}) for record in records]
+
+    def placed(nodes):
+        return [node.changed(**dict(zip("xy", at(node.x, node.y), strict=True))) for node in nodes]
+
+    in_utm = project.changed(
+        crs="EPSG:32631",
+        turbines=placed(project.turbines),
+        substations=placed(project.substations),
+        zones=moved("polygon", project.zones),
+        roads=moved("line", project.roads),
+        lines=moved("line", project.lines),
+        terrain=project.terrain.changed(origin=at(*project.terrain.origin)),
+    )
+    return with_layout(in_utm, moved("route", project.links))
+
+
+def test_gdal_finds_trenches_roads_lines_and_derating(tmp_path):
+    export(placed_hill(), path := tmp_path / "a.gpkg")
+
+    def columns(layer):
+        meta, _, _, values = read_layer(path, layer=layer)
+        return dict(zip(meta["fields"], (column.tolist() for column in values), strict=True))
+
+    trenches, cables = columns("trenches"), columns("cables")
+    assert sum(trenches["length_m"]) == pytest.approx(evaluate(hill_farm()).trench_m, abs=0.05)
+    assert sorted(trenches["circuits"]) == [1, 1, 1, 1, 2, 3, 4]
+    assert columns("roads")["trench_cost_per_m"] == [12, 18, 12]
+    assert [columns("lines")[name][1] for name in ("kind", "crossing_cost", "standoff_m")] == ["line", 20_000, 30]
+    assert (cables["derating"][0], cables["derated_at"][0]) == (0.8, "100 to 700 m beside T2–S1, T3–S1, T4–S1")
+
+
+def test_dxf_has_layers_for_the_ground(tmp_path):
+    export(placed_hill(), tmp_path / "a.dxf")
+    space = ezdxf.readfile(tmp_path / "a.dxf").modelspace()
+    for layer, plan_m in (("TRENCHES", 3700), ("ROADS", 1800), ("LINES", 650 + 200 * 2**0.5)):
+        lines = [shapely.LineString(entity.get_points("xy")) for entity in space.query(f'*[layer=="{layer}"]')]
+        assert sum(line.length for line in lines) == pytest.approx(plan_m)
+
+
+@pytest.mark.parametrize("suffix", [*MAPS, ".csv"])
+def test_exported_trenches_come_back_as_neither_cables_nor_roads(tmp_path, suffix):
+    project = placed_hill()
+    export(project, path := tmp_path / f"a{suffix}")
+    emptied = () if suffix == ".csv" else ("turbines", "substations", "zones", "roads", "lines")
+    back = read(path, project.changed(result=None, **dict.fromkeys(emptied))).project
+    assert {(link.label, link.circuits) for link in back.links} == {(link.label, 1) for link in project.links}
+    assert {road.name for road in back.roads} <= {road.name for road in project.roads}
+    assert (back.cables, len(back.zones)) == (project.cables, 1)

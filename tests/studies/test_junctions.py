@@ -12,8 +12,9 @@ from support.study_farms import laid, scattered
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.ground.site import Site
 from wfdesigner.model import Junction, Zone
+from wfdesigner.studies.free_ground import FreeGround
 from wfdesigner.studies.junction_search import JunctionSearch, through_placed_junction, without_junction
-from wfdesigner.studies.weber import FreeGround, weber_point, weighted_distance
+from wfdesigner.studies.weber import weber_point, weighted_distance
 
 # A metre costs 1, so costs are lengths.
 BY_LENGTH = {"cables": (THICK.changed(price_per_m=1, ampacity_a=2000),)}

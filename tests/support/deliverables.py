@@ -50,7 +50,7 @@ def with_layout(project, layout, **result):
 
 
 def farm_with_every_cost(**rules):
-    """A valid layout in which every part of `Costs` is other than zero."""
+    """A valid layout in which every part of `Costs` is other than zero, but for those that `hill_farm` has."""
     places = [(1000, 0), (2000, 300), (2000, -300), (0, 1500), (700, 1500), (1500, 900), (5000, 1000), (4000, 2500)]
     marsh = ((300, -200), (600, -200), (600, 200), (300, 200))
     project = farm(

@@ -1,5 +1,6 @@
 """Named scenarios: keeping them in a project, and comparing them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,8 @@ from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.evaluation.figures import Costs, Evaluation, Problem
 from wfdesigner.evaluation.loadings import AFTER_FAULT, Loading, has_rings, loadings
-from wfdesigner.model import InputError, Link, Project, Scenario
+from wfdesigner.model import InputError, Link, Project, Scenario, Terrain
+from wfdesigner.model.base import Record
 from wfdesigner.wording import counted, listed
 
 # Stands for the project itself among its scenarios.
@@ -157,11 +159,13 @@ def compare_scenarios(project: Project) -> StudyReport:
 def _figure_rows(evaluations: Sequence[Evaluation]) -> list[tuple[Value, ...]]:
     parts = [title for title, _ in Costs().parts() if any(dict(item.costs.parts())[title] for item in evaluations)]
     shown = loadings(link for item in evaluations for link in item.links)
+    shares_trenches = any(not math.isclose(item.trench_m, item.route_m) for item in evaluations)
     columns = [
         {
             "Investment": item.costs.investment,
             **{f"Cost of {title.lower()}": dict(item.costs.parts())[title] for title in parts},
             "Route length (km)": item.route_m / 1e3,
+            **({"Trench length (km)": item.trench_m / 1e3} if shares_trenches else {}),
             "Losses (MWh/year)": item.loss_mwh_per_year,
             **{f"{one.title('Highest loading')} (%)": _highest_percent(one, item) for one in shown},
             "Turbines": sum(station.turbine_count for station in item.substations),
@@ -196,19 +200,22 @@ def _input_rows(designs: Sequence[Project]) -> tuple[tuple[Value, ...], ...]:
 
 
 def _flat_inputs(project: Project) -> dict[str, Any]:
-    wanted = {"crs", "grid", "economics", "rules", "cables", "turbines", "substations", "junctions", "zones"}
-    pending, flat = list(project.model_dump(include=wanted | {"boundary"}).items()), {}
+    wanted = {"crs", "grid", "economics", "rules", "cables", "turbines", "substations", "junctions", "boundary"}
+    pending, flat = list(project.model_dump(include=wanted).items()), {}
     for key, value in pending:
         if isinstance(value, dict):
             pending += [(f"{key}.{name}", item) for name, item in value.items()]
         else:
             flat[key] = value
-    return flat
+    return flat | {name: getattr(project, name) for name in ("zones", "roads", "lines", "terrain")}
 
 
 def _shown(value: Any, current: Any) -> str:
+    if isinstance(value, Terrain):
+        return "{:,} × {:,} samples".format(*value.samples().shape[::-1]) + ", changed" * (current not in (None, value))
     if isinstance(value, tuple):
-        changed = sum(item not in (current or ()) for item in value) if value != current else 0
+        known = set(current or ()) if value and isinstance(value[0], Record) else current or ()
+        changed = sum(item not in known for item in value) if value != current else 0
         return counted(len(value), "item") + (f", {changed:,} new or changed" if changed else "")
     if isinstance(value, bool):
         return "yes" if value else "no"

@@ -146,6 +146,7 @@ def _link_figures(network: Network, feeder_names: dict[LoadedLink, str]) -> list
                 passages=_zone_passages(charges[position]),
                 costs=costs,
                 circuits_in_trench=link.circuits_in_trench,
+                trench_m=float(network.survey.trench_m[position]),
             )
         )
     return figures

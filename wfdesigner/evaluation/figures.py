@@ -138,6 +138,7 @@ class LinkFigures:
         passages: Its way through each costly zone.
         costs: Its own, and what it brings with it: its feeder bay, its junction, its share of branches and crossings.
         circuits_in_trench: The circuits that it is derated for: the most that lie in its trench over 5 m or more.
+        trench_m: Its share of the trenches. A shared metre is split equally among its circuits.
     """
 
     link: Link
@@ -160,6 +161,12 @@ class LinkFigures:
     passages: tuple[ZonePassage, ...]
     costs: Costs
     circuits_in_trench: int = 1
+    trench_m: float = 0
+
+    @property
+    def derating(self) -> float:
+        """The share of its catalogue ampacity that each circuit keeps."""
+        return round(self.ampacity_a / (self.cable.ampacity_a * self.link.circuits), 12)
 
     @property
     def loading(self) -> float:
@@ -187,7 +194,7 @@ class FeederFigures:
         turbine_ids: Its turbines, from the substation outwards.
         link_indices: Its links, from the substation outwards, as positions in `Evaluation.links`.
         load_mw: Its power at full output, in normal operation.
-        route_m: The length of its trenches.
+        route_m: The sum of its links' routes.
         max_loading: The highest `loading` of its links, as a fraction. In a ring, this is after a fault.
         max_voltage_change_percent: The most from the substation to any of its nodes, in normal operation.
         costs: Those of its links.
@@ -213,7 +220,7 @@ class SubstationFigures:
         feeder_bays: The links that end at it, open ones included.
         turbine_count: The turbines that it collects.
         load_mw: Their power at full output.
-        route_m: The length of its feeders' trenches.
+        route_m: The sum of its feeders' routes.
         export_cable_m: The straight distance to the grid connection, or 0 without one.
         costs: Its own, with those of its feeders and its export cable.
     """
@@ -234,7 +241,7 @@ class CableTypeFigures:
     Attributes:
         cable: Its entry in the catalogue.
         link_count: The links that use it.
-        route_m: The length of their trenches.
+        route_m: The sum of their routes.
         circuit_m: The length of their circuits, with slack and end allowances.
         costs: All the costs of those links.
     """
@@ -289,8 +296,13 @@ class Evaluation:
 
     @property
     def route_m(self) -> float:
-        """The length of all trenches."""
+        """The sum of all routes. Where links share a trench, it is more than `trench_m`."""
         return sum(link.route_m for link in self.links)
+
+    @property
+    def trench_m(self) -> float:
+        """The length of all trenches. A shared metre counts once."""
+        return sum(link.trench_m for link in self.links)
 
     @property
     def loss_mwh_per_year(self) -> float:

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import chain
 
 from wfdesigner.evaluation.cost_model import ROUNDING
@@ -12,7 +12,11 @@ from wfdesigner.evaluation.figures import CableTypeFigures, Costs, Evaluation
 from wfdesigner.evaluation.network import Network
 from wfdesigner.ground.site import Site
 from wfdesigner.ground.survey import Charge, Item
-from wfdesigner.model import Project
+from wfdesigner.model import Cable, Project
+
+EXTRAS_TITLE = "Joints and drums"
+# By a line's unit: the field of `Cable` that prices it.
+EXTRA_PRICES = {"drums": "drum_cost", "joints": "joint_cost"}
 
 
 @dataclass(frozen=True)
@@ -50,15 +54,22 @@ class BillOfMaterials:
     Attributes:
         items: The lines, group by group.
         notes: How the quantities were counted, in whole sentences.
+        extras: Joints and drums at the catalogue's prices. The solver does not weigh them, so they are not in `total`.
     """
 
     items: tuple[BillItem, ...]
     notes: tuple[str, ...]
+    extras: tuple[BillItem, ...] = ()
 
     @property
     def total(self) -> float:
         """The sum of the amounts, which is the layout's investment."""
         return math.fsum(item.amount or 0 for item in self.items)
+
+    @property
+    def extras_total(self) -> float:
+        """What the priced joints and drums cost, on top of the investment."""
+        return math.fsum(item.amount or 0 for item in self.extras)
 
 
 def bill_of_materials(project: Project, evaluation: Evaluation) -> BillOfMaterials:
@@ -74,7 +85,9 @@ def bill_of_materials(project: Project, evaluation: Evaluation) -> BillOfMateria
         *_connection_items(project, evaluation),
         *_substation_items(project, evaluation),
     ]
-    return BillOfMaterials(tuple(item for item in items if item.quantity), tuple(_notes(project, evaluation)))
+    items = [item for item in items if item.quantity]
+    extras = tuple(_priced_extras(project, items))
+    return BillOfMaterials(tuple(items), tuple(_notes(project, evaluation, bool(extras))), extras)
 
 
 def ground_charges(project: Project, evaluation: Evaluation) -> list[list[Charge]]:
@@ -133,6 +146,13 @@ def _cable_items(used: CableTypeFigures, evaluation: Evaluation) -> Iterator[Bil
         yield BillItem(group, f"{title}: straight joints, {kind}", joints, "joints", subject=cable.name)
 
 
+def _priced_extras(project: Project, items: list[BillItem]) -> Iterator[BillItem]:
+    cables: dict[object, Cable] = {cable.name: cable for cable in project.cables}
+    for item in items:
+        if item.unit in EXTRA_PRICES and (price := getattr(cables[item.subject], EXTRA_PRICES[item.unit])) is not None:
+            yield replace(item, group=EXTRAS_TITLE, unit_price=price)
+
+
 def _civil_items(project: Project, evaluation: Evaluation) -> Iterator[BillItem]:
     economics, group = project.economics, "Civil works"
     for item, quantity in ground_quantities(ground_charges(project, evaluation)).items():
@@ -163,14 +183,19 @@ def _substation_items(project: Project, evaluation: Evaluation) -> Iterator[Bill
             yield BillItem(group, description, used.export_cable_m, "m", connection.price_per_m, "export_cables", name)
 
 
-def _notes(project: Project, evaluation: Evaluation) -> Iterator[str]:
+def _notes(project: Project, evaluation: Evaluation, has_extras: bool) -> Iterator[str]:
     rules = project.rules
     yield (
         f"Cable lengths include {rules.slack_percent:g} % slack and {rules.end_allowance_m:g} m at each end. "
         "A circuit metre is all three phases, so three core metres."
     )
+    if rules.shared_trenches:
+        yield "A shared trench, and its crossing of a line, is paid once. Further circuits in it pay by the metre."
+    if project.terrain:
+        yield "Trenches and cables are measured along the ground."
     drummed = [used.cable.drum_length_m is not None for used in evaluation.cable_types]
     if any(drummed):
-        yield "Joints are only where a run is longer than a drum. Joints and drums are not priced, and have no spares."
+        priced = "priced apart, since the solver does not weigh them," if has_extras else "not priced,"
+        yield f"Joints are only where a run is longer than a drum. Joints and drums are {priced} and have no spares."
     if not all(drummed):
         yield "Joints and drums are counted only for cables that have a drum length in the catalogue."

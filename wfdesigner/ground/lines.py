@@ -33,6 +33,8 @@ class LineCrossing:
     is_on_road: bool
     # The share of its price that this route pays.
     share: float
+    # The same for the routes that cross together and share that price.
+    place: int
 
 
 class Lines(GroundKind):
@@ -46,7 +48,7 @@ class Lines(GroundKind):
         has_length = (segments[:, 0] != segments[:, 1]).any(axis=1)
         self.index, self.line = SegmentIndex(segments[has_length]), line[has_length]
         prices = ProjectInputs(placed.project)
-        self._items = [_item(number, record.name, prices) for number, record in enumerate(self.records)]
+        self.items = [_item(number, record.name, prices) for number, record in enumerate(self.records)]
         self._kept_off = [at for at, record in enumerate(self.records) if record.standoff_m > EDGE_TOLERANCE_M]
         self._standoffs = ShapeIndex(
             [
@@ -90,6 +92,7 @@ class Lines(GroundKind):
                 math.degrees(math.asin(least_sine[at])),
                 bool(on_road[at]),
                 float(survey.circuits[route[at]] / circuits[place[at]]),
+                int(place[at]),
             )
             for at in firsts.tolist()
         ]
@@ -99,7 +102,7 @@ class Lines(GroundKind):
         for crossing in self.crossings(survey):
             counts[crossing.route, crossing.line] = counts.get((crossing.route, crossing.line), 0) + crossing.share
         for (route, line), count in sorted(counts.items()):
-            survey.charge(route, self._items[line], count)
+            survey.charge(route, self.items[line], count)
 
     def trespasses(self, survey: Survey) -> Iterator[Trespass]:
         for crossing in self.crossings(survey):

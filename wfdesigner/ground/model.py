@@ -16,7 +16,7 @@ from wfdesigner.ground.remembering import Recent
 from wfdesigner.ground.roads import Roads
 from wfdesigner.ground.shared_trenches import SharedTrenches
 from wfdesigner.ground.slopes import Slopes
-from wfdesigner.ground.survey import Survey
+from wfdesigner.ground.survey import Charge, Survey
 
 KINDS: list[type[GroundKind]] = [Obstacles, OffRoad, OpenTrench, Roads, SharedTrenches, Slopes, CostlyZones, Lines]
 
@@ -81,6 +81,13 @@ class Ground:
         for kind in self.kinds if routes else ():
             kind.charge(survey)
         return survey
+
+    def charges_in_trenches_of(self, survey: Survey, circuits: int) -> list[list[Charge]]:
+        """What is charged by the metre in the trenches that hold so many circuits."""
+        part = survey.paying_for(survey.pieces.circuits == circuits)
+        for kind in self.kinds:
+            kind.charge(part)
+        return [[charge for charge in own if charge.item.unit == "m"] for own in part.charges]
 
     def premiums(self, survey: Survey) -> np.ndarray:
         return np.asarray((survey.costs - self.least_price_per_m * survey.length_m).clip(0))

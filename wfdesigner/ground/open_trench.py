@@ -16,14 +16,13 @@ class OpenTrench(GroundKind):
     price_inputs = (_PRICE,)
 
     def __init__(self, placed: Placed) -> None:
-        self.item = Item(
-            "trench", None, "", "Trench", "Trench (m)", "m", base_price_per_m, ProjectInputs(placed.project)
-        )
+        title = "Trench in open ground" if placed.project.roads else "Trench"
+        self.item = Item("trench", None, "", title, f"{title} (m)", "m", base_price_per_m, ProjectInputs(placed.project))
         self.least_price_per_m = self.item.unit_price
 
     @staticmethod
     def inputs(placed: Placed) -> object:
-        return (base_price_per_m(ProjectInputs(placed.project)),)
+        return base_price_per_m(ProjectInputs(placed.project)), bool(placed.project.roads)
 
     def charge(self, survey: Survey) -> None:
         survey.charge_pieces(self.item, survey.paid_m * (survey.pieces.corridor < 0))

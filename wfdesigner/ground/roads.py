@@ -64,4 +64,5 @@ class Roads(GroundKind):
     def _item(self, number: int, price: float, placed: Placed) -> Item:
         name = f"roads at {price:,g} {self._currency}/m"
         description, heading = f"Trench along {name}", f"Along {name} (m)"
-        return Item("trench", number, name, description, heading, "m", lambda _: price, ProjectInputs(placed.project))
+        prices = ProjectInputs(placed.project)
+        return Item("trench", number, name, description, heading, "m", lambda inputs: inputs.road_price(price), prices)

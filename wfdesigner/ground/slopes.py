@@ -15,6 +15,7 @@ from wfdesigner.ground.roads import Roads
 from wfdesigner.ground.shapes import EDGE_TOLERANCE_M
 from wfdesigner.ground.survey import Inputs, Item, ProjectInputs, Survey
 
+_COSTS = "economics.slope_costs"
 _RELIEFS = Recent[Relief]()
 _AROUND = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)])
 
@@ -25,6 +26,7 @@ def relief_of(placed: Placed) -> Relief | None:
 
 
 class Slopes(GroundKind):
+    price_inputs = (f"{_COSTS}.1",)
     needs_lattice = True
 
     def __init__(self, placed: Placed) -> None:
@@ -35,7 +37,7 @@ class Slopes(GroundKind):
         self.steepest_percent = np.finfo(float).max if self._limit_percent is None else self._limit_percent
         self._from_percent = np.array([percent for percent, _ in project.economics.slope_costs])
         prices = ProjectInputs(project)
-        self._items = [_item(number, *pair, prices) for number, pair in enumerate(project.economics.slope_costs)]
+        self._items = [_item(number, pair[0], prices) for number, pair in enumerate(project.economics.slope_costs)]
 
     @staticmethod
     def inputs(placed: Placed) -> object:
@@ -107,10 +109,10 @@ class Slopes(GroundKind):
         return np.searchsorted(self._from_percent, slope_percent, side="right")
 
 
-def _item(number: int, percent: float, multiplier: float, prices: Inputs) -> Item:
+def _item(number: int, percent: float, prices: Inputs) -> Item:
     name = f"slopes from {percent:g} %"
 
     def extra_per_m(inputs: Inputs) -> object:
-        return base_price_per_m(inputs) * (multiplier - 1)
+        return base_price_per_m(inputs) * (inputs.paired_with(_COSTS, percent) - 1)
 
     return Item("slopes", number, name, f"Extra for trench on {name}", f"On {name} (m)", "m", extra_per_m, prices)

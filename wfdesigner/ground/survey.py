@@ -1,7 +1,8 @@
 """What routes measure on the ground, and what they are charged for, item by item."""
 
 from collections.abc import Callable
-from dataclasses import InitVar, dataclass, field
+from copy import copy
+from dataclasses import InitVar, dataclass, field, replace
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, Protocol
@@ -23,6 +24,12 @@ class Inputs(Protocol):
     def entry(self, table: str, index: int, column: str) -> Any:
         """Such as the "crossing_cost" of one of the "zones"."""
 
+    def paired_with(self, table: str, first: float) -> Any:
+        """The second of a pair, such as the multiplier that "economics.slope_costs" gives a slope."""
+
+    def road_price(self, price: float) -> Any:
+        """That of all the roads that have this price now."""
+
 
 @dataclass(frozen=True)
 class ProjectInputs:
@@ -33,6 +40,12 @@ class ProjectInputs:
 
     def entry(self, table: str, index: int, column: str) -> Any:
         return getattr(attrgetter(table)(self.project)[index], column)
+
+    def paired_with(self, table: str, first: float) -> Any:
+        return dict(self.setting(table))[first]
+
+    def road_price(self, price: float) -> Any:
+        return price
 
 
 @dataclass(eq=False)
@@ -106,6 +119,18 @@ class Survey:
     @cached_property
     def length_m(self) -> np.ndarray:
         return np.bincount(self.pieces.route, self.piece_m, len(self.routes))
+
+    @cached_property
+    def trench_m(self) -> np.ndarray:
+        """By route: the metres of trench that it pays for."""
+        return np.bincount(self.pieces.route, self.paid_m, len(self.routes))
+
+    def paying_for(self, chosen: np.ndarray) -> "Survey":
+        """A copy with no charges yet, in which only the chosen pieces are paid by the metre."""
+        part = copy(self)
+        part.pieces = replace(self.pieces, share=self.pieces.share * chosen)
+        part.paid_m, part.charges = self.paid_m * chosen, [[] for _ in self.routes]
+        return part
 
     def charge(self, route: int, item: Item, quantity: float) -> None:
         self.charges[route].append(Charge(item, quantity))

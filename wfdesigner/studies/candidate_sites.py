@@ -11,9 +11,9 @@ from wfdesigner.checks.studied_layout import checked_site
 from wfdesigner.geometry.projection import is_geographic
 from wfdesigner.model import InputError, Project
 from wfdesigner.model.limits import MAX_SUBSTATIONS
+from wfdesigner.studies.free_ground import FreeGround
 from wfdesigner.studies.outcome import Outcome, Watch
 from wfdesigner.studies.siting import substation_template
-from wfdesigner.studies.weber import FreeGround
 from wfdesigner.wording import counted
 
 # A finer grid finds a better site, but each site slows the solve.
@@ -47,7 +47,12 @@ def add_candidate_sites(
     steps = np.indices(cells.astype(int)).reshape(2, -1).T - (cells - 1) / 2
     grid = low + size / 2 + spacing_m * steps
     among_turbines = shapely.intersects_xy(shapely.multipoints(xy).convex_hull.buffer(spacing_m / 2), grid)
-    grid = grid[among_turbines & FreeGround(site, site.xy, distance_m).holds(grid)]
+    ground = FreeGround(site, site.xy, distance_m)
+    grid = ground.drawn_to_roads(grid[among_turbines], spacing_m / np.sqrt(2))
+    grid = grid[ground.holds(grid)]
+    # Points on both sides of a road may have moved to the same place on it.
+    crowding = shapely.STRtree(shapely.points(grid)).query(shapely.points(grid), "dwithin", spacing_m / 2)
+    grid = np.delete(grid, crowding[1, crowding[0] < crowding[1]], axis=0)
     room = MAX_SUBSTATIONS - len(project.substations)
     if not len(grid):
         raise InputError(f"No point of a {spacing_m:g} m grid is free. Use another spacing, or a smaller distance.")

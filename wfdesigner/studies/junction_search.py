@@ -12,7 +12,7 @@ from itertools import chain, combinations, count, islice
 import numpy as np
 
 from wfdesigner.edits.cabling import option_for, routed_link, usable_options
-from wfdesigner.evaluation.cost_model import CableOption, metre_cost
+from wfdesigner.evaluation.cost_model import CableOption, Rates, metre_cost
 from wfdesigner.evaluation.evaluator import evaluate_network
 from wfdesigner.evaluation.figures import Evaluation
 from wfdesigner.evaluation.network import LoadedLink, Network
@@ -21,7 +21,8 @@ from wfdesigner.ground.site import Site
 from wfdesigner.model import Junction, Link, Project
 from wfdesigner.model.limits import MAX_JUNCTIONS
 from wfdesigner.routing.router import Router
-from wfdesigner.studies.weber import FreeGround, weber_point, weighted_distance
+from wfdesigner.studies.free_ground import FreeGround
+from wfdesigner.studies.weber import weber_point, weighted_distance
 
 # A junction nearer than this to another node would be part of it.
 LEAST_SPACING_M = 1.0
@@ -70,7 +71,23 @@ class Design:
         router = Router(Site(project))
         new = {tail: routed_link(router, tail, head, option_for(self.options, mw)) for tail, head, mw in flows}
         kept = (link for link in self.links if link.from_id not in new and link.from_id != without)
-        return Design(project, (*kept, *new.values()))
+        return Design(project, (*kept, *new.values()))._sized_for_trenches()
+
+    def _sized_for_trenches(self) -> "Design":
+        """New routes may join or leave a trench, which changes what the cables in it can carry."""
+        network, rules = self.network, self.project.rules
+        if not (rules.shared_trenches and rules.trench_derating) or network.faults:
+            return self
+        rates, locked, links = Rates.of(self.project), {link.from_id for link in rules.locked_links}, list(self.links)
+        for link in network.links:
+            if link.design_mw > link.option.capacity_mw and link.record.from_id not in locked:
+                cables = dict.fromkeys(option.cable for option in self.options)
+                circuits = link.record.circuits, link.circuits_in_trench
+                derated = [CableOption.of(self.project, rates, cable, *circuits) for cable in cables]
+                links[link.index] = link.record.changed(
+                    cable=option_for(derated, link.load_mw, link.design_mw).cable.name
+                )
+        return self if tuple(links) == self.links else Design(self.project, tuple(links))
 
 
 @dataclass(frozen=True)
@@ -172,7 +189,7 @@ class JunctionSearch:
         self._names = list(islice((name for n in count(1) if (name := f"J{n}") not in taken), MAX_JUNCTIONS))
         self._refused: set[tuple[Link, ...]] = set()
         site = self.design.network.site
-        self._ground = FreeGround(site, site.xy, max(project.rules.clearance_m, LEAST_SPACING_M), in_costly_zones=True)
+        self._ground = FreeGround(site, site.xy, max(project.rules.clearance_m, LEAST_SPACING_M), for_junction=True)
 
     def run(self) -> Design:
         for _ in range(_MOST_PASSES):

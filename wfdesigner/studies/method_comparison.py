@@ -8,7 +8,15 @@ from wfdesigner.model import Progress, Project, Result, SolveOptions
 from wfdesigner.solver.methods import METHODS
 from wfdesigner.solver.methods.running import broken_rules
 from wfdesigner.solver.running.coordinator import solve
-from wfdesigner.studies.outcome import Outcome, Watch, gap_percent, money_column, status_text
+from wfdesigner.studies.outcome import (
+    Outcome,
+    Watch,
+    gap_percent,
+    length_columns,
+    lengths_km,
+    money_column,
+    status_text,
+)
 from wfdesigner.wording import listed
 
 INTEGRATED = "integrated"
@@ -60,17 +68,17 @@ def _run(project: Project, watch: Watch, options: SolveOptions, done: int, total
 def _outcome(project: Project, runs: _Runs, options: SolveOptions, *, complete: bool) -> Outcome:
     costs = {name: found.total_cost for name, (_, found) in runs.items() if found.links}
     optimum, currency = costs.get(INTEGRATED), project.economics.currency
-    rows: list[tuple[Value, ...]] = []
+    lengths, rows = length_columns(project), list[tuple[Value, ...]]()
     for name, (result, found) in runs.items():
         if not found.links:
-            rows.append((_TITLES[name], status_text(result), *[None] * 7, result.seconds, None))
+            rows.append((_TITLES[name], status_text(result), *[None] * (6 + len(lengths)), result.seconds, None))
             continue
         saving = None if optimum is None or name == INTEGRATED else found.total_cost - optimum
         percent = 100 * saving / abs(found.total_cost) if saving is not None and found.total_cost else None
         rows.append(
             (
                 *(_TITLES[name], status_text(result)),
-                *(found.total_cost, saving, percent, found.costs.investment, found.route_m / 1e3),
+                *(found.total_cost, saving, percent, found.costs.investment, *lengths_km(project, found)),
                 *(found.loss_mwh_per_year, len(found.feeders), result.seconds, ", ".join(broken_rules(found))),
             )
         )
@@ -109,7 +117,7 @@ def _outcome(project: Project, runs: _Runs, options: SolveOptions, *, complete: 
                 (
                     *(Column("Method"), Column("Status"), money_column("Total cost", project)),
                     *(money_column("Integrated saves", project), Column("Share saved", "%", 2)),
-                    *(money_column("Investment", project), Column("Route", "km", 2), Column("Losses", "MWh/year", 0)),
+                    *(money_column("Investment", project), *lengths, Column("Losses", "MWh/year", 0)),
                     *(Column("Feeders", "", 0), Column("Time", "s", 1), Column("Rules broken")),
                 ),
                 tuple(rows),

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from wfdesigner.checks.report import Column, StudyReport
+from wfdesigner.evaluation.figures import Evaluation
 from wfdesigner.model import Project, Result, Scenario
 
 
@@ -51,6 +52,15 @@ class Watch:
 
 def money_column(title: str, project: Project) -> Column:
     return Column(title, project.economics.currency, 0)
+
+
+def length_columns(project: Project) -> tuple[Column, ...]:
+    """Where trenches are shared, the routes add up to more than is dug."""
+    return (Column("Route", "km", 2), Column("Trench", "km", 2))[: 1 + project.rules.shared_trenches]
+
+
+def lengths_km(project: Project, evaluation: Evaluation) -> tuple[float, ...]:
+    return (evaluation.route_m / 1e3, evaluation.trench_m / 1e3)[: len(length_columns(project))]
 
 
 def status_text(result: Result) -> str:

@@ -18,7 +18,15 @@ from wfdesigner.ground.site import Site
 from wfdesigner.model import InputError, Project, SolveOptions, Substation
 from wfdesigner.solver.methods.pool import SolvePool
 from wfdesigner.solver.running.outcome import plainly_impossible
-from wfdesigner.studies.outcome import Outcome, Watch, gap_percent, money_column, status_text
+from wfdesigner.studies.outcome import (
+    Outcome,
+    Watch,
+    gap_percent,
+    length_columns,
+    lengths_km,
+    money_column,
+    status_text,
+)
 from wfdesigner.studies.substation_moves import SubstationMover, cost_of
 from wfdesigner.wording import counted, listed
 
@@ -67,7 +75,9 @@ def _moves(rounds: list[Project], ids: list[str], *, complete: bool) -> Outcome:
     if costs[-1] is None and last.result:
         flags.append(Problem("siting", f"No layout was found. {last.result.message}".strip()))
     if saving is not None and saving < 0:
-        message = "A substation stood in a zone or too near a turbine, so it had to move although that costs more."
+        message = (
+            "A substation stood too near a turbine or on unfit ground, so it had to move although that costs more."
+        )
         flags.append(Problem("siting", message, "warning"))
     report = StudyReport(
         title="Substation siting",
@@ -178,9 +188,14 @@ def _counts(project: Project, solved: dict[int, Project], template: Substation, 
         assert design.result is not None
         found = evaluate(design)
         own = found.costs.substations + found.costs.export_cables
-        figures = (len(found.substations), found.total_cost, found.total_cost - own, own, found.route_m / 1e3)
+        figures = (len(found.substations), found.total_cost, found.total_cost - own, own, *lengths_km(project, found))
         rows.append(
-            (number, status_text(design.result), *(figures if found.links else [None] * 5), gap_percent(design.result))
+            (
+                number,
+                status_text(design.result),
+                *(figures if found.links else [None] * len(figures)),
+                gap_percent(design.result),
+            )
         )
         if not found.links:
             flags.append(Problem("siting", f"{counted(number, 'substation')}: {design.result.message}", "warning"))
@@ -215,7 +230,7 @@ def _counts(project: Project, solved: dict[int, Project], template: Substation, 
                 (
                     *(Column("Substations", "", 0), Column("Status"), Column("Built", "", 0)),
                     *(money_column(t, project) for t in ("Total cost", "Collector", "Substations and export")),
-                    *(Column("Route", "km", 2), Column("Gap", "%", 2)),
+                    *(*length_columns(project), Column("Gap", "%", 2)),
                 ),
                 tuple(rows),
             ),

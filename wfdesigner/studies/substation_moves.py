@@ -11,7 +11,7 @@ from wfdesigner.geometry.planar import norm
 from wfdesigner.ground.site import Site
 from wfdesigner.model import InputError, Project, Result, SolveOptions
 from wfdesigner.solver.methods.pool import SolvePool
-from wfdesigner.studies.weber import FreeGround
+from wfdesigner.studies.free_ground import FreeGround
 
 # Each round costs up to three solves, and late ones gain little.
 MOST_ROUNDS = 12
@@ -74,7 +74,7 @@ class SubstationMover:
             place = FreeGround(site, np.delete(xy, node, axis=0), self._distance_m).best_place(points, weights)
             if place is None:
                 raise InputError(
-                    f"No place in the site is outside every zone and {self._distance_m:g} m from every turbine. "
+                    f"No place in the site is on free ground and {self._distance_m:g} m from every turbine. "
                     "Allow a smaller distance."
                 )
             if norm(place - xy[node]) > 0:

@@ -14,7 +14,15 @@ from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.evaluation.figures import Problem
 from wfdesigner.io.project_file import PROJECT_SUFFIX, load_project, save_project
 from wfdesigner.model import InputError, Project, Result, Scenario, SolveOptions
-from wfdesigner.studies.outcome import Outcome, Watch, gap_percent, money_column, status_text
+from wfdesigner.studies.outcome import (
+    Outcome,
+    Watch,
+    gap_percent,
+    length_columns,
+    lengths_km,
+    money_column,
+    status_text,
+)
 from wfdesigner.studies.parameters import number_from
 from wfdesigner.studies.sweep_axes import AXES, Axis
 from wfdesigner.studies.sweep_jobs import solve_locally
@@ -143,12 +151,12 @@ def _kept_result(path: Path, point: _Point) -> Result | None:
 
 def _finished(point: _Point, result: Result) -> _Finished:
     design = point.project.changed(result=result)
-    figures: tuple[Value, ...] = (None,) * 8
+    figures: tuple[Value, ...] = (None,) * (7 + len(length_columns(design)))
     if result.links:
         found = evaluate(design)
         figures = (
             *(found.total_cost, gap_percent(result), found.costs.investment, found.loss_mwh_per_year),
-            *(found.route_m / 1e3, len(found.feeders), len(found.substations), len(found.cable_types)),
+            *(*lengths_km(design, found), len(found.feeders), len(found.substations), len(found.cable_types)),
         )
     return _Finished(result, (*point.values, status_text(result), *figures), as_scenario(point.name, design))
 
@@ -160,7 +168,7 @@ def _report(project: Project, axes: list[Axis], points: list[_Point], finished: 
         (
             *(Column(axis.title, axis.unit, _decimals([p.values[n] for p in points])) for n, axis in enumerate(axes)),
             *(Column("Status"), money_column("Total cost", project), Column("Gap", "%", 2)),
-            *(money_column("Investment", project), Column("Losses", "MWh/year", 0), Column("Route", "km", 2)),
+            *(money_column("Investment", project), Column("Losses", "MWh/year", 0), *length_columns(project)),
             *(Column("Feeders", "", 0), Column("Substations", "", 0), Column("Cable types", "", 0)),
         ),
         tuple(item.row for item in done.values()),
@@ -196,6 +204,8 @@ def _report(project: Project, axes: list[Axis], points: list[_Point], finished: 
     if any(axis.title == AXES["voltage"].title for axis in axes):
         message = "Cable data and all prices stay the same at every voltage. Check that the cables are rated for it."
         flags.append(Problem("sweep", message, "warning"))
+    if project.roads and any(axis.title == AXES["trench-cost"].title for axis in axes):
+        flags.append(Problem("sweep", "The trench cost is that across country. Roads keep their prices.", "warning"))
     figures = (Figure("Cases run", len(done), f"of {len(points)}", 0),)
     return StudyReport("Sweep", figures, tuple(flags), tables=(table,), charts=(chart,))
 

@@ -8,7 +8,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support.deliverables import farm_with_every_cost, random_layouts, renamed, ring_farm, with_layout
+from support.deliverables import farm_with_every_cost, hill_farm, random_layouts, renamed, ring_farm, with_layout
 from support.farms import farm, links, published_wf_s3
 from support.study_farms import too_thin
 from wfdesigner.evaluation.evaluator import evaluate
@@ -44,7 +44,7 @@ def wordy():
     return renamed(farm_with_every_cost(), names).changed(title_block=block)
 
 
-@pytest.mark.parametrize("build", [published_wf_s3, farm_with_every_cost, ring_farm, long_string, wordy])
+@pytest.mark.parametrize("build", [published_wf_s3, farm_with_every_cost, ring_farm, long_string, wordy, hill_farm])
 @pytest.mark.parametrize(("paper", "orientation"), [("A4", "portrait"), ("Letter", "landscape"), ("A1", "landscape")])
 def test_no_text_collides_or_leaves_the_page(build, paper, orientation):
     for sheet in compose_sheets(build(), DrawingOptions(paper=paper, orientation=orientation)):
@@ -111,3 +111,10 @@ def test_the_diagram_gives_a_rings_loading_in_normal_operation_and_after_a_fault
     words = [text.text for text in texts(compose_sheets(ring_farm(), DrawingOptions(overview=False))[-1])]
     assert "4.0 MW · 48 / 96 %" in words
     assert "first in normal operation and then after a fault" in " ".join(words)
+
+
+def test_a_plan_shows_the_ground_and_counts_a_shared_trench_once():
+    plan = compose_sheets(hill_farm(), DrawingOptions())[0]
+    words = [text.text for text in texts(plan)]
+    assert {"Road", "Line to cross with care", "every 20 m", "Railway", "200"} <= set(words)
+    assert words[words.index("Trench") - 1] == "3.73 km"

@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from support.deliverables import ring_farm
+from support.deliverables import hill_farm, ring_farm
 from support.farms import published_wf_s3
 from support.study_farms import too_thin
 from support.window_user import cabled_farm
@@ -51,3 +51,19 @@ def test_a_rings_loadings_say_when_they_hold(user):
         results.setCurrentWidget(view)
         assert max(column(view, f"{name} (%)\nin normal operation")) == pytest.approx(48.1, abs=0.1)
         assert max(column(view, f"{name} (%)\nafter a fault")) == pytest.approx(96.2, abs=0.1)
+
+
+def test_the_grounds_schedules_are_offered_only_where_there_is_such_ground(user):
+    results = user.window.results
+    views = (results.trenches, results.crossings, results.derating)
+    user.open(hill_farm())
+    for view in views:
+        assert results.isTabVisible(results.indexOf(view))
+        results.setCurrentWidget(view)
+    assert results.trenches.figures_model.figures.total[-1] == pytest.approx(2200 + 1500 * 1.04**0.5)
+    assert column(results.derating, "From") == pytest.approx([100, 800, 1019.8, 1319.8], abs=0.1)
+    results.setCurrentWidget(results.crossings)
+    user.click_cell(results.crossings, 1, 0)
+    assert user.selected == {("T3", "S1", False)}
+    user.open(cabled_farm())
+    assert not any(results.isTabVisible(results.indexOf(view)) for view in views)

@@ -12,6 +12,7 @@ from support.deliverables import (
     cell_at,
     convert_with_office,
     farm_with_every_cost,
+    hill_farm,
     needs_office,
     random_layouts,
     renamed,
@@ -24,6 +25,7 @@ from support.deliverables import (
 from support.farms import farm, published_wf_s3
 from wfdesigner.checks.report import Chart, Column, Figure, Series, StudyReport, Table
 from wfdesigner.evaluation.evaluator import evaluate
+from wfdesigner.evaluation.quantities import bill_of_materials
 from wfdesigner.io.workbook import read_project_workbook, write_report
 from wfdesigner.model import InputError, ReferenceLayer, Scenario
 
@@ -33,9 +35,11 @@ FARMS = {
     "investment only": lambda: farm_with_every_cost(objective="investment"),
     "awkward names": lambda: renamed(farm_with_every_cost(), AWKWARD_NAMES),
     "rings": ring_farm,
+    "hill": hill_farm,
     "unfinished": unfinished_farm,
     "published": published_wf_s3,
 }
+REPRICED = {"repriced": farm_with_every_cost, "repriced hill": hill_farm}
 
 
 def stored_values(project, folder, *studies, checks=False):
@@ -83,9 +87,13 @@ def dearer(project):
     """Every price that the workbook shows in blue, times 1.5."""
     economics, grid = project.economics, project.grid
     prices = {name: 1.5 * value for name, value in economics if name.endswith(("_cost", "_m", "_mwh", "_mvarh"))}
+    prices["slope_costs"] = [(percent, 1.5 * multiplier) for percent, multiplier in economics.slope_costs]
+    connection = grid.connection and grid.connection.changed(price_per_m=1.5 * grid.connection.price_per_m)
     changed = project.changed(
         economics=economics.changed(**prices, lifetime_years=37.5, discount_rate=0.09),
-        grid=grid.changed(connection=grid.connection.changed(price_per_m=1.5 * grid.connection.price_per_m)),
+        grid=grid.changed(connection=connection),
+        roads=[road.changed(trench_cost_per_m=1.5 * road.trench_cost_per_m) for road in project.roads],
+        lines=[line.changed(crossing_cost=1.5 * line.crossing_cost) for line in project.lines],
         cables=[cable.changed(price_per_m=1.5 * cable.price_per_m) for cable in project.cables],
         turbines=[turbine.changed(value=1.5 * turbine.value) for turbine in project.turbines],
         substations=[one.changed(fixed_cost=1.5 * one.fixed_cost) for one in project.substations],
@@ -101,10 +109,10 @@ def dearer(project):
 def recalculated(tmp_path_factory):
     """Each farm's report as written and as LibreOffice computes it. openpyxl drops the stored values on the way."""
     folder, books = tmp_path_factory.mktemp("office"), {}
-    for name, build in (FARMS | {"repriced": farm_with_every_cost}).items():
+    for name, build in (FARMS | REPRICED).items():
         books[name] = stored_values(build(), folder)
         formulas = openpyxl.load_workbook(folder / "report.xlsx")
-        for cell in (cell for sheet in formulas for row in sheet for cell in row) if name == "repriced" else ():
+        for cell in (cell for sheet in formulas for row in sheet for cell in row) if name in REPRICED else ():
             if cell.font.color and cell.font.color.rgb == "FF0000FF":
                 cell.value *= 1.5
         formulas.save(folder / f"{name}.xlsx")
@@ -124,10 +132,31 @@ def test_libreoffice_computes_every_stored_value(name, recalculated):
 
 
 @needs_office
-def test_totals_follow_the_blue_inputs_and_say_so(recalculated):
-    _, computed = recalculated["repriced"]
-    assert_reconciles(computed, dearer(farm_with_every_cost()))
+@pytest.mark.parametrize("name", REPRICED)
+def test_totals_follow_the_blue_inputs_and_say_so(name, recalculated):
+    _, computed = recalculated[name]
+    assert_reconciles(computed, dearer(REPRICED[name]()))
     assert "Edited since export" in str(rows_of(computed["Summary"]))
+
+
+@needs_office
+def test_roads_crossings_and_joints_follow_their_blue_prices(recalculated):
+    _, computed = recalculated["repriced hill"]
+    assert cell_at(computed["Roads"], "Track east", "Trench cost (EUR/m)").value == 18
+    assert cell_at(computed["Crossing schedule"], "Total", "Cost (EUR)").value == 1.5 * 46_000
+    extras = bill_of_materials(hill_farm(), evaluate(hill_farm())).extras_total
+    assert summary_value(computed, "Joints and drums (not in the total)") == pytest.approx(1.5 * extras)
+
+
+def test_a_shared_trench_is_scheduled_and_summed_once(tmp_path):
+    book, slope = stored_values(hill_farm(), tmp_path), math.hypot(1, 0.2)
+    trench_m = 1000 + 800 + 100 + 300 + 1500 * slope
+    assert summary_value(book, "Trench length, shared metres once") == pytest.approx(trench_m / 1e3)
+    assert cell_at(book["Trench schedule"], "All trenches", "All (m)").value == pytest.approx(trench_m)
+    assert cell_at(book["Trench schedule"], "Roads at 12 EUR/m", "4 circuits (m)").value == pytest.approx(600)
+    assert cell_at(book["Derating"], "T2–S1", "Beside").value == "T1–S1, T3–S1, T4–S1"
+    assert cell_at(book["Cable schedule"], "T2", "Derating").value == 0.8
+    assert not {"Trench schedule", "Crossing schedule", "Derating"} & {*stored_values(ring_farm(), tmp_path).sheetnames}
 
 
 def test_names_stay_text(tmp_path):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import shapely
 
 from wfdesigner.io.gis import osm
-from wfdesigner.io.gis.features import Feature
+from wfdesigner.io.gis.features import TRENCH_KIND, Feature
 from wfdesigner.io.reading.findings import NODE_ROLES
 from wfdesigner.io.reading.words import has_word, is_only_role, node_role_named, plain_words, roles_named
 from wfdesigner.io.tables.headers import NOT_AN_ID
@@ -117,6 +117,8 @@ class _Layer:
 
     def _by_attributes(self, feature: Feature) -> Clue | None:
         given = feature.properties
+        if given.get("kind") == TRENCH_KIND and "links" in given:
+            return Clue(self.form, "trenches", "ignore")
         tagged = osm.tagged_role(given, self.form)
         if tagged:
             feature.properties = osm.without_false_friends(given)

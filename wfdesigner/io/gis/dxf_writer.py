@@ -29,6 +29,9 @@ _LAYER_COLOURS = {
     "BOUNDARY": 8,
     "FORBIDDEN_ZONES": 1,
     "COSTLY_ZONES": 30,
+    "ROADS": 9,
+    "LINES": 6,
+    "TRENCHES": 34,
     "TURBINES": 7,
     "SUBSTATIONS": 1,
     "JUNCTIONS": 8,
@@ -101,6 +104,8 @@ def _add_feature(drawing: Drawing, feature: Feature, cable_layers: dict[str, str
             _add_text(drawing, fields["id"], tuple((points[0] + 1.1 * size).tolist()), 1.2 * size, "LABELS")
         elif feature.layer == "cables":
             entity = _add_polyline(drawing, points, cable_layers[fields["cable"]], is_closed=False)
+        elif feature.geometry.geom_type == "LineString":
+            entity = _add_polyline(drawing, points, feature.layer.upper(), is_closed=False)
         else:
             layer = fields["kind"].upper().replace(" ZONE", "_ZONES")
             entity = _add_polyline(drawing, points[:-1], layer, is_closed=True)

@@ -10,6 +10,9 @@ import shapely
 from wfdesigner.io.reading import limits
 from wfdesigner.model import InputError
 
+# The kind of an exported trench. It follows from the cables, so it is not read back.
+TRENCH_KIND = "trench"
+
 
 @dataclass
 class Feature:

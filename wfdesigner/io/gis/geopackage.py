@@ -55,9 +55,10 @@ def write_geopackage(project: Project, path: Path) -> None:
 
 
 def _column(name: str, values: list[Any]) -> np.ndarray:
-    if name in ("kind", "id", "name", "from", "to", "cable", "feeder"):
+    if name in ("kind", "id", "name", "from", "to", "cable", "feeder", "surface", "links", "derated_at"):
         return np.array(values, dtype=object)
-    dtype = bool if name == "normally_open" else int if name in ("circuits", "turbines", "max_feeders") else float
+    is_count = name in ("circuits", "circuits_in_trench", "turbines", "max_feeders")
+    dtype = bool if name == "normally_open" else int if is_count else float
     return np.array([value or 0 for value in values], dtype=dtype)
 
 

@@ -1,5 +1,7 @@
 """A project as the features that every GIS and CAD writer writes."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +12,15 @@ from wfdesigner.checks.standing import standing
 from wfdesigner.evaluation.evaluator import evaluate
 from wfdesigner.evaluation.figures import Evaluation, LinkFigures
 from wfdesigner.evaluation.loadings import has_rings
+from wfdesigner.evaluation.trenches import Trenches, has_trench_schedule
 from wfdesigner.geometry.projection import Plane
 from wfdesigner.io.conversion import Conversion
 from wfdesigner.io.crs import WGS84, crs_title
-from wfdesigner.io.gis.features import Feature
+from wfdesigner.io.gis.features import TRENCH_KIND, Feature
 from wfdesigner.model import InputError, Point, Project
+
+# Of a list of links. A DXF entity's attributes may take 16 kB in all, and a character up to 6 bytes.
+_MOST_CHARACTERS = 1_000
 
 
 def site_features(project: Project, crs: str | None) -> tuple[list[Feature], str]:
@@ -26,9 +32,15 @@ def site_features(project: Project, crs: str | None) -> tuple[list[Feature], str
     for zone in project.zones:
         fields = zone.model_dump(include={"name", "buffer_m", "cost_multiplier", "crossing_cost"})
         features.append(Feature("zones", _polygon(zone.polygon, *zone.holes), {"kind": f"{zone.kind} zone", **fields}))
+    for kind, records in (("road", project.roads), ("line", project.lines)):
+        for record in records:
+            fields = {"kind": kind, **record.model_dump(exclude={"line"})}
+            features.append(Feature(f"{kind}s", shapely.LineString(np.array(record.line)), fields))
+    if has_trench_schedule(project):
+        features += _trench_features(Trenches.of(project, evaluation))
     features += [
         Feature("cables", shapely.LineString(link.link.route), {"kind": "cable", **fields})
-        for link, fields in zip(evaluation.links, schedule_lines(evaluation), strict=True)
+        for link, fields in zip(evaluation.links, schedule_lines(project, evaluation), strict=True)
     ]
     feeders = {turbine: feeder.name for feeder in evaluation.feeders for turbine in feeder.turbine_ids}
     for node in project.nodes:
@@ -44,6 +56,23 @@ def site_features(project: Project, crs: str | None) -> tuple[list[Feature], str
         feature.geometry = geometry
     state = standing(project, evaluation)
     return features, f"{state.title}. {state.warning}".strip()
+
+
+def _trench_features(trenches: Trenches) -> Iterator[Feature]:
+    for section in trenches.sections:
+        fields = {
+            "kind": TRENCH_KIND,
+            "name": section.name,
+            "surface": section.surface,
+            "circuits": section.circuits,
+            "links": _shortened(trenches.labels(section.links)),
+            "length_m": round(section.length_m, 2),
+        }
+        yield Feature("trenches", shapely.LineString(trenches.site.plane.to_project(section.points)), fields)
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _MOST_CHARACTERS else f"{text[: _MOST_CHARACTERS - 1]}…"
 
 
 def _polygon(outline: tuple[Point, ...], *holes: tuple[Point, ...]) -> shapely.Polygon:
@@ -75,10 +104,20 @@ def features_in_degrees(project: Project, path: Path) -> tuple[list[Feature], st
     return features, f"{status} {coordinates_note(project, WGS84)}".strip()
 
 
-def schedule_lines(evaluation: Evaluation) -> list[dict[str, Any]]:
+def schedule_lines(project: Project, evaluation: Evaluation) -> list[dict[str, Any]]:
     """The cable schedule, a line for each link."""
     rings = has_rings(evaluation.links)
-    return [_link_fields(link) | (_ring_fields(link) if rings else {}) for link in evaluation.links]
+    lines = [_link_fields(link) | (_ring_fields(link) if rings else {}) for link in evaluation.links]
+    if not project.rules.shared_trenches and all(link.derating == 1 for link in evaluation.links):
+        return lines
+    trenches, places = Trenches.of(project, evaluation), defaultdict(list)
+    for stretch in trenches.deratings:
+        beside = f" beside {trenches.labels(stretch.beside)}" * bool(stretch.beside)
+        places[stretch.link].append(f"{stretch.from_m:.0f} to {stretch.to_m:.0f} m{beside}")
+    for number, (line, link) in enumerate(zip(lines, evaluation.links, strict=True)):
+        line["circuits_in_trench"], line["derating"] = link.circuits_in_trench, link.derating
+        line["derated_at"] = _shortened("; ".join(places[number])) or None
+    return lines
 
 
 def _ring_fields(figures: LinkFigures) -> dict[str, float]:

@@ -23,7 +23,7 @@ def write_schedule(project: Project, path: Path) -> None:
     if not evaluation.links:
         raise InputError(f"Cannot write {path}: there is no layout yet. Solve first.")
     warning = standing(project, evaluation).warning
-    lines = [line | ({"warning": warning} if warning else {}) for line in schedule_lines(evaluation)]
+    lines = [line | ({"warning": warning} if warning else {}) for line in schedule_lines(project, evaluation)]
     _write_csv([list(lines[0]), *(list(line.values()) for line in lines)], path)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import groupby
 
-from wfdesigner.evaluation.quantities import BillItem, BillOfMaterials
+from wfdesigner.evaluation.quantities import EXTRA_PRICES, EXTRAS_TITLE, BillItem, BillOfMaterials
 from wfdesigner.io.workbook.book import BAND, MONEY, QUIET, RULED, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula
 from wfdesigner.io.workbook.prices import Prices
@@ -16,6 +16,8 @@ class BillCells:
     total: Formula
     # Each priced line's amount, by its part and subject.
     amounts: dict[tuple[str, object], Formula]
+    # Joints and drums, if any are priced. They are no part of the total.
+    extras: Formula | None
 
 
 def write_bill(page: Page, bill: BillOfMaterials, currency: str, schedule: Schedule, prices: Prices) -> BillCells:
@@ -50,11 +52,26 @@ def write_bill(page: Page, bill: BillOfMaterials, currency: str, schedule: Sched
                 amounts[item.part, item.subject] = pinned(amount)
     total = table.add_totals(["amount"], "")["amount"]
     table.put("description", "Total investment")
+    extras = _write_extras(page, headings, bill, prices) if bill.extras else None
     page.sheet.ignore_errors({"number_stored_as_text": f"A1:G{page.next_row}"})
     page.take_rows(1)
     for note in bill.notes:
         page.paragraph(note)
-    return BillCells(pinned(total), amounts)
+    return BillCells(pinned(total), amounts, extras)
+
+
+def _write_extras(page: Page, headings: dict[str, Heading], bill: BillOfMaterials, prices: Prices) -> Formula:
+    page.take_rows(1)
+    page.section(f"{EXTRAS_TITLE}: on top of the total investment")
+    table = CellTable(page, headings)
+    for number, item in enumerate(bill.extras, 1):
+        table.new_row({"number": f"X.{number}", "description": item.description, "unit": item.unit})
+        price = prices.cable(table.put("subject", item.subject, QUIET), EXTRA_PRICES[item.unit])
+        quantity = table.put("quantity", item.quantity, {"num_format": decimals(0)})
+        table.put("amount", quantity * table.put("price", price))
+    total = table.add_totals(["amount"], "")["amount"]
+    table.put("description", EXTRAS_TITLE)
+    return pinned(total)
 
 
 def _quantity(item: BillItem, subject: Formula, schedule: Schedule) -> Formula | float:

@@ -51,6 +51,9 @@ class Span:
     def total(self) -> Formula:
         return Formula(f"SUM({self.text})", math.fsum(value or 0 for value in self.values))
 
+    def cell(self, row: int) -> Formula:
+        return Formula(f"INDEX({self.text},{row + 1})", self.values[row])
+
     def total_where(self, keys: "Span", key: Formula) -> Formula:
         """The sum over the rows with this key. SUMIF would ignore case, and read "*" or ">5" in a name as a pattern."""
         value = math.fsum(self.values[row] or 0 for row in keys._rows_by_key.get(key.value, ()))

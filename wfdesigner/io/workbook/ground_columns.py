@@ -36,10 +36,16 @@ class GroundColumns:
         headings: dict[object, Heading] = {}
         for (part, subject, name), items in groupby(self.items, lambda i: (i.part, i.subject, i.subject_name)):
             for item in (item for item in items if item not in self._by_route):
-                headings[item] = Heading(item.heading, decimals(1 if item.unit == "m" else 0))
+                headings[item] = Heading(item.heading, decimals(1 if item.unit == "m" else 2 * self._is_split(item)))
             if subject is not None:
-                headings[part, subject] = Heading(f"Cost in {name} ({currency})", MONEY)
+                headings[part, subject] = Heading(
+                    f"Cost {'in' if part == 'costly_zones' else 'for'} {name} ({currency})", MONEY
+                )
         return headings
+
+    def _is_split(self, item: Item) -> bool:
+        """Whether some link pays only a share of one, as of a crossing in a shared trench."""
+        return any(own.get(item, 0) % 1 for own in self._quantities)
 
     def put(self, table: CellTable, link: int, route_m: Formula, prices: Prices) -> dict[str, Formula]:
         """Fill in one link's cells. Returns its amount for each part."""

@@ -10,11 +10,15 @@ from PIL import Image, ImageDraw, ImageFont
 from shapely.ops import substring
 
 from wfdesigner.evaluation.figures import Evaluation
-from wfdesigner.evaluation.network import Network
 from wfdesigner.evaluation.quantities import cable_title
+from wfdesigner.evaluation.trenches import Trenches
+from wfdesigner.geometry.planar import lines_of
+from wfdesigner.ground.lines import Lines
+from wfdesigner.ground.roads import Roads
 from wfdesigner.ground.site import Site
 from wfdesigner.io.bundled import resource_path
 from wfdesigner.io.cable_styles import CableStyle, cable_styles
+from wfdesigner.io.contours import contours_within, height_text
 from wfdesigner.model import Project
 
 # As shown. The file has twice the pixels, and is drawn at twice that again to smooth its lines.
@@ -23,6 +27,13 @@ _FINE = 4
 _MAP_PX, _MARGIN_PX, _ROW_PX = 500, 26, 17
 _INK, _GREY = "#202020", "#808080"
 _ZONE_COLOURS = {"forbidden": ("#F2D7D5", "#B5534C"), "costly": ("#FCF0CF", "#B08D2B")}
+# Colour, width and dashes.
+_GROUND: dict[str, tuple[str, float, tuple[float, ...]]] = {
+    "Contour (m)": ("#DDCDB8", 0.5, ()),
+    "Road": ("#C4C4C4", 1.5, ()),
+    "Line to cross": ("#7A5C99", 0.8, (9, 2.5, 2, 2.5)),
+}
+_CONTOUR_INK, _MOST_CONTOUR_LEVELS, _FIGURE_ROOM_PX, _LANE_PX = "#94785A", 10, 16, 2.8
 
 
 class _Picture:
@@ -66,16 +77,19 @@ class _Picture:
         outline = _GREY if kind == "Not connected" else _INK
         shape(box, {"Turbine": "white", "Not connected": "#D0D0D0"}.get(kind, _INK), outline, _FINE)
 
-    def text(self, text: str, x: float, y: float, anchor: str = "lm", weight: str = "Regular") -> None:
+    def text(
+        self, text: str, x: float, y: float, anchor: str = "lm", weight: str = "Regular", *, is_faint: bool = False
+    ) -> None:
         place, line = (x * _FINE, y * _FINE), " ".join(text.split())
-        font = ImageFont.truetype(io.BytesIO(resource_path("fonts", f"LiberationSans-{weight}.ttf").read_bytes()), 46)
-        self.draw.text(place, line, _INK, font, anchor, stroke_width=8, stroke_fill="white")
+        colour, size = (_CONTOUR_INK, 32) if is_faint else (_INK, 46)
+        font = ImageFont.truetype(io.BytesIO(resource_path("fonts", f"LiberationSans-{weight}.ttf").read_bytes()), size)
+        self.draw.text(place, line, colour, font, anchor, stroke_width=8, stroke_fill="white")
 
 
 def layout_picture(project: Project, evaluation: Evaluation) -> bytes:
     """A PNG of twice SIZE_PX, with legend and scale bar."""
-    site, picture, styles = Site(project), _Picture(), cable_styles(project)
-    routes = [link.points for link in Network(site, project.links).links]
+    trenches, picture, styles = Trenches.of(project, evaluation), _Picture(), cable_styles(project)
+    site, routes = trenches.site, trenches.survey.routes
     outline = shapely.get_coordinates(site.boundary) if site.boundary else np.empty((0, 2))
     extent = np.vstack([site.xy, outline, *routes])
     low, high = extent.min(axis=0), extent.max(axis=0)
@@ -86,7 +100,12 @@ def layout_picture(project: Project, evaluation: Evaluation) -> bytes:
         return np.asarray((metres - (low + high) / 2) * (px_per_m, -px_per_m) + (_MAP_PX / 2, SIZE_PX[1] / 2))
 
     kinds = _draw_areas(picture, site, to_px)
-    for link, route in zip(evaluation.links, routes, strict=True):
+    corners_m = (low + high) / 2 + np.outer((-0.5, 0.5), (_MAP_PX, SIZE_PX[1])) / px_per_m
+    drawn = trenches.drawn_routes(_LANE_PX / px_per_m)
+    kinds += _draw_ground(
+        picture, site, corners_m, to_px, shapely.transform(shapely.multilinestrings(lines_of(drawn)), to_px)
+    )
+    for link, route in zip(evaluation.links, drawn, strict=True):
         if link.link.normally_open:
             picture.line(to_px(route), _GREY, 1, (2, 2))
         else:
@@ -127,12 +146,44 @@ def _draw_areas(picture: _Picture, site: Site, to_px: Callable[[np.ndarray], np.
     return kinds
 
 
+def _draw_ground(
+    picture: _Picture,
+    site: Site,
+    corners_m: np.ndarray,
+    to_px: Callable[[np.ndarray], np.ndarray],
+    cables: shapely.Geometry,
+) -> list[str]:
+    def in_view(lines_m: object) -> np.ndarray:
+        inside = shapely.clip_by_rect(shapely.transform(lines_m, to_px), 0, 0, _MAP_PX, SIZE_PX[1])
+        return np.asarray(shapely.get_parts(shapely.simplify(inside[~shapely.is_empty(inside)], 0.1)))
+
+    roads, lines = site.ground.kind(Roads), site.ground.kind(Lines)
+    levels = contours_within(site.relief, corners_m, _MOST_CONTOUR_LEVELS).lines
+    contours = {height_m: in_view([line]) for height_m, line in levels.items()}
+    layers = (
+        [part for parts in contours.values() for part in parts],
+        in_view(roads.lines) if roads else (),
+        in_view(lines_of(lines.paths)) if lines else (),
+    )
+    for style, parts in zip(_GROUND.values(), layers, strict=True):
+        for part in parts:
+            picture.line(shapely.get_coordinates(part), *style)
+    taken = [cables, shapely.box(0, 0, _MAP_PX, SIZE_PX[1]).boundary, shapely.multipoints(to_px(site.xy))]
+    for height_m, parts in contours.items():
+        for part in sorted(parts, key=lambda part: -part.length)[:2]:
+            spots = shapely.line_interpolate_point(part, (0.5, 0.35, 0.65, 0.2, 0.8), normalized=True)
+            for spot in spots[~shapely.dwithin(shapely.GeometryCollection(taken), spots, _FIGURE_ROOM_PX)][:1]:
+                picture.text(height_text(height_m), spot.x, spot.y, "mm", is_faint=True)
+                taken.append(spot.buffer(_FIGURE_ROOM_PX))
+    return [kind for kind, parts in zip(_GROUND, layers, strict=True) if len(parts)]
+
+
 def _draw_legend(
     picture: _Picture, evaluation: Evaluation, styles: dict[str, CableStyle], kinds: list[str], px_per_m: float
 ) -> None:
     left, y, (width, height) = _MAP_PX + 10, 18, SIZE_PX
     picture.draw.rectangle([_MAP_PX * _FINE, 0, width * _FINE, height * _FINE], "white")
-    for used in evaluation.cable_types[:14]:
+    for used in evaluation.cable_types[: min(14, 21 - len(kinds))]:
         picture.cable([(left, y), (left + 30, y)], styles[used.cable.name])
         name = cable_title(used.cable.name)
         picture.text(name if len(name) <= 18 else f"{name[:17]}…", left + 36, y)
@@ -144,6 +195,8 @@ def _draw_legend(
     for kind in kinds:
         if kind in _ZONE_COLOURS:
             picture.area(shapely.box(left + 5, y - 5, left + 25, y + 5), *_ZONE_COLOURS[kind])
+        elif kind in _GROUND:
+            picture.line([(left, y), (left + 30, y)], *_GROUND[kind])
         else:
             picture.symbol(kind, left + 15, y)
         picture.text(f"{kind.capitalize()} zone" if kind in _ZONE_COLOURS else kind, left + 36, y)

@@ -112,7 +112,7 @@ def _write_listing(
         cells = {slot.key: _content(slot, entry) for slot in listing.slots}
         table.new_row(dict(zip(numbered, numbers, strict=False)) | cells)
         for key in live_keys:
-            table.put(key, cells[key], LIVE_INPUT)
+            table.put(key, cells[key], LIVE_INPUT if cells[key] is not None else None)
     for slot in listing.slots:
         column = table.columns[slot.key]
         page.widen(column, 10)
@@ -138,7 +138,8 @@ def _write_settings(
         table.new_row({"Setting": labels.words(": ".join(map(str, group))) or "Project"}, BAND)
         for slot in slots:
             table.new_row({"Setting": slot.label, schema.UNIT_HEADING: slot.unit.replace("¤", currency)})
-            style = {"num_format": _number_format(slot), **(LIVE_INPUT if slot.key in live else {})}
+            is_live = slot.key in live and _content(slot, data) is not None
+            style = {"num_format": _number_format(slot), **(LIVE_INPUT if is_live else {})}
             cells[slot.key] = pinned(table.put(schema.VALUE_HEADING, _content(slot, data), style))
             table.put("Meaning", slot.meaning or None, QUIET)
             table.put(schema.FIELD_HEADING, slot.key, QUIET)

@@ -11,13 +11,14 @@ from wfdesigner.evaluation.quantities import bill_of_materials
 from wfdesigner.io.workbook.bill_sheet import write_bill
 from wfdesigner.io.workbook.book import ALARM, Book, Heading
 from wfdesigner.io.workbook.breakdown_sheet import write_breakdown
-from wfdesigner.io.workbook.prices import live_inputs, write_assumptions
+from wfdesigner.io.workbook.prices import add_road_prices, live_inputs, write_assumptions
 from wfdesigner.io.workbook.project_writer import add_project_sheets
 from wfdesigner.io.workbook.schedule_sheet import write_feeders, write_schedule
 from wfdesigner.io.workbook.schema import Steps
 from wfdesigner.io.workbook.study_sheets import add_study_sheets
 from wfdesigner.io.workbook.summary_sheet import Summary
 from wfdesigner.io.workbook.table import CellTable
+from wfdesigner.io.workbook.trench_sheets import TrenchSheets
 from wfdesigner.model import InputError, Project
 
 # A report with a terrain of this size can still be sent by e-mail.
@@ -63,18 +64,23 @@ def report_book(project: Project, studies: list[StudyReport], checks: bool) -> B
     bill_page = book.page("Bill of materials", landscape=False)
     schedule_page, feeders_page = book.page("Cable schedule"), book.page("Feeders")
     breakdown_page = book.page("Cost breakdown", landscape=False)
+    trench_sheets = TrenchSheets(book, project, evaluation)
     study_pages = add_study_sheets(book, studies)
     assumptions_page = book.page("Assumptions", landscape=False)
 
-    inputs = add_project_sheets(book, shared, with_empty=False, live=live_inputs(project), replaced=_left_out(project))
-    prices = write_assumptions(assumptions_page, project, inputs)
+    road_prices, replaced = add_road_prices(book, project), _left_out(project)
+    for number, road in enumerate(project.roads):
+        replaced["roads", number, "trench_cost_per_m"] = road_prices[road.trench_cost_per_m]
+    inputs = add_project_sheets(book, shared, with_empty=False, live=live_inputs(project), replaced=replaced)
+    prices = write_assumptions(assumptions_page, project, inputs, road_prices)
+    trench_sheets.fill(prices)
     schedule = write_schedule(schedule_page, project, evaluation, prices)
     write_feeders(feeders_page, project, evaluation, schedule)
     bill = write_bill(bill_page, bill_of_materials(project, evaluation), currency, schedule, prices)
     parts = write_breakdown(breakdown_page, evaluation, currency, schedule, bill)
 
     summary = Summary(summary_page, project, evaluation)
-    summary.add_costs(status, bill.total, parts, schedule, prices)
+    summary.add_costs(status, bill, parts, schedule, prices)
     summary.add_figures(schedule)
     for page, study in zip(study_pages, studies, strict=True):
         if any(flag.severity == "error" for flag in study.flags):

@@ -69,8 +69,11 @@ def write_schedule(page: Page, project: Project, evaluation: Evaluation, prices:
     shown = loadings(evaluation.links)
     if AFTER_FAULT in shown:
         note += " Figures are for normal operation unless their heading says otherwise."
+    if project.rules.shared_trenches:
+        note += " A shared trench is in the route of each of its links, and its cost is split among them."
     page.start("Cable schedule", f"{note} The costs are worked out in the unprinted columns to the right.")
-    table = CellTable(page, _headings(project, shown, extras, ground, parts), frozen_columns=4)
+    is_derated = any(link.derating < 1 for link in evaluation.links)
+    table = CellTable(page, _headings(project, shown, extras, ground, parts, is_derated), frozen_columns=4)
     page.last_printed_column = table.columns["total"]
     in_feeders = [position for feeder in evaluation.feeders for position in feeder.link_indices]
     for position in dict.fromkeys([*in_feeders, *range(len(evaluation.links))]):
@@ -103,6 +106,7 @@ def write_schedule(page: Page, project: Project, evaluation: Evaluation, prices:
 def write_feeders(page: Page, project: Project, evaluation: Evaluation, schedule: Schedule) -> None:
     currency, rings = project.economics.currency, project.rules.topology == "ring"
     note = "Numbered clockwise from north at each substation." + " A ring is two feeders." * rings
+    note += " A shared trench is in the route of each of its links." * project.rules.shared_trenches
     page.start("Feeders", f"{note} Costs include the feeder bay, but not the substation.")
     shown = loadings(evaluation.links)
     summed = {
@@ -172,6 +176,8 @@ def _figures(link: LinkFigures) -> dict[object, object]:
         "cable_m": link.cable_m,
         "turbines": link.turbine_count,
         "load": link.load_mw,
+        "trench_m": link.trench_m,
+        "derating": link.derating,
         "ampacity": link.ampacity_a,
         "voltage": link.path_voltage_change_percent,
         "loss_kw": link.loss_kw,
@@ -180,7 +186,12 @@ def _figures(link: LinkFigures) -> dict[object, object]:
 
 
 def _headings(
-    project: Project, shown: tuple[Loading, ...], extras: list[str], ground: GroundColumns, parts: list[str]
+    project: Project,
+    shown: tuple[Loading, ...],
+    extras: list[str],
+    ground: GroundColumns,
+    parts: list[str],
+    is_derated: bool,
 ) -> dict[object, Heading]:
     currency = project.economics.currency
     headings: dict[object, Heading] = {
@@ -197,6 +208,7 @@ def _headings(
         "turbines": Heading("Turbines carried", decimals(0)),
         "load": Heading("Load (MW)", decimals(1)),
         **{("current", loading): Heading(f"{loading.title('Current')} (A)", decimals(0)) for loading in shown},
+        "derating": Heading("Derating", decimals(2)),
         "ampacity": Heading("Ampacity (A)", decimals(0)),
         **{loading: Heading(loading.title("Loading"), _PERCENT) for loading in shown},
         "voltage": Heading("Voltage change from substation (%)", decimals(2)),
@@ -208,6 +220,10 @@ def _headings(
     }
     if project.rules.topology != "ring" and not any(link.normally_open for link in project.links):
         del headings["state"]
+    if not is_derated:
+        del headings["derating"]
+    if project.rules.shared_trenches:
+        headings["trench_m"] = Heading("Share of all trenches (m)", decimals(1))
     units = {"reactive_losses": "Mvarh/year", "outages": "MWh/year"}
     for part in extras:
         title = f"{PART_TITLES[part]} ({units.get(part, 'number')})"

@@ -5,9 +5,11 @@ from datetime import date
 
 from wfdesigner.evaluation.figures import Evaluation
 from wfdesigner.evaluation.loadings import loadings
+from wfdesigner.evaluation.quantities import EXTRAS_TITLE
 from wfdesigner.evaluation.standing import Standing
 from wfdesigner.io.ground_lengths import corrects_grid
 from wfdesigner.io.workbook import picture
+from wfdesigner.io.workbook.bill_sheet import BillCells
 from wfdesigner.io.workbook.book import ALARM, BOLD, GENERAL, RULED, TOTAL, Heading, Page, decimals
 from wfdesigner.io.workbook.formulas import Formula, added
 from wfdesigner.io.workbook.prices import Prices
@@ -40,11 +42,11 @@ class Summary:
         page.sheet.fit_to_pages(1, 1)
 
     def add_costs(
-        self, standing: Standing, investment: Formula, parts: dict[str, Formula], schedule: Schedule, prices: Prices
+        self, standing: Standing, bill: BillCells, parts: dict[str, Formula], schedule: Schedule, prices: Prices
     ) -> None:
         currency, money = self.currency, decimals(2)
         self._begin("Cost")
-        terms = [self._add("Investment (bill of materials)", investment, money, currency)]
+        terms = [self._add("Investment (bill of materials)", bill.total, money, currency)]
         for part, amount in parts.items():
             if part not in INVESTMENT_PARTS:
                 title = "Value of the turbine sites" if part == "site_value" else f"{PART_TITLES[part]}, present value"
@@ -54,6 +56,8 @@ class Summary:
         if self.project.rules.objective == "investment":
             losses = schedule.table.span("loss_mwh").total() * prices.by_part["active_losses"]
             self._add("Active losses, present value (not in the total)", losses, money, currency)
+        if bill.extras:
+            self._add(f"{EXTRAS_TITLE} (not in the total)", bill.extras, money, currency)
         self._table.new_row({"title": "Status"})
         self._table.put("value", standing.title, {**BOLD, **(ALARM if standing.warning else {})})
         if standing.lower_bound is None or standing.gap is None:
@@ -78,7 +82,10 @@ class Summary:
         self._add("Feeders", len(evaluation.feeders))
         if corrects_grid(project):
             self._add(f"Lengths, since {project.crs} is not true to scale here", "on the ground")
-        self._add("Route length", span("route_m").total() * 0.001, decimals(2), "km")
+        if project.rules.shared_trenches:
+            self._add("Trench length, shared metres once", span("trench_m").total() * 0.001, decimals(2), "km")
+        title = "Route length, all links added up" if project.rules.shared_trenches else "Route length"
+        self._add(title, span("route_m").total() * 0.001, decimals(2), "km")
         self._add("Cable length", span("circuit_m").total() * 0.001, decimals(2), "circuit km")
         self._add("Losses at full output", span("loss_kw").total(), decimals(1), "kW")
         self._add("Yearly losses", span("loss_mwh").total(), decimals(1), "MWh")

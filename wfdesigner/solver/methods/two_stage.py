@@ -42,7 +42,9 @@ def _priced_by_length(project: Project) -> Project:
     """Without the stored layout, which would lend this method what another has found."""
     return project.changed(
         result=None,
-        economics=Economics(trench_cost_per_m=1),
+        economics=Economics(trench_cost_per_m=1, extra_circuit_cost_per_m=1),
+        roads=[road.changed(trench_cost_per_m=1) for road in project.roads],
+        lines=[line.changed(crossing_cost=0) for line in project.lines],
         grid=project.grid.changed(connection=None),
         cables=[cable.changed(price_per_m=0) for cable in project.cables],
         turbines=[turbine.changed(value=0) for turbine in project.turbines],
