@@ -8,7 +8,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from wfdesigner.checks.report import StudyReport
 from wfdesigner.checks.scenarios import SCENARIOS_TITLE
-from wfdesigner.edits.items import all_items
+from wfdesigner.edits.items import surviving
 from wfdesigner.io.bundled import new_project
 from wfdesigner.model import InputError, Project, Result
 
@@ -108,11 +108,7 @@ class Document(QObject):
         ]
 
     def _install(self, project: Project) -> None:
-        # Zones are selected by position, which means another zone once their number changes.
-        kept = self.selection.items and self.selection.items & all_items(project)
-        if len(project.zones) != len(self.project.zones):
-            kept = frozenset(item for item in kept if item.kind != "zone")
-        self.selection.select(kept)
+        self.selection.select(self.selection.items and surviving(self.selection.items, self.project, project))
         self.project = self.shown = project
         self.changed.emit()
         self._show(self.shown)

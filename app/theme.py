@@ -28,6 +28,9 @@ class Theme:
     warning_paper: str
     info_paper: str
     good: str
+    road: str
+    crossed_line: str
+    steep: str
 
 
 LIGHT = Theme(
@@ -45,6 +48,9 @@ LIGHT = Theme(
     warning_paper="#FFF3D1",
     info_paper="#E1EEFC",
     good="#1B7F4B",
+    road="#BFAE96",
+    crossed_line="#00838F",
+    steep="#8E44AD",
 )
 DARK = Theme(
     window="#2E343B",
@@ -61,6 +67,9 @@ DARK = Theme(
     warning_paper="#4A3C16",
     info_paper="#1F3A57",
     good="#5CC98C",
+    road="#6E6352",
+    crossed_line="#4DD0E1",
+    steep="#B77BDB",
 )
 
 

@@ -14,6 +14,7 @@ from wfdesigner.evaluation.loadings import loadings
 from wfdesigner.io.cable_styles import PALETTE, cable_styles
 from wfdesigner.model import Link, Project
 
+from ..figures_text import trench_words
 from .overlay import LinkValues
 
 GREY = "#8A939E"
@@ -31,6 +32,7 @@ class ColourBy(Enum):
     FEEDER = "Feeder"
     SUBSTATION = "Substation"
     LOADING = "Loading"
+    TRENCH = "Circuits"
 
 
 class Stroke(NamedTuple):
@@ -75,6 +77,12 @@ def colour_links(
         colours, ramp = _on_ramp(fractions, 0, 1), ("0 %", "100 %")
         colours = [OVERLOADED if (load or 0) > 1 + 1e-6 else c for load, c in zip(fractions, colours, strict=True)]
         entries = [("Overloaded", Stroke(OVERLOADED))] * (OVERLOADED in colours)
+    elif mode is ColourBy.TRENCH:
+        title = "Most circuits in its trench"
+        counts = [link.circuits_in_trench if link else None for link in known]
+        present = sorted(set(filter(None, counts)))
+        colours = _on_ramp(counts, 1, max([2, *present]))
+        entries = [(trench_words(project.rules, count), Stroke(colours[counts.index(count)])) for count in present]
     else:
         groups = [(link.feeder if mode is ColourBy.FEEDER else link.substation_id) if link else None for link in known]
         names = sorted(filter(None, set(groups)), key=lambda name: (name.rstrip("0123456789"), len(name), name))

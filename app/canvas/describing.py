@@ -1,10 +1,14 @@
 """What hovering over a thing on the map says of it."""
 
+import math
+
 from wfdesigner.edits.items import Item
-from wfdesigner.model import Project, Substation, Turbine
+from wfdesigner.geometry.planar import path_length_m
+from wfdesigner.geometry.projection import Plane
+from wfdesigner.model import InputError, Point, Project, Substation, Turbine
 
 from ..assessment import Assessment
-from ..figures_text import link_facts
+from ..figures_text import length, link_facts, money
 
 
 def describe(item: Item, project: Project, assessment: Assessment) -> str:
@@ -17,10 +21,23 @@ def title_and_facts(item: Item, project: Project, assessment: Assessment) -> tup
     current = assessment.project is project
     if item.kind == "link":
         figures = assessment.figures.get(item.key) if current else None
-        return f"{item.key[0]}–{item.key[1]}", link_facts(figures, project.economics.currency) if figures else []
+        return f"{item.key[0]}–{item.key[1]}", link_facts(figures, project) if figures else []
     if item.kind == "zone":
         zone = project.zones[item.key]
         return f"{zone.name}, a {zone.kind} zone", [("Buffer", f"{zone.buffer_m:g} m")] * bool(zone.buffer_m)
+    currency = project.economics.currency
+    if item.kind == "road":
+        road = project.roads[item.key]
+        price = f"{road.trench_cost_per_m:,g} {currency}/m"
+        return f"{road.name}, a road", [("Trench", price), *_length_on_map(project, road.line)]
+    if item.kind == "line":
+        line = project.lines[item.key]
+        rules = [
+            *[("Crossing price", money(line.crossing_cost, currency))] * bool(line.crossing_cost),
+            *[("Least angle", f"{line.min_angle_deg:g}°")] * bool(line.min_angle_deg),
+            *[("Stand-off", f"{line.standoff_m:g} m")] * bool(line.standoff_m),
+        ]
+        return f"{line.name}, a line to cross", [*rules, *_length_on_map(project, line.line)]
     if item.kind != "node":
         return "Site boundary" if item.kind == "boundary" else "Grid connection", []
     node = next(node for node in project.nodes if node.id == item.key)
@@ -32,3 +49,11 @@ def title_and_facts(item: Item, project: Project, assessment: Assessment) -> tup
         own = (figures for key, figures in assessment.figures.items() if key[0] == node.id and not key[2])
         facts += [("Feeder", figures.feeder) for figures in own if figures.feeder]
     return f"{type(node).__name__} {node.id}", facts
+
+
+def _length_on_map(project: Project, points: tuple[Point, ...]) -> list[tuple[str, str]]:
+    try:
+        length_m = path_length_m(Plane(project.crs, points[0]).to_metres(points))
+    except InputError:  # an unknown CRS, which the problems list reports
+        return []
+    return [("Length on the map", length(length_m))] * math.isfinite(length_m)

@@ -41,15 +41,15 @@ class Sketch:
     def polyline(self, xy: np.ndarray, line_pen: QPen) -> None:
         self.lines(np.stack([xy[:-1], xy[1:]], axis=1), line_pen)
 
+    def curve(self, xy: np.ndarray, line_pen: QPen) -> None:
+        """As one stroke: slower than `polyline`, but dashes run on round bends, and nothing is painted twice."""
+        self.painter.setPen(line_pen)
+        self.painter.drawPolyline(self._polygon(xy))
+
     def area(self, rings: Iterable[np.ndarray], edge: QPen | None, fill: QColor | None = None) -> None:
         path = QPainterPath()
         for ring in rings:
-            screen = self.camera.to_screen(ring)
-            # Of the vertices that fall on one pixel, one is enough.
-            screen = screen[np.r_[True, np.diff(screen.round(), axis=0).any(axis=1)]]
-            polygon = pg.functions.create_qpolygonf(len(screen))
-            pg.functions.ndarray_from_qpolygonf(polygon)[:] = screen
-            path.addPolygon(polygon)
+            path.addPolygon(self._polygon(ring))
             path.closeSubpath()
         if fill is not None:
             self.painter.fillPath(path, fill)
@@ -93,6 +93,14 @@ class Sketch:
     def card(self, box: QRectF) -> None:
         self._set(pen(self.theme.line), translucent(self.theme.paper, 0.9))
         self.painter.drawRoundedRect(box, 4, 4)
+
+    def _polygon(self, xy: np.ndarray) -> QPolygonF:
+        screen = self.camera.to_screen(xy)
+        # Of the vertices that fall on one pixel, one is enough.
+        screen = screen[np.r_[True, np.diff(screen.round(), axis=0).any(axis=1)]]
+        polygon: QPolygonF = pg.functions.create_qpolygonf(len(screen))
+        pg.functions.ndarray_from_qpolygonf(polygon)[:] = screen
+        return polygon
 
     def _visible(self, xy: np.ndarray, margin_px: float) -> list[list[float]]:
         screen = self.camera.to_screen(xy.reshape(-1, 2))

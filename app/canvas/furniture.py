@@ -10,13 +10,15 @@ from PySide6.QtGui import QColor, QFont, QLinearGradient, QPolygonF
 
 from wfdesigner.geometry.projection import Plane, is_geographic, true_north
 
-from ..theme import translucent
+from ..theme import Theme, translucent
 from .area_painter import COSTLY, FORBIDDEN
 from .areas import in_metres
 from .camera import Camera, round_step
 from .colouring import RAMP, Colouring, Stroke
 from .drawing import Sketch, pen
+from .layers import Layer
 from .overlay import Overlay
+from .path_painter import line_stroke, road_stroke
 from .scene import Scene
 
 MARGIN_PX = 10
@@ -98,7 +100,9 @@ def paint_scale_and_north(sketch: Sketch, plane: Plane) -> None:
     painter.restore()
 
 
-def other_legend_entries(scene: Scene, overlay: Overlay | None) -> list[tuple[str, Stroke]]:
+def other_legend_entries(
+    scene: Scene, overlay: Overlay | None, theme: Theme, hidden: frozenset[Layer]
+) -> list[tuple[str, Stroke]]:
     kinds = scene.areas.kinds
     zones = [("forbidden", "Forbidden zone", FORBIDDEN), ("costly", "Costly zone", COSTLY)]
     entries: dict[str, Stroke] = {}
@@ -108,6 +112,10 @@ def other_legend_entries(scene: Scene, overlay: Overlay | None) -> list[tuple[st
     entries |= {
         title: Stroke(translucent(c, 0.4).name(QColor.NameFormat.HexArgb), 9) for k, title, c in zones if k in kinds
     }
+    if scene.paths.roads and Layer.ROADS not in hidden:
+        entries["Road"] = road_stroke(theme)
+    if scene.paths.lines and Layer.LINES not in hidden:
+        entries["Line to cross"] = line_stroke(theme)
     return [entry for entry in entries.items() if entry[0]]
 
 

@@ -45,7 +45,9 @@ class LabelPainter:
         screen, turbines = camera.to_screen(_anchors(scene)), len(scene.project.turbines)
         screen, drop_px = screen[list(self._offsets)], metrics.capHeight() + 1
         labels = list(zip(self._offsets.items(), screen.tolist(), camera.sees(screen, 60).tolist(), strict=True))
-        for colour, prominent in ((sketch.theme.faint_ink, False), (sketch.theme.ink, True)):
+        # Faint text would be lost in hill shading.
+        quiet = sketch.theme.ink if scene.project.terrain and Layer.HILLS not in hidden else sketch.theme.faint_ink
+        for colour, prominent in ((quiet, False), (sketch.theme.ink, True)):
             painter.setPen(QColor(colour))
             for (marker, (left, top)), (x, y), is_seen in labels:
                 if is_seen and (marker >= turbines) == prominent:

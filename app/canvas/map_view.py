@@ -21,12 +21,15 @@ from .areas import in_metres
 from .colouring import ColourBy, colour_links, fade_links
 from .drawing import Sketch
 from .label_painter import LabelPainter
+from .lane_finder import LaneFinder
 from .layers import HIDDEN_AT_FIRST, Layer
 from .overlay import Overlay
+from .path_painter import PathPainter
 from .reference_library import ReferenceLibrary
 from .references import PlacedReference, Reference
 from .scene import Scene
 from .site_painter import SitePainter
+from .terrain_painter import TerrainPainter
 from .viewport import EMPTY_VIEW_M, Viewport
 
 # The plane is laid anew when the site has moved this far from its origin. Further distorts the map more; nearer
@@ -51,15 +54,26 @@ class MapView(Viewport):
         self.site = Scene.of(document.shown, _plane_of(document.shown))
         self._labels = LabelPainter(self.site)
         self.area_painter = AreaPainter(self)
-        self.area_painter.painted.connect(self.redraw)
+        self._path_painter, self._terrain_painter = PathPainter(self), TerrainPainter(self)
+        self._pictures = (self.area_painter, self._path_painter, self._terrain_painter)
+        for picture in self._pictures:
+            picture.painted.connect(self.redraw)
+            document.closing.connect(picture.forget)
+        self._lane_finder = LaneFinder(self)
+        self._lane_finder.found.connect(self._refresh)
         self._refresh()
-        document.closing.connect(self.area_painter.forget)
+        document.closing.connect(self._lane_finder.forget)
         document.shown_changed.connect(self._refresh)
         document.closing.connect(self.library.forget)
         document.opened.connect(self._start_afresh)
         self.library.loaded.connect(self._show_loaded_layer)
         document.selection.changed.connect(self.redraw)
         assessor.assessed.connect(self._restyle)
+
+    @property
+    def is_painting(self) -> bool:
+        """Whether a better picture is on its way."""
+        return self._lane_finder.is_running or any(picture.is_painting for picture in self._pictures)
 
     def show_overlay(self, overlay: Overlay | None) -> None:
         self.overlay, self._overlaid = overlay, self.document.shown
@@ -111,10 +125,12 @@ class MapView(Viewport):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for reference in self.references:
             reference.paint(sketch)
+        self._terrain_painter.paint(sketch, scene, hidden)
         if Layer.GRID not in hidden:
             furniture.paint_grid(sketch, scene.plane)
         selected = self.document.selection.items
         self.area_painter.paint(sketch, scene, scene.areas.mask(selected), hidden)
+        self._path_painter.paint(sketch, scene, scene.paths.mask(selected), hidden)
         self._painter.paint(sketch, scene, selected, hidden)
         if Layer.LABELS not in hidden:
             self._labels.paint(sketch, scene, hidden)
@@ -125,7 +141,9 @@ class MapView(Viewport):
             furniture.paint_scale_and_north(sketch, scene.plane)
         if Layer.LEGEND not in hidden:
             colouring = self._painter.colouring if scene.links and Layer.CABLES not in hidden else None
-            furniture.paint_legend(sketch, colouring, furniture.other_legend_entries(scene, self.overlay))
+            others = furniture.other_legend_entries(scene, self.overlay, sketch.theme, hidden)
+            others += self._terrain_painter.legend_entries(scene, sketch.theme, hidden)
+            furniture.paint_legend(sketch, colouring, others)
 
     def _start_afresh(self) -> None:
         self._lay_out(_plane_of(self.document.shown))
@@ -142,7 +160,7 @@ class MapView(Viewport):
     def _refresh(self) -> None:
         project, plane = self.document.shown, self.site.plane
         natural, was_empty = _plane_of(project), not len(self.site.extent())
-        if not (project.nodes or project.zones or project.boundary):
+        if not (project.nodes or project.zones or project.boundary or _ground_point(project)):
             natural = self._plane_of_references(natural) or (plane if plane.crs == natural.crs else natural)
         moved = natural.crs != plane.crs or np.abs(in_metres(plane, [natural.origin])).max() > _DRIFT_M
         self._lay_out(natural if moved else plane)
@@ -175,8 +193,9 @@ class MapView(Viewport):
         if not moved and self.site.also_shows(self.document.shown):
             self.site = replace(self.site, project=self.document.shown)
         else:
-            self.site = Scene.of(self.document.shown, plane, self.site.areas)
+            self.site = Scene.of(self.document.shown, plane, self.site)
             self._labels = LabelPainter(self.site)
+        self.site = replace(self.site, lanes=self._lane_finder.lanes(self.site))
         kept = {(placed.layer, id(placed.reference), placed.plane): placed for placed in self.references}
         self.references = [
             kept.get((layer, id(loaded), plane)) or PlacedReference(layer, loaded, plane)
@@ -197,7 +216,16 @@ class MapView(Viewport):
         self.redraw()
 
 
+def _ground_point(project: Project) -> Point | None:
+    """Somewhere on the roads, the lines or the terrain."""
+    if paths := project.roads or project.lines:
+        return paths[0].line[0]
+    return project.terrain.origin if project.terrain else None
+
+
 def _plane_of(project: Project) -> Plane:
+    if not (project.nodes or project.zones or project.boundary) and (point := _ground_point(project)):
+        project = project.model_copy(update={"boundary": (point,)})
     # Any point of the site will do as the origin, and the mean of every zone is slow to find.
     project = project.model_copy(update={"zones": project.zones[:1]})
     try:

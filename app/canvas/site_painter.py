@@ -66,7 +66,8 @@ class SitePainter:
         return [self.scene.link_index[item] for item in items if item in self.scene.link_index]
 
     def _paint_cables(self, sketch: Sketch, scene: Scene, selected: Collection[Item], hidden: frozenset[Layer]) -> None:
-        theme, (segments, owners), size = sketch.theme, scene.segments(), self._symbol_size(sketch)
+        theme, size = sketch.theme, self._symbol_size(sketch)
+        segments, owners = scene.drawn_segments(sketch.camera.px_per_m)
         for links, colour, layer in (
             (self._locked, translucent(theme.faint_ink, 0.35), Layer.LINK_RULES),
             (self._faults[1], translucent(theme.error, 0.4), Layer.PROBLEMS),
@@ -77,7 +78,8 @@ class SitePainter:
         for stroke, links in self._stroke_groups.items():
             sketch.lines(segments[np.isin(owners, links)], pen(stroke.colour, stroke.width_px * size))
         for number, link in self._special_links:
-            own = segments[owners == number]
+            if not len(own := segments[owners == number]):
+                continue
             longest = own[norm(own[:, 1] - own[:, 0]).argmax()]
             if link.circuits > 1:
                 stroke = self.colouring.strokes[number]
@@ -111,8 +113,7 @@ class SitePainter:
                 sketch.area([shapely.get_coordinates(hull)], pen(theme.faint_ink, 1, (2, 3)))
 
     def _symbol_size(self, sketch: Sketch) -> float:
-        """Symbols and cables shrink in a crowd."""
-        return float(np.clip(self.scene.spacing_m * sketch.camera.px_per_m / 30, 0.6, 1))
+        return self.scene.symbol_size(sketch.camera.px_per_m)
 
     def _paint_markers(
         self, sketch: Sketch, scene: Scene, selected: Collection[Item], hidden: frozenset[Layer]
@@ -144,7 +145,8 @@ class SitePainter:
 def problem_items(project: Project, problem: Problem) -> list[Item]:
     """The things that a problem of this project is about."""
     zones = (Item("zone", index) for index, zone in enumerate(project.zones) if zone.name in problem.zone_names)
-    return [*_nodes_and_links(project, problem), *zones]
+    roads, lines = (Item("road", at) for at in problem.road_indices), (Item("line", at) for at in problem.line_indices)
+    return [*_nodes_and_links(project, problem), *zones, *roads, *lines]
 
 
 def _nodes_and_links(project: Project, problem: Problem) -> list[Item]:

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
-from wfdesigner.edits.items import CONNECTION, Item, keys_of
+from wfdesigner.edits.items import CONNECTION, SHAPED, Item, keys_of
 from wfdesigner.model import Junction, Project, Substation, Turbine
 from wfdesigner.wording import counted, listed
 
@@ -17,7 +17,7 @@ from ..figures_text import length, money
 from ..plain_text import menu_text, plain_label
 from ..tables.attribute import Attribute
 from ..tables.record_list import RecordList, with_cells
-from ..tables.site_lists import LinkList, NodeList, ZoneList, coordinate_attributes
+from ..tables.site_lists import LineList, LinkList, NodeList, RoadList, ZoneList, coordinate_attributes
 from . import sections
 from .form import Form, heading
 
@@ -54,7 +54,16 @@ class _ConnectionList(RecordList):
 # A longer one does not fit its field, and is repeated in full below it.
 _SHORT_DESCRIPTION = 24
 _PROJECT = _ProjectList()
-_LISTS = (NodeList(Turbine), NodeList(Substation), NodeList(Junction), ZoneList(), LinkList(), _ConnectionList())
+_LISTS = (
+    NodeList(Turbine),
+    NodeList(Substation),
+    NodeList(Junction),
+    ZoneList(),
+    RoadList(),
+    LineList(),
+    LinkList(),
+    _ConnectionList(),
+)
 
 
 class PropertiesPanel(QWidget):
@@ -95,9 +104,7 @@ class PropertiesPanel(QWidget):
         found = {
             record_list: positions
             for record_list in (_LISTS if items else ())
-            if (
-                positions := [n for n, row in enumerate(record_list.rows(project)) if record_list.item(n, row) in items]
-            )
+            if (positions := record_list.positions(record_list.rows(project), items))
         }
         # Of a mixed selection, the form edits the first kind, and the title says so.
         self._record_list, self._positions = next(iter(found.items()), (_PROJECT, [] if items else [0]))
@@ -123,7 +130,7 @@ class PropertiesPanel(QWidget):
             self.title.setText(counts[0] if counts else "Site boundary" if items else "Project")
         self.crs_button.setText(menu_text(f"CRS: {(project.crs or 'local metres')[:24]}…"))
         self.crs_button.setVisible(not items)
-        self.vertices_button.setVisible(len(items) == 1 and next(iter(items)).kind in ("zone", "boundary", "link"))
+        self.vertices_button.setVisible(len(items) == 1 and next(iter(items)).kind in SHAPED)
         self._show_facts()
 
     def _show_facts(self) -> None:

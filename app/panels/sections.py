@@ -1,14 +1,15 @@
 """Every setting of a project, in plain words, grouped as the forms show them."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, get_args
 
-from wfdesigner.model import Economics, Grid, GridConnection, Project, Reliability, Rules, Wind
+from wfdesigner.model import Economics, Grid, GridConnection, InputError, Project, Reliability, Rules, Wind
 from wfdesigner.model.base import Record
 from wfdesigner.model.describing import About, about_fields, field_help, stem_and_unit
 
-from ..tables.attribute import Attribute
+from ..tables.attribute import Attribute, read_number
 
 # A generic offshore turbine, to be replaced by the maker's curve.
 _POWER_CURVE = ((3, 0), (4, 0.04), (5, 0.09), (6, 0.17), (7, 0.28), (8, 0.42), (9, 0.6), (10, 0.8), (11, 1), (25, 1))
@@ -63,6 +64,28 @@ def _declared(record: type[Record], name: str, about: About) -> Attribute:
     )
 
 
+def _with_derating(rules: Rules, text: str | None) -> Rules:
+    """A comma with no space after it is a decimal comma."""
+    try:
+        percents = [read_number(part) for part in re.split(r"[;%\s]+|,(?=\s|$)", text or "") if part]
+    except InputError:
+        percents = [0]
+    # Factors such as 0.85, typed by mistake, must not pass as percentages.
+    if not all(1 < percent <= 100 for percent in percents):
+        raise InputError("give percentages up to 100, with a comma and a space between them, such as 100, 85, 75.")
+    return rules.changed(trench_derating=[float(f"{percent / 100:.15g}") for percent in percents])
+
+
+_DERATING = Attribute(
+    "trench_derating",
+    "Ampacity (%) with 1, 2, 3… circuits",
+    kind="text",
+    blank="100",
+    read=lambda rules: ", ".join(f"{100 * share:.12g}" for share in rules.trench_derating),
+    write=_with_derating,
+)
+
+
 def _holds_whole_numbers(annotation: Any) -> bool:
     return annotation is int or any(map(_holds_whole_numbers, get_args(annotation)))
 
@@ -72,6 +95,8 @@ def _rule_sections() -> tuple[Section, ...]:
     for name, about in about_fields(Rules).items():
         if about.section:
             groups.setdefault(about.section, []).append(_declared(Rules, name, about))
+            if name == "shared_trenches":
+                groups[about.section].append(_DERATING)
     return tuple(
         Section(
             title,
@@ -115,13 +140,17 @@ ECONOMICS = (
             Economics,
             Attribute("currency", "Currency", kind="text"),
             _price("trench_cost_per_m", "Trench", "/m"),
+            _price("extra_circuit_cost_per_m", "Each further circuit", "/m"),
             _price("termination_cost", "Termination"),
             _price("feeder_bay_cost", "Feeder bay"),
             _price("branch_cost", "Extra branch"),
             _price("crossing_cost", "Cable crossing"),
             _price("junction_cost", "Junction"),
         ),
-        needs={"crossing_cost": lambda project: project.rules.allow_crossings},
+        needs={
+            "crossing_cost": lambda project: project.rules.allow_crossings,
+            "extra_circuit_cost_per_m": lambda project: project.rules.shared_trenches,
+        },
     ),
     Section(
         "Losses",
@@ -163,7 +192,14 @@ ECONOMICS = (
 _RULES_NEED: dict[str, Callable[[Project], bool]] = {
     "max_branches": lambda project: project.rules.topology == "branched" or project.rules.max_branches is not None,
     "ring_fault_output": lambda project: project.rules.topology == "ring",
-    "parallel_derating": lambda project: project.rules.max_parallel_circuits > 1,
+    "parallel_derating": lambda project: project.rules.max_parallel_circuits > 1 and not project.rules.shared_trenches,
+    # A rule that is set stays within reach, since the problems list may ask for it to be cleared.
+    "off_road_m": lambda project: bool(project.roads) or project.rules.off_road_m is not None,
+    "max_slope_percent": lambda project: bool(project.terrain or project.rules.max_slope_percent),
+    "trench_derating": lambda project: bool(project.rules.shared_trenches or project.rules.trench_derating),
+    "max_circuits_per_trench": lambda project: bool(
+        project.rules.shared_trenches or project.rules.max_circuits_per_trench
+    ),
 }
 RULES = _rule_sections()
 

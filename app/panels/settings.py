@@ -10,7 +10,7 @@ from wfdesigner.edits.items import Item
 from ..document import Document
 from ..tables.attribute import Attribute
 from ..tables.record_panel import RecordPanel
-from ..tables.rule_lists import ChosenLinkList, LinkLimitList, LockedFeederList
+from ..tables.rule_lists import ChosenLinkList, LinkLimitList, LockedFeederList, SlopeCostList
 from . import sections
 from .dialogs import PowerCurveDialog, run_dialog
 from .form import Form, heading, scrolling
@@ -93,7 +93,10 @@ class SettingsPanel(QTabWidget):
             panel.view.clicked.connect(lambda _, panel=panel: self._show_on_map(panel))
             links += [heading(title), panel]
         self.addTab(page([*self._forms(sections.GRID), self.connection_button]), "Grid")
-        self.addTab(page(self._forms(sections.ECONOMICS)), "Economics")
+        self.slopes = RecordPanel(document, SlopeCostList())
+        self.slopes.setFixedHeight(9 * self.fontMetrics().height())
+        self.slopes.view.horizontalHeader().setStretchLastSection(True)
+        self.addTab(page([*self._forms(sections.ECONOMICS), heading("Trenches on slopes"), self.slopes]), "Economics")
         self.addTab(page(self._forms(sections.RULES)), "Rules")
         self.addTab(page(links), "Links")
         document.changed.connect(self._refresh)

@@ -16,6 +16,7 @@ from .cost_bars import CostBars
 from .figure_tables import Figures, Tabulator
 from .figures_view import FiguresView
 from .problems_list import ProblemsList
+from .profile_view import ProfileView, has_profiles
 
 
 class ResultsPanel(QTabWidget):
@@ -50,6 +51,8 @@ class ResultsPanel(QTabWidget):
             self._tables[tab] = (view, tabulate)
             self.addTab(tab, title)
             view.zoom_wanted.connect(self.zoom_wanted)
+        self.profile = ProfileView(document, assessor)
+        self.setTabVisible(self.addTab(self.profile, "Profile"), False)
         self.addTab(self.convergence, "Convergence")
         self.addTab(self.problems, "Problems")
         self._ticker = QTimer(self, interval=500)
@@ -69,6 +72,8 @@ class ResultsPanel(QTabWidget):
         latest, tab = self.assessor.latest, self.currentWidget()
         count = len(latest.problems)
         self.setTabText(self.indexOf(self.problems), f"Problems ({count:,})" if count else "Problems")
+        if (is_wanted := has_profiles(latest.project)) != self.isTabVisible(self.indexOf(self.profile)):
+            self.setTabVisible(self.indexOf(self.profile), is_wanted)
         if not self.isVisible():
             return
         if tab in self._tables:
@@ -76,6 +81,8 @@ class ResultsPanel(QTabWidget):
             view.show_figures(tabulate(latest.project, latest.evaluation) if latest.evaluation else Figures())
             self.bars.show_parts(latest.evaluation.costs.parts() if latest.evaluation else ())
             self.bars.setVisible(latest.evaluation is not None)
+        elif tab is self.profile:
+            self.profile.refresh()
         elif tab is self.problems:
             self.problems.show_assessment(latest)
         elif not self.solver.is_running:

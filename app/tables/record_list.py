@@ -44,6 +44,10 @@ class RecordList:
         """The thing on the map that a row stands for."""
         return None
 
+    def positions(self, rows: Sequence[Any], items: Collection[Item]) -> list[int]:
+        """The rows that stand for these things, in rising order."""
+        return [index for index, row in enumerate(rows) if self.item(index, row) in items]
+
 
 class BadCells(InputError):
     def __init__(self, reasons: dict[Cell, str]) -> None:

@@ -148,9 +148,8 @@ class RecordView(TableView):
         model, items = self.record_model, self.document.selection.items
         if model.records and self.record_list.item(0, model.records[0]):
             self._following = True
-            self.select_rows(
-                [row for row, p in enumerate(model.order) if self.record_list.item(p, model.records[p]) in items]
-            )
+            chosen = set(self.record_list.positions(model.records, items))
+            self.select_rows([row for row, position in enumerate(model.order) if position in chosen] if chosen else [])
             self._following = False
 
     def _note_rejection(self, reason: str) -> None:

@@ -1,13 +1,15 @@
-"""The tables of link rules, and of the power curve."""
+"""The tables of link rules, of the power curve, and of what slopes cost."""
 
 import csv
 import io
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import Field
 
 from wfdesigner.edits.link_rules import feeders_of, new_link_limit, set_link_rule, unlock_feeders
 from wfdesigner.model import InputError, Link, LinkLimit, Project
-from wfdesigner.model.base import Amount, Fraction, Name, Record
+from wfdesigner.model.base import Amount, Fraction, Name, Positive, Record
 from wfdesigner.wording import listed
 
 from .attribute import Attribute
@@ -160,3 +162,34 @@ class PowerCurveList(RecordList):
     def blanks(self, project: Project, count: int) -> Sequence[CurvePoint]:
         last = self.rows(project)[-1]
         return [last.changed(speed_m_s=last.speed_m_s + step + 1) for step in range(count)]
+
+
+class SlopeCost(Record):
+    from_percent: Amount
+    multiplier: Annotated[Positive, Field(ge=1)]
+
+
+class SlopeCostList(RecordList):
+    noun = "slope"
+    invitation = "With a terrain, a trench across country can cost more on slopes."
+    is_sortable = False
+
+    def attributes(self, project: Project) -> Sequence[Attribute]:
+        return (
+            Attribute("from_percent", "From a slope of", "%", "The row holds up to the slope of the next."),
+            Attribute("multiplier", "Trench factor", "×", "Multiplies the trench price, but not along a road."),
+        )
+
+    def rows(self, project: Project) -> Sequence[SlopeCost]:
+        return [SlopeCost(from_percent=slope, multiplier=factor) for slope, factor in project.economics.slope_costs]
+
+    def with_rows(self, project: Project, rows: Sequence[SlopeCost]) -> Project:
+        if len({row.from_percent for row in rows}) < len(rows):
+            raise InputError("Two rows have the same slope. Give each its own.")
+        costs = sorted((row.from_percent, row.multiplier) for row in rows)
+        return project.changed(economics=project.economics.changed(slope_costs=costs))
+
+    def blanks(self, project: Project, count: int) -> Sequence[SlopeCost]:
+        """Steeper than the last, and no dearer until the user says so."""
+        slope, factor = (project.economics.slope_costs or [(0, 1)])[-1]
+        return [SlopeCost(from_percent=slope + 10 * (step + 1), multiplier=factor) for step in range(count)]

@@ -7,17 +7,20 @@ import numpy as np
 
 from wfdesigner.edits.chains import Chain, set_vertices, vertices
 from wfdesigner.edits.hand_layout import replace_links
-from wfdesigner.edits.items import Item, link_key
+from wfdesigner.edits.items import NUMBERED, Item, Kind, keys_of, link_key
 from wfdesigner.edits.nodes import LISTS, add_nodes, delete_nodes, new_nodes, replace_nodes
+from wfdesigner.edits.resizing import keep_sized
 from wfdesigner.edits.stored_layout import keep_standing
 from wfdesigner.geometry.projection import Plane, is_geographic
-from wfdesigner.model import InputError, Junction, Link, Node, Point, Project, Substation, Turbine, Zone
+from wfdesigner.model import InputError, Junction, Line, Link, Node, Point, Project, Road, Substation, Turbine
 from wfdesigner.model.base import Coordinate, Record
+from wfdesigner.model.describing import field_help
 
 from .attribute import Attribute
 from .record_list import RecordList
 
 _NEW_NODE_STEP_M = 500
+_POINT_COUNT = Attribute("line", "Points", kind="count", read=lambda path: len(path.line))
 _NODE_ATTRIBUTES: dict[type[Node], tuple[Attribute, ...]] = {
     Turbine: (
         Attribute("power_mw", "Rating", "MW", "The turbine's rated power."),
@@ -87,19 +90,46 @@ class NodeList(RecordList):
 
     def store(self, project: Project, changed: Mapping[int, Any], added: Sequence[Any]) -> Project:
         rows = self.rows(project)
-        return add_nodes(replace_nodes(project, {rows[index].id: node for index, node in changed.items()}), added)
+        edited = replace_nodes(project, {rows[index].id: node for index, node in changed.items()})
+        return add_nodes(keep_sized(project, edited), added)
 
     def remove(self, project: Project, indices: Collection[int]) -> Project:
-        return delete_nodes(project, [self.rows(project)[index].id for index in indices])
+        return keep_sized(project, delete_nodes(project, [self.rows(project)[index].id for index in indices]))
 
     def item(self, index: int, row: Node) -> Item:
         return Item("node", row.id)
 
 
-class ZoneList(RecordList):
-    noun = "zone"
-    invitation = "No zones yet. Draw one on the map, or import a GIS or DXF file."
+class _DrawnList(RecordList):
+    """Things with a name and a shape, which are drawn on the map and known by their position."""
+
     can_add = False
+
+    def __init__(self, kind: Kind) -> None:
+        self.kind, self.noun = kind, kind
+        self.invitation = f"No {kind}s yet. Draw one on the map, or import a GIS or DXF file."
+
+    def rows(self, project: Project) -> Sequence[Any]:
+        rows: Sequence[Any] = getattr(project, NUMBERED[self.kind])
+        return rows
+
+    def with_rows(self, project: Project, rows: Sequence[Any]) -> Project:
+        edited, before = project.changed(**{NUMBERED[self.kind]: rows}), self.rows(project)
+        only_names = len(rows) == len(before) and all(
+            new is old or new.changed(name=old.name) == old for old, new in zip(before, rows, strict=True)
+        )
+        return keep_standing(project, edited) if only_names else edited
+
+    def item(self, index: int, row: Any) -> Item:
+        return Item(self.kind, index)
+
+    def positions(self, rows: Sequence[Any], items: Collection[Item]) -> list[int]:
+        return sorted(index for index in keys_of(items, self.kind) if index < len(rows))
+
+
+class ZoneList(_DrawnList):
+    def __init__(self) -> None:
+        super().__init__("zone")
 
     def attributes(self, project: Project) -> Sequence[Attribute]:
         kinds = (("forbidden", "Forbidden"), ("costly", "Costly"))
@@ -114,18 +144,33 @@ class ZoneList(RecordList):
             Attribute("holes", "Holes", kind="count", read=lambda zone: len(zone.holes)),
         )
 
-    def rows(self, project: Project) -> Sequence[Zone]:
-        return project.zones
 
-    def with_rows(self, project: Project, rows: Sequence[Zone]) -> Project:
-        edited = project.changed(zones=rows)
-        only_names = len(rows) == len(project.zones) and all(
-            new is old or new.changed(name=old.name) == old for old, new in zip(project.zones, rows, strict=True)
+class RoadList(_DrawnList):
+    def __init__(self) -> None:
+        super().__init__("road")
+
+    def attributes(self, project: Project) -> Sequence[Attribute]:
+        return (
+            Attribute("name", "Name", kind="text"),
+            Attribute("trench_cost_per_m", "Trench", "{money}/m", field_help(Road)["trench_cost_per_m"]),
+            _POINT_COUNT,
         )
-        return keep_standing(project, edited) if only_names else edited
 
-    def item(self, index: int, row: Zone) -> Item:
-        return Item("zone", index)
+
+class LineList(_DrawnList):
+    def __init__(self) -> None:
+        super().__init__("line")
+        self.invitation = "A line is a pipeline, river or railway to cross with care. Draw one, or import a file."
+
+    def attributes(self, project: Project) -> Sequence[Attribute]:
+        tips = field_help(Line)
+        return (
+            Attribute("name", "Name", kind="text"),
+            Attribute("crossing_cost", "Crossing price", "{money}", tips["crossing_cost"], blank="0"),
+            Attribute("min_angle_deg", "Least angle", "°", tips["min_angle_deg"], blank="0"),
+            Attribute("standoff_m", "Stand-off", "m", tips["standoff_m"], blank="0"),
+            _POINT_COUNT,
+        )
 
 
 class LinkList(RecordList):
@@ -174,10 +219,13 @@ class VertexList(RecordList):
         return set_vertices(project, self.chain, [(row.x, row.y) for row in rows])
 
     def blanks(self, project: Project, count: int) -> Sequence[Corner]:
-        """Along the last edge, so that the shape stays as it is."""
+        """Along the last edge, so that the shape stays as it is. A road or a line goes on past its end."""
         points, item = vertices(project, self.chain), self.chain.item
         if self.chain.is_closed:
             start, end = points[-1], points[0]
+        elif not self.chain.is_route:
+            (x, y), start = points[-2:]
+            end = (2 * start[0] - x, 2 * start[1] - y)
         else:
             places = {node.id: (node.x, node.y) for node in project.nodes}
             start, end = (places[item.key[0]], *points)[-1], places[item.key[1]]

@@ -45,9 +45,7 @@ class AreaTool(PointTool):
         if self.points:
             trail, accent = self.trail, sketch.theme.accent
             sketch.area([trail], pen(accent, 1.5), translucent(accent, 0.12))
-            sketch.squares(np.array(self.points), 7, pen(accent), translucent(sketch.theme.paper, 1))
-            if len(trail) > 1 and (trail[-1] != trail[-2]).any():
-                sketch.note(trail[-1], length_and_bearing(trail[-1] - trail[-2]))
+            self.paint_points(sketch)
 
 
 class MeasureTool(PointTool):

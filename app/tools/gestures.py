@@ -10,7 +10,7 @@ from wfdesigner.edits.items import Item
 
 from ..canvas.drawing import Sketch, pen
 from ..canvas.input_handler import Modifiers
-from ..canvas.scene import Scene
+from ..canvas.scene import Scene, nearest_point
 from ..theme import translucent
 from .tool import Tool, length_and_bearing
 
@@ -60,8 +60,12 @@ class MoveDrag(Drag):
         super().__init__(tool, start)
         scene = self.canvas.site
         self._items = self.document.selection.items
-        # What snaps is the node that was grabbed, not the cursor.
+        # What snaps is the node or the vertex that was grabbed, not the cursor.
         self._anchor = scene.xy[scene.marker_index[grabbed]] if grabbed in scene.marker_index else None
+        if (number := scene.paths.number(grabbed)) is not None:
+            points = scene.paths.points(number)
+            nearest = nearest_point(points, start, 2 * self.canvas.picker.reach_m)
+            self._anchor = None if nearest is None else points[nearest]
         self._offset = np.zeros(2)
 
     def move(self, xy: np.ndarray, modifiers: Modifiers) -> None:
@@ -90,19 +94,19 @@ class VertexDrag(Drag):
 
     def move(self, xy: np.ndarray, modifiers: Modifiers) -> None:
         chain = self._vertex.chain
-        snapped = self.canvas.snap(xy, nodes=chain.is_closed, ignore=[chain.item])
+        snapped = self.canvas.snap(xy, nodes=not chain.is_route, ignore=[chain.item])
         self.end = self.canvas.rounded(xy) if snapped is None else snapped
 
     def commit(self) -> None:
         vertex = self._vertex
         points = list(vertices(self.document.project, vertex.chain))
         points[vertex.index : vertex.index + (not vertex.is_new)] = self.canvas.site.to_project(self.end)
-        label = f"{'Add' if vertex.is_new else 'Move'} {'corner' if vertex.chain.is_closed else 'bend'}"
+        label = f"{'Add' if vertex.is_new else 'Move'} {vertex.chain.vertex_noun}"
         self.tool.edit(label, lambda project: set_vertices(project, vertex.chain, points))
 
     def preview(self, scene: Scene) -> Scene:
         vertex = self._vertex
-        if scene.project is not self.document.project and not vertex.chain.is_closed:
+        if scene.project is not self.document.project and vertex.chain.is_route:
             return scene  # a solve's layout has taken this link's place
         corners = scene.corners(vertex.chain)
         after = corners[vertex.index + (not vertex.is_new) :]

@@ -11,7 +11,7 @@ from wfdesigner.geometry.planar import norm
 from ..canvas.canvas import ARROWS, Canvas
 from ..canvas.drawing import Sketch, pen
 from ..canvas.input_handler import Modifiers
-from ..canvas.scene import Scene, nearest_point, nearest_segment
+from ..canvas.scene import Scene, feet, nearest_point, nearest_segment
 from .gestures import Drag, MoveDrag, RubberBand, Vertex, VertexDrag
 from .tool import PointTool, Tool, length_and_bearing
 
@@ -54,7 +54,7 @@ class SelectTool(Tool):
             self._drag = MoveDrag(self, xy, item) if item and grabbed else RubberBand(self, xy, selection.items)
             return
         self._clicked = hit
-        # An area moves only once it is selected, so that a box can be drawn over it.
+        # An area or a road moves only once it is selected, so that a box can be drawn over it.
         if item is None or (item not in selection.items and not picker.marker_at(xy) and item.kind != "link"):
             self._drag = RubberBand(self, xy, ())
         elif item.kind == "link":
@@ -128,7 +128,7 @@ class SelectTool(Tool):
         if vertex := self.vertex:
             points = list(vertices(self.document.project, vertex.chain))
             del points[vertex.index]
-            label = "Delete corner" if vertex.chain.is_closed else "Delete bend"
+            label = f"Delete {vertex.chain.vertex_noun}"
             self.edit(label, lambda project: set_vertices(project, vertex.chain, points))
 
     def preview(self, scene: Scene) -> Scene:
@@ -150,7 +150,13 @@ class SelectTool(Tool):
         """The cables of a running solve are not yet the project's, so they cannot be selected."""
         picker = self.canvas.picker
         item = picker.item_at(xy)
-        return picker.zone_at(xy) if item and item.kind == "link" and self.document.is_previewing else item
+        if item is None or item.kind != "link":
+            return item
+        if self.document.is_previewing:
+            return picker.path_at(xy) or picker.zone_at(xy)
+        # Once a road is selected, the cables on it do not keep it from being dragged.
+        path = picker.path_at(xy)
+        return path if path in self.document.selection.items else item
 
     def _editable_chains(self) -> list[Chain]:
         items, scene = self.document.selection.items, self.canvas.site
@@ -159,7 +165,8 @@ class SelectTool(Tool):
         [item] = items
         if item.kind == "link":
             return [Chain(item)] if item in scene.link_index and not self.document.is_previewing else []
-        return chains_of(scene.project, item) if scene.areas.number(item) is not None else []
+        is_there = scene.areas.number(item) is not None or scene.paths.number(item) is not None
+        return chains_of(scene.project, item) if is_there else []
 
     def _middles(self, scene: Scene, chain: Chain) -> tuple[np.ndarray, np.ndarray]:
         """The middles of the longer edges, and the number of each edge."""
@@ -174,14 +181,17 @@ class SelectTool(Tool):
                 return Vertex(chain, corner)
             middles, edges = self._middles(scene, chain)
             if (middle := nearest_point(middles, xy, reach_m)) is not None:
-                return Vertex(chain, int(edges[middle]) + chain.is_closed, is_new=True)
+                return Vertex(chain, int(edges[middle]) + (not chain.is_route), is_new=True)
         return None
 
     def _insertion_at(self, xy: np.ndarray) -> VertexDrag | None:
         for chain in self._editable_chains():
             path = self.canvas.site.path(chain)
             if (edge := nearest_segment(path[:-1], path[1:], xy, self.canvas.picker.line_reach_m)) is not None:
-                return VertexDrag(self, self.canvas.rounded(xy), Vertex(chain, edge + chain.is_closed, is_new=True))
+                # A road keeps its line, or it would part from the roads that end on it.
+                on_line = feet(path[edge : edge + 1], path[edge + 1 : edge + 2], xy)[0]
+                place = on_line if chain.item.kind == "road" else self.canvas.rounded(xy)
+                return VertexDrag(self, place, Vertex(chain, edge + (not chain.is_route), is_new=True))
         return None
 
     def _end_drag(self) -> bool:

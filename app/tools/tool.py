@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
 
 from wfdesigner.edits.arranging import Shift, move_items
 from wfdesigner.edits.items import Item
@@ -13,6 +14,7 @@ from wfdesigner.model import Project
 
 from ..canvas.areas import in_metres
 from ..canvas.canvas import Canvas
+from ..canvas.drawing import Sketch, pen
 from ..canvas.input_handler import InputHandler, Modifiers
 from ..figures_text import length
 from ..waiting import edit_patiently
@@ -89,6 +91,13 @@ class PointTool(Tool):
     def trail(self) -> np.ndarray:
         """The points so far, then the cursor."""
         return np.array([*self.points, *([] if self.aim is None else [self.aim])]).reshape(-1, 2)
+
+    def paint_points(self, sketch: Sketch) -> None:
+        """Those placed so far, and how far it is from the last to the cursor."""
+        trail = self.trail
+        sketch.squares(np.array(self.points), 7, pen(sketch.theme.accent), QColor(sketch.theme.paper))
+        if len(trail) > 1 and (trail[-1] != trail[-2]).any():
+            sketch.note(trail[-1], length_and_bearing(trail[-1] - trail[-2]))
 
     def press(self, xy: np.ndarray, modifiers: Modifiers) -> None:
         self.place(self._aimed(xy, modifiers))

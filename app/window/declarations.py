@@ -4,9 +4,11 @@ from functools import partial
 
 from PySide6.QtGui import QAction, QKeySequence
 
+from wfdesigner.edits.items import COPIABLE
 from wfdesigner.io.exports import EXPORT_FORMATS
 
 from ..canvas.colouring import ColourBy
+from ..results.profile_view import has_profiles
 from ..theme import THEME_CHOICES
 from . import help_pages
 from .crs_dialog import change_crs, choose_crs
@@ -30,6 +32,8 @@ _TOOLS = (
     ("costly_zone", "Costly zone", "texture-box", ""),
     ("hole", "Hole in a zone", "vector-difference-ba", ""),
     ("boundary", "Site boundary", "selection", "B"),
+    ("road", "Road", "road-variant", "O"),
+    ("line", "Line to cross", "pipe", "L"),
     ("connect", "Connect", "vector-line", "C"),
     ("close_ring", "Close a ring", "electric-switch", ""),
     ("force", "Force link", "link-variant", ""),
@@ -79,7 +83,7 @@ def _edit(window: Workbench) -> None:
     stack, selection, select = document.undo_stack, document.selection, window.toolbox.select
 
     def can_copy() -> bool:
-        return any(item.kind in ("node", "zone") for item in selection.items)
+        return any(item.kind in COPIABLE for item in selection.items)
 
     undo = add("undo", "&Undo", stack.undo, Key.Undo, icon="undo", enabled=stack.canUndo)
     redo = add("redo", "&Redo", stack.redo, Key.Redo, "Ctrl+Y", "Ctrl+Shift+Z", icon="redo", enabled=stack.canRedo)
@@ -121,7 +125,10 @@ def _tools(window: Workbench) -> None:
         )
     window.commands["tool_zone"].setIconText("Zone")
     window.commands["tool_substation"].setToolTip("Substation, or a candidate site for one (S)")
-    for name, title, key in (("to_points", "Snap to nodes and vertices", "F3"), ("to_grid", "Snap to the grid", "F9")):
+    for name, title, key in (
+        ("to_points", "Snap to nodes, vertices and roads", "F3"),
+        ("to_grid", "Snap to the grid", "F9"),
+    ):
         window.commands.add(f"snap_{name}", title, partial(toggle, name), key, checked=partial(getattr, snapping, name))
 
 
@@ -135,7 +142,13 @@ def _layout(window: Workbench) -> None:
         document.edit("Clear layout", lambda p: p.changed(result=None, rules=p.rules.changed(locked_links=None)))
 
     add("size", "Cheapest cable for the load", editing.size_cables, enabled=lambda: editing.links)
-    add("reroute", "Take the shortest route", editing.reroute, enabled=lambda: editing.links)
+    add("reroute", "Take the best route", editing.reroute, enabled=lambda: editing.links)
+    add(
+        "profile",
+        "Long profile",
+        window.show_profile,
+        enabled=lambda: len(editing.links) == 1 and has_profiles(document.project),
+    )
     add("force", "Force this link", partial(editing.set_link_rule, "forced"), enabled=lambda: editing.pairs)
     add("ban", "Ban this link", partial(editing.set_link_rule, "banned"), enabled=lambda: editing.pairs)
     add("free", "Neither force nor ban it", partial(editing.set_link_rule, None), enabled=lambda: editing.has_link_rule)

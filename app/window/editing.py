@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
 from wfdesigner.edits import hand_layout, link_rules
 from wfdesigner.edits.arranging import copy_items, delete_items, paste_items
-from wfdesigner.edits.items import Item, all_items, link_key
+from wfdesigner.edits.items import COPIABLE, SHAPED, Item, all_items, link_key
 from wfdesigner.edits.link_rules import LinkRule, Pair
+from wfdesigner.edits.paths import PATH_LISTS, paths_of
 from wfdesigner.model import InputError, Project, Turbine
 
 from ..canvas.areas import in_metres
@@ -69,11 +70,7 @@ class SelectionCommands(QObject):
     @property
     def outline_item(self) -> Item | None:
         items = self._selection.items
-        return (
-            next((item for item in items if item.kind in ("zone", "boundary", "link")), None)
-            if len(items) == 1
-            else None
-        )
+        return next((item for item in items if item.kind in SHAPED), None) if len(items) == 1 else None
 
     def select_all(self) -> None:
         everything = np.full(2, np.inf)
@@ -88,7 +85,7 @@ class SelectionCommands(QObject):
         if self._select.vertex:
             self._select.delete_vertex()
         else:
-            self._document.edit("Delete", lambda project: delete_items(project, self._selection.items))
+            edit_patiently(self._window, self._document, "Delete", partial(delete_items, items=self._selection.items))
 
     def copy(self) -> None:
         if isinstance(table := QApplication.focusWidget(), TableView):
@@ -109,8 +106,8 @@ class SelectionCommands(QObject):
     def cut(self) -> None:
         self._canvas.setFocus()
         self.copy()
-        copied = [item for item in self._selection.items if item.kind in ("node", "zone")]
-        self._document.edit("Cut", lambda project: delete_items(project, copied))
+        copied = [item for item in self._selection.items if item.kind in COPIABLE]
+        edit_patiently(self._window, self._document, "Cut", partial(delete_items, items=copied))
 
     def paste(self) -> None:
         data = QApplication.clipboard().mimeData()
@@ -136,9 +133,7 @@ class SelectionCommands(QObject):
         edit_patiently(self._window, self._document, "Size cables", partial(hand_layout.size_cables, keys=self.links))
 
     def reroute(self) -> None:
-        edit_patiently(
-            self._window, self._document, "Take shortest route", partial(hand_layout.reroute, keys=self.links)
-        )
+        edit_patiently(self._window, self._document, "Take best route", partial(hand_layout.reroute, keys=self.links))
 
     def set_link_rule(self, rule: LinkRule | None) -> None:
         label = {"forced": "Force link", "banned": "Ban link", None: "Free link"}[rule]
@@ -165,9 +160,10 @@ class SelectionCommands(QObject):
             raise InputError("What was copied is in another CRS. Convert one of the projects, or import the file.")
         canvas, camera = self._canvas, self._canvas.camera
         points = [(node.x, node.y) for node in copied.nodes] + [p for zone in copied.zones for p in zone.polygon]
+        points += [point for kind in PATH_LISTS for path in paths_of(copied, kind) for point in path.line]
         if not points:
             return project
-        if not project.nodes and not project.zones:
+        if not (project.nodes or project.zones or project.roads or project.lines):
             return paste_items(project, copied, lambda same: same)
         cursor, target = canvas.viewport().mapFromGlobal(QCursor.pos()), self.menu_xy
         if target is None and canvas.viewport().rect().contains(cursor):

@@ -115,6 +115,7 @@ class MainWindow(Workbench):
         self.exporter.reported.connect(self.map_area.say)
         self.editing.table_pasted.connect(self.files.import_clipboard)
         self.catalogue.import_wanted.connect(self.files.choose_and_import)
+        self.site.terrain.import_wanted.connect(self.files.choose_and_import)
         self.properties.crs_wanted.connect(self.commands["crs"].trigger)
         self.properties.vertices_wanted.connect(self.editing.edit_coordinates)
         self.design.connection_wanted.connect(self._show_connection)

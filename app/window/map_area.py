@@ -10,6 +10,7 @@ from ..solving import SolveController
 from .toolbox import Toolbox
 
 _INFO_MS = 7000
+_OFFER_MS = 20_000
 _GAP_PX = 6
 _SCALE_BAR_PX = 220
 
@@ -27,7 +28,11 @@ class MapArea(QWidget):
         self.message = Notice(self, "Close", lambda: self.say(""))
         self.standing = Notice(self, "Solve again", solver.start)
         self.overlay = Notice(self, "Clear", lambda: canvas.show_overlay(None))
-        self._notices = (self.standing, self.overlay, self.message)
+        self.offer = Notice(self, "Share trenches", self._share_trenches)
+        self._notices = (self.standing, self.overlay, self.offer, self.message)
+        self._offer_ends = QTimer(self, singleShot=True, interval=_OFFER_MS)
+        self._offer_ends.timeout.connect(self._withdraw_offer)
+        self.toolbox.road.on_first = self._offer_shared_trenches
         self._fade = QTimer(self, singleShot=True, interval=_INFO_MS)
         self._fade.timeout.connect(self.message.button.click)
         document = canvas.document
@@ -35,6 +40,8 @@ class MapArea(QWidget):
         document.remarked.connect(self.warn)
         document.undo_stack.indexChanged.connect(self._drop_refusal)
         document.closing.connect(self.message.button.click)
+        document.closing.connect(self._withdraw_offer)
+        document.changed.connect(self._check_offer)
         solver.started.connect(self.message.button.click)
         solver.reported.connect(self.say)
         solver.failed.connect(self.warn)
@@ -66,6 +73,25 @@ class MapArea(QWidget):
             for notice in self._notices:
                 notice.restyle()
         super().changeEvent(event)
+
+    def _offer_shared_trenches(self) -> None:
+        if not self.canvas.document.project.rules.shared_trenches:
+            self.offer.say("Circuits along a road usually lie in one trench. At present, each pays for its own.")
+            self._offer_ends.start()
+            self._arrange()
+
+    def _share_trenches(self) -> None:
+        self.canvas.document.edit("Share trenches", lambda p: p.changed(rules=p.rules.changed(shared_trenches=True)))
+        self.say("Circuits now share trenches. Give their derating under Rules, and their price under Economics.")
+
+    def _check_offer(self) -> None:
+        project = self.canvas.document.project
+        if self.offer.text and (project.rules.shared_trenches or not project.roads):
+            self._withdraw_offer()
+
+    def _withdraw_offer(self) -> None:
+        self.offer.say("")
+        self._arrange()
 
     def _drop_refusal(self) -> None:
         if self._is_refusal:

@@ -19,7 +19,7 @@ from .workbench import Workbench
 
 _TITLED_TOOLS = ("tool_turbine", "tool_substation", "tool_zone")
 
-_LINK_COMMANDS = "size reroute - force ban free - select_feeder lock unlock limit"
+_LINK_COMMANDS = "size reroute profile - force ban free - select_feeder lock unlock limit"
 
 
 class Menus:
@@ -33,6 +33,7 @@ class Menus:
             bar.addMenu("&Draw"),
             "tool_select tool_pan tool_move tool_measure - tool_turbine tool_row tool_grid tool_substation "
             "tool_junction tool_connection - tool_zone tool_costly_zone tool_hole tool_boundary - "
+            "tool_road tool_line - "
             "snap_to_points snap_to_grid",
         )
         layout = self._menu(
@@ -116,7 +117,8 @@ class MainToolBar(QToolBar):
         self.toggleViewAction().setVisible(False)
         names = (
             "new open save import export.xlsx print - undo redo - tool_select tool_pan tool_move tool_measure fit - "
-            "tool_turbine tool_row tool_grid tool_substation tool_junction tool_zone tool_boundary tool_connect -"
+            "tool_turbine tool_row tool_grid tool_substation tool_junction tool_zone tool_boundary tool_road "
+            "tool_connect -"
         )
         commands.fill(self, names.split())
         self.colour_by = ChoiceBox()

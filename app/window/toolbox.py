@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QLabel, QLineEdit, QS
 from wfdesigner.edits.chains import add_hole, add_zone
 from wfdesigner.edits.hand_layout import connect
 from wfdesigner.edits.link_rules import set_link_rule
+from wfdesigner.edits.paths import add_line, add_road
 from wfdesigner.model import InputError, Junction, Point, Substation, Turbine
 
 from ..canvas.canvas import Canvas
@@ -19,6 +20,7 @@ from ..tables.attribute import read_number
 from ..tables.site_lists import Corner, coordinate_attributes, in_degrees
 from ..tools.areas import AreaTool, MeasureTool
 from ..tools.linking import PairTool
+from ..tools.paths import PathTool
 from ..tools.placing import AddNodeTool, ConnectionTool, GridTool, RowTool
 from ..tools.selecting import MoveTool, SelectTool
 from ..tools.tool import PanTool, PointTool, Tool
@@ -39,6 +41,7 @@ def _make_tools(canvas: Canvas) -> dict[str, Tool]:
         "costly_zone": AreaTool(canvas, "costly zone", partial(add_zone, costly=True)),
         "hole": AreaTool(canvas, "hole", add_hole),
         "boundary": AreaTool(canvas, "boundary", lambda project, points: project.changed(boundary=points)),
+        "line": PathTool(canvas, "line", add_line),
         "connect": PairTool(
             canvas, "Connect", "Click a turbine, then the node that it should send its power to.", connect, chains=True
         ),
@@ -80,7 +83,8 @@ class Toolbox(QWidget):
         super().__init__()
         self.canvas, self.document = canvas, canvas.document
         self.select = SelectTool(canvas)
-        self.tools = {"select": self.select, **_make_tools(canvas)}
+        self.road = PathTool(canvas, "road", add_road)
+        self.tools = {"select": self.select, "road": self.road, **_make_tools(canvas)}
         self.current = "select"
         self.hint, self.entry = _Hint(), QLineEdit()
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

@@ -29,7 +29,8 @@ def example_titles() -> dict[str, tuple[str, str]]:
             project.name,
             f"{counted(len(project.turbines), 'turbine')}, "
             + counted(len(project.substations), "substation site" if project.rules.max_substations else "substation")
-            + (", link limits" if project.rules.link_limits else ""),
+            + (", link limits" if project.rules.link_limits else "")
+            + (", roads and hills" if project.roads and project.terrain else ""),
         )
         for name, project in projects
     }
@@ -71,7 +72,7 @@ class WelcomePage(QWidget):
 
         examples = QGridLayout()
         examples.setHorizontalSpacing(14)
-        examples.addWidget(heading("Examples from the papers"), 0, 0, 1, 3)
+        examples.addWidget(heading("Examples"), 0, 0, 1, 3)
         self.solve_buttons: dict[str, QPushButton] = {}
         for row, (example, (title, summary)) in enumerate(example_titles().items(), 1):
             self.solve_buttons[example] = solve = QPushButton("Solve")

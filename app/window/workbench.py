@@ -72,6 +72,10 @@ class Workbench(QMainWindow):
         if self.has_project():
             self.docks.bring_up(self.docks.layers)
 
+    def show_profile(self) -> None:
+        self.docks.bring_up(self.docks.results)
+        self.results.setCurrentWidget(self.results.profile)
+
     def zoom_to_selection(self) -> None:
         self.canvas.zoom_to(self.document.selection.items)
 

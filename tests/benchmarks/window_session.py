@@ -56,7 +56,7 @@ class Session:
 
     def is_busy(self):
         window = self.window
-        is_working = window.solver.is_running or window.autosave.is_saving or self.canvas.area_painter.is_painting
+        is_working = window.solver.is_running or window.autosave.is_saving or self.canvas.is_painting
         return is_working or not window.assessor.is_current
 
     def pause(self):

@@ -93,7 +93,7 @@ class User:
         """Wait for the reference layers and the figures of the last edit, and give the figures."""
         self.wait(lambda: self.window.assessor.is_current and not self.canvas.library.is_reading)
         QApplication.processEvents()
-        self.wait(lambda: not self.canvas.area_painter.is_painting)
+        self.wait(lambda: not self.canvas.is_painting)
         return self.window.assessor.latest
 
     def pixel(self, place):

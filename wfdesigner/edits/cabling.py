@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from itertools import combinations, islice
 
-from wfdesigner.evaluation.cost_model import CableOption, best_option, cable_options
+from wfdesigner.evaluation.cost_model import CableOption, Rates, best_option, cable_options
 from wfdesigner.evaluation.network import LoadedLink, Network
 from wfdesigner.ground.site import Site
 from wfdesigner.model import InputError, Link, Point, Project
@@ -25,8 +25,16 @@ def option_for(options: list[CableOption], load_mw: float, design_mw: float = 0)
     return best_option(fitting, load_mw) or max(options, key=lambda option: option.capacity_mw)
 
 
-def with_cheapest_cable(link: LoadedLink, options: list[CableOption]) -> Link:
-    option = option_for(options, link.load_mw, link.design_mw)
+def options_in_trench(project: Project, link: LoadedLink, options: list[CableOption]) -> list[CableOption]:
+    """The same options, each derated for the circuits that would then lie in this link's trench."""
+    if not (others := link.circuits_in_trench - link.record.circuits):
+        return options
+    rates = Rates.of(project)
+    return [CableOption.of(project, rates, each.cable, each.circuits, each.circuits + others) for each in options]
+
+
+def with_cheapest_cable(project: Project, link: LoadedLink, options: list[CableOption]) -> Link:
+    option = option_for(options_in_trench(project, link, options), link.load_mw, link.design_mw)
     return link.record.changed(cable=option.cable.name, circuits=option.circuits)
 
 
@@ -58,7 +66,7 @@ def with_best_cables(site: Site, records: Iterable[Link]) -> tuple[Link, ...]:
     locked = {(record.from_id, record.to_id): record for record in project.rules.locked_links}
     free = [link for link in links if (link.record.from_id, link.record.to_id) not in locked]
     options = _best_cable_set(project, free, {record.cable for record in locked.values()})
-    sized = {link: with_cheapest_cable(link, options) for link in free}
+    sized = {link: with_cheapest_cable(project, link, options) for link in free}
     return tuple(sized.get(link, link.record) for link in links)
 
 

@@ -1,4 +1,4 @@
-"""The vertices of zones, their holes, the boundary and cable routes, all edited in the same way."""
+"""The vertices of zones, their holes, the boundary, roads, lines and cable routes, all edited in the same way."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,8 +6,10 @@ from typing import NamedTuple
 import shapely
 
 from wfdesigner.edits.hand_layout import links_with, replace_links
-from wfdesigner.edits.items import Item, link_key
+from wfdesigner.edits.items import SHAPED, Item, link_key
 from wfdesigner.edits.naming import numbered_names
+from wfdesigner.edits.paths import PATH_LISTS, paths_of, reshape_paths
+from wfdesigner.edits.resizing import keep_sized
 from wfdesigner.model import InputError, Point, Project, Zone
 
 
@@ -19,20 +21,31 @@ class Chain(NamedTuple):
 
     @property
     def is_closed(self) -> bool:
-        return self.item.kind != "link"
+        return self.item.kind in ("zone", "boundary")
+
+    @property
+    def is_route(self) -> bool:
+        """A route's two ends are its nodes, and are not among its vertices."""
+        return self.item.kind == "link"
+
+    @property
+    def vertex_noun(self) -> str:
+        return "corner" if self.is_closed else "bend" if self.is_route else "point"
 
 
 def chains_of(project: Project, item: Item) -> list[Chain]:
     if item.kind == "zone":
         return [Chain(item, number) for number in range(1 + len(project.zones[item.key].holes))]
-    return [Chain(item)] if item.kind in ("boundary", "link") else []
+    return [Chain(item)] if item.kind in SHAPED else []
 
 
 def vertices(project: Project, chain: Chain) -> tuple[Point, ...]:
-    """An outline's corners, each once, or a route's bends without its two ends."""
+    """An outline's corners, each once; a road's or a line's points; or a route's bends without its two ends."""
     item = chain.item
     if item.kind == "link":
         return next((link.route[1:-1] for link in links_with(project, [item.key])), ())
+    if item.kind in PATH_LISTS:
+        return tuple(paths_of(project, item.kind)[item.key].line)
     if item.kind == "boundary":
         return open_outline(project.boundary or ())
     zone = project.zones[item.key]
@@ -53,6 +66,8 @@ def set_vertices(project: Project, chain: Chain, points: Sequence[Point]) -> Pro
         return replace_links(
             project, {link_key(link): link.changed(route=(places[link.from_id], *points, places[link.to_id]))}
         )
+    if item.kind in PATH_LISTS:
+        return keep_sized(project, reshape_paths(project, item.kind, {item.key: points}))
     if len(points) < 3 and chain.number == 0:
         raise InputError("An area needs at least three corners. To remove it, select the whole of it and delete that.")
     if item.kind == "boundary":

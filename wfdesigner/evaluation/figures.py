@@ -19,6 +19,8 @@ class Problem:
         link_indices: The links concerned, as positions in the list of links that was evaluated.
         zone_names: The zones concerned.
         location: The place to look at, in project coordinates, where it is not a node.
+        road_indices: The roads concerned, as positions in `Project.roads`.
+        line_indices: The lines concerned, as positions in `Project.lines`.
     """
 
     rule: str
@@ -28,6 +30,8 @@ class Problem:
     link_indices: tuple[int, ...] = ()
     zone_names: tuple[str, ...] = ()
     location: Point | None = None
+    road_indices: tuple[int, ...] = ()
+    line_indices: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

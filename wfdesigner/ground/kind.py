@@ -73,6 +73,7 @@ class Trespass:
     fault: str
     xy: np.ndarray
     zone_names: tuple[str, ...] = ()
+    line_indices: tuple[int, ...] = ()
 
 
 class GroundKind:

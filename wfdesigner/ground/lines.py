@@ -111,7 +111,7 @@ class Lines(GroundKind):
                 fault = (
                     f"crosses {record.name} at {crossing.angle_deg:.1f}°, where the least is {record.min_angle_deg:g}°"
                 )
-                yield Trespass(crossing.route, fault, crossing.xy)
+                yield Trespass(crossing.route, fault, crossing.xy, line_indices=(crossing.line,))
         yield from self._lingering(survey)
 
     def _lingering(self, survey: Survey) -> Iterator[Trespass]:
@@ -128,7 +128,7 @@ class Lines(GroundKind):
                 is_bent = len(xy) > 2 and distance_to_segment_m(xy[0], xy[-1], xy).max() > COINCIDE_M
                 if stretch.length > _ONE_PLACE_M and (is_bent or not stretch.intersects(path)):
                     fault = f"comes within {record.standoff_m:g} m of {record.name}, and not straight across it"
-                    yield Trespass(route, fault, xy[len(xy) // 2])
+                    yield Trespass(route, fault, xy[len(xy) // 2], line_indices=(self._kept_off[at],))
                     break
 
 

@@ -16,12 +16,12 @@ def resource_path(*parts: str) -> Path:
 
 
 def example_names() -> list[str]:
-    """The names of the papers' farms, for `load_example`."""
+    """The names of the example farms, for `load_example`."""
     return sorted(path.stem for path in resource_path("examples").glob(f"*{PROJECT_SUFFIX}"))
 
 
 def load_example(name: str) -> Project:
-    """One of the papers' farms.
+    """An example farm: one from the papers, or the made-up `ridge-mixed`.
 
     Args:
         name: One of `example_names()`.

@@ -11,7 +11,7 @@ from wfdesigner_app.panels.cables_panel import winning_loads
 from wfdesigner_app.panels.dialogs import SolveOptionsDialog
 from wfdesigner_app.tables.cable_list import CableList
 from wfdesigner_app.tables.rule_lists import LinkLimitList
-from wfdesigner_app.tables.site_lists import LinkList, NodeList, ZoneList
+from wfdesigner_app.tables.site_lists import LineList, LinkList, NodeList, RoadList, ZoneList
 
 
 def test_every_field_of_the_model_has_a_place_in_the_window(qtbot):
@@ -27,7 +27,7 @@ def test_every_field_of_the_model_has_a_place_in_the_window(qtbot):
     link_tables = {"link_limits", "forced_links", "banned_links", "locked_links"}
     for record, shown in {
         model.Grid: in_forms("grid") | {"connection"},
-        model.Economics: in_forms("economics") | {"wind", "reliability"},
+        model.Economics: in_forms("economics") | {"wind", "reliability", "slope_costs"},
         model.Wind: in_forms("economics", "wind") | {"power_curve"},
         model.Reliability: in_forms("economics", "reliability"),
         model.Rules: in_forms("rules") | link_tables,
@@ -35,6 +35,8 @@ def test_every_field_of_the_model_has_a_place_in_the_window(qtbot):
         model.Substation: in_table(NodeList(model.Substation)),
         model.Junction: in_table(NodeList(model.Junction)),
         model.Zone: in_table(ZoneList()) | {"polygon"},
+        model.Road: in_table(RoadList()),
+        model.Line: in_table(LineList()),
         model.Cable: in_table(CableList()),
         model.LinkLimit: in_table(LinkLimitList()),
         model.Link: in_table(LinkList()) | {"from_id", "to_id", "route"},
@@ -222,3 +224,23 @@ def test_the_catalogue_shows_use_name_and_carries_first(user):
     view = user.window.catalogue.table.view
     shown = view.headings(map(view.horizontalHeader().logicalIndex, range(3)))
     assert shown == ["Use", "Name", "Carries (turbines)"]
+
+
+def test_the_derating_and_the_slope_costs_are_typed(user):
+    user.open(cabled_farm())
+    design = user.window.design
+    design.setCurrentIndex(2)
+    form = design.forms["Roads, trenches and slopes"].form
+    box = form.editors["trench_derating"]
+    assert not box.isEnabled()
+    form.editors["shared_trenches"].click()
+    user.type("100, 82,5 %; 70", into=box)
+    assert (user.project.rules.trench_derating, box.text()) == ((1, 0.825, 0.7), "100, 82.5, 70")
+    for text, reason in (("100,85", "such as 100, 85, 75"), ("80, 90", "fall"), ("1, 0.85", "percentages")):
+        user.type(text, into=box)
+        assert reason in form.fault.text()
+    user.type("", into=box)
+    assert user.project.rules.trench_derating == ()
+    design.setCurrentIndex(1)
+    user.paste(design.slopes.view, "30\t2.2\n15\t1.4")
+    assert user.project.economics.slope_costs == ((15, 1.4), (30, 2.2))

@@ -47,7 +47,7 @@ def test_bends_are_added_dragged_and_straightened(user):
     user.drag((1300, 0), (1300, 400))
     user.drag((1300, 400), (1500, -400))
     assert user.project.links[0].route == ((2000, 0), (1500, -400), (1000, 0))
-    user.choose_from_menu((1850, -120), "Take the shortest route")
+    user.choose_from_menu((1850, -120), "Take the best route")
     assert user.project.links[0].route == ((2000, 0), (1000, 0))
 
 

@@ -79,7 +79,7 @@ class RoadsReach(_Precheck):
                 message += f" The next road is {_metres(gap.length)} away."
                 place = site.location(shapely.get_coordinates(gap).mean(axis=0))
             problem = _problem(self.name, site, nodes, f"{message} Join them, or draw another road.", is_fatal)
-            yield replace(problem, location=place)
+            yield replace(problem, location=place, road_indices=tuple(np.flatnonzero(own).tolist()))
 
 
 def _metres(distance_m: float) -> str:
@@ -130,9 +130,8 @@ class LinesKeepOff(_Precheck):
             if distance_m < max(record.standoff_m, COINCIDE_M) and at not in on_road:
                 where = f"inside the stand-off of {record.standoff_m:g} m from" if record.standoff_m else "on"
                 cure = "Move it" + ", or lower the stand-off" * bool(record.standoff_m)
-                yield Problem(
-                    BAD_INPUT, f"{site.ids[at]} stands {where} {record.name}. {cure}.", node_ids=(site.ids[at],)
-                )
+                message = f"{site.ids[at]} stands {where} {record.name}. {cure}."
+                yield Problem(BAD_INPUT, message, node_ids=(site.ids[at],), line_indices=(line,))
 
 
 class TrenchLimit(Rule):

@@ -66,7 +66,8 @@ class FreeSpace(Rule):
         for trespass in network.site.ground.trespasses(network.survey):
             link = network.links[trespass.route]
             problem = network.problem(self.name, f"{link.record.label} {trespass.fault}. Reroute it.", [link])
-            yield replace(problem, zone_names=trespass.zone_names, location=network.site.location(trespass.xy))
+            problem = replace(problem, zone_names=trespass.zone_names, line_indices=trespass.line_indices)
+            yield replace(problem, location=network.site.location(trespass.xy))
 
 
 class Clearance(Rule):
