@@ -116,3 +116,10 @@ def test_with_detours_off_a_cable_may_not_swing_aside_though_that_adds_little_le
     project = farm([(1000, 0)], rules={"detours": False})
     link = Link(from_id="T1", to_id="S1", cable="thin", route=[(1000, 0), (500, aside_m), (0, 0)])
     assert evaluate(project, [link]).is_valid == is_valid
+
+
+def test_a_route_that_leaves_a_costly_zone_along_its_edge_pays_only_for_the_way_out():
+    zone = Zone(name="Rock", kind="costly", polygon=[(500, 0), (1500, 0), (1500, 900), (500, 900)], cost_multiplier=3)
+    project = farm([(1000, 100)], zones=[zone], economics={"trench_cost_per_m": 10})
+    link = Link(from_id="T1", to_id="S1", cable="thin", route=[(1000, 100), (1000, 0), (0, 0)])
+    assert evaluate(project, [link]).costs.costly_zones == pytest.approx(100 * 20)

@@ -42,10 +42,8 @@ class CostlyZones(GroundKind):
         pieces, passage = shapely.get_parts(inside, return_index=True)
         # A piece that only runs along the edge is not inside.
         counts = self._interiors.meet(zone[passage], pieces)
-        lengths_m = np.bincount(passage[counts], shapely.length(pieces[counts]), len(route))
         stretches = np.bincount(passage[counts], minlength=len(route))
-        if len(route) and (survey.relief or (survey.pieces.corridor >= 0).any() or (survey.pieces.share < 1).any()):
-            lengths_m = self._paid_m(survey, route * len(self._areas) + zone)
+        lengths_m = self._paid_m(survey, route * len(self._areas) + zone)
         for at in np.flatnonzero(stretches).tolist():
             by_length, by_stretch = self._items[zone[at]]
             survey.charge(route[at], by_length, float(lengths_m[at]))
@@ -54,6 +52,7 @@ class CostlyZones(GroundKind):
     def _paid_m(self, survey: Survey, passages: np.ndarray) -> np.ndarray:
         """For each passage, by its rising key: the metres along the ground, off the roads, that its route pays for."""
         pieces = survey.pieces.across_country
+        pieces = pieces[np.isin(pieces.route, passages // len(self._areas))]
         if not len(pieces):
             return np.zeros(len(passages))
         lines = shapely.linestrings(pieces.segments)

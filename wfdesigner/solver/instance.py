@@ -175,7 +175,10 @@ class Instance:
     @cached_property
     def typical_cost(self) -> float:
         """Of a link between neighbours. It sets the scale of temperatures, penalties and tolerances."""
-        cost = self.spacing_m * self.route_cost_per_m(self.heaviest_mw / 2)
+        ground = self.site.ground
+        cost = self.spacing_m * (
+            self.route_cost_per_m(self.heaviest_mw / 2) + (ground.base_price_per_m - ground.least_price_per_m)
+        )
         return cost or max(self.economics.feeder_bay_cost, self.economics.branch_cost, 1.0)
 
     def cable_costs(self, route_m: np.ndarray, load_mw: np.ndarray, design_mw: np.ndarray) -> np.ndarray:

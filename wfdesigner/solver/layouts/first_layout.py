@@ -26,6 +26,8 @@ _MOST_ATTEMPTS = 12
 _DETOUR_SHARE = 0.03
 # Joining a group takes the cube of its size, and no real cable carries so many turbines.
 _LARGEST_GROUP = 100
+# From so many turbines on, a quick first layout matters more than full feeders.
+_LARGE_FARM = 100
 
 
 def first_layout(instance: Instance) -> Layout | None:
@@ -45,8 +47,12 @@ def sweeps(instance: Instance, chosen: SubstationSet) -> Iterator[list[DraftLink
     substations = sorted(chosen)
     turbines = _turbines_to_join(instance, substations)
     size = instance.most_turbines
-    if not instance.rules.feeder_count and all(s.max_feeders is None for s in instance.project.substations):
+    is_unlimited = not instance.rules.feeder_count and all(s.max_feeders is None for s in instance.project.substations)
+    if is_unlimited:
         size = min(size, max(_LARGEST_GROUP, instance.rules.min_turbines_per_feeder or 0))
+    if is_unlimited and instance.rules.shared_trenches and instance.turbine_count > _LARGE_FARM:
+        # Some feeder of a large farm is sure to lie in a crowded trench, and each sweep that fails takes seconds.
+        size = max(math.floor(size * min(instance.rules.trench_derating, default=1)), 1)
     if not turbines:
         yield []
         return

@@ -153,7 +153,8 @@ class Search:
         self._other_routes.append(other_routes(self.instance, links, nodes, self.annealer.pool.by_pair, self.random))
         kept = [(link.pair, link.route) for link in (*links, *(best.links if best else ()))]
         self.annealer.renew_pool([*kept, *chain.from_iterable(self._other_routes)])
-        self._rerouted, self._idle = current, 0
+        # What was seen is known by numbers in the old pool.
+        self._rerouted, self._idle, self._seen = current, 0, set()
         if current:
             self._improve_region(current, nodes)
         return current is not None
