@@ -10,7 +10,9 @@ from support.deliverables import farm_with_every_cost, hill_farm, with_layout
 from support.farms import farm
 from wfdesigner import Link, Road, Scenario, bill_of_materials, evaluate
 from wfdesigner.checks.scenarios import compare_scenarios
+from wfdesigner.edits.cabling import with_best_cables
 from wfdesigner.evaluation.trenches import Trenches
+from wfdesigner.ground.site import Site
 
 # Metres on the ground for a metre eastwards on the slope.
 SLOPE = math.hypot(1, 0.2)
@@ -105,3 +107,11 @@ def test_scenarios_tell_trench_from_route_and_see_other_ground():
     assert figures["Trench length (km)"] == pytest.approx((2.2 + 1.5 * SLOPE, 6.8))
     inputs = {row[0]: row[1:] for row in report.table("Inputs that differ").rows}
     assert (inputs["roads"], inputs["terrain"]) == (("3 items", "1 item"), ("25 × 13 samples", "not set"))
+
+
+@pytest.mark.parametrize("max_cable_types", [None, 1])
+def test_the_methods_size_each_cable_for_its_trench(max_cable_types):
+    """A turbine draws 58 A. The thin cable, which is cheaper, keeps 48 A and the thick one 96 A."""
+    project = hill_farm(trench_derating=(1, 0.4), objective="investment", max_cable_types=max_cable_types)
+    assert {link.cable for link in with_best_cables(Site(project), project.links)} == {"thick"}
+    assert {link.cable for link in with_best_cables(Site(project), project.links[:1])} == {"thin"}

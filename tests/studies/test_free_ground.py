@@ -53,7 +53,9 @@ def test_a_place_is_within_reach_of_a_road_that_leads_to_turbines(reach_m, for_j
 
 def test_candidate_sites_stand_on_the_roads_where_cables_must_keep_to_them():
     project = hill_farm(off_road_m=0)
-    project = project.changed(turbines=[project.turbines[0].changed(x=800, y=0), project.turbines[1]], lines=None, result=None)
+    project = project.changed(
+        turbines=[project.turbines[0].changed(x=800, y=0), project.turbines[1]], lines=None, result=None
+    )
     design = run_study(project, "candidates", spacing_m=200).best.project
     roads = shapely.MultiLineString([road.line for road in project.roads])
     assert len(design.substations) > 2

@@ -1,5 +1,6 @@
 """Turning a chosen tree into links: a route and a cable for each."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 from itertools import combinations, islice
 
@@ -77,12 +78,17 @@ def _best_cable_set(project: Project, links: list[LoadedLink], required: Collect
     names = [name for name in dict.fromkeys(option.cable.name for option in by_size) if name not in required]
     if not limit or len(names) + len(required) <= limit:
         return options
-    metres: dict[tuple[float, float], float] = {}
+    metres: dict[tuple[int, tuple[float, float]], float] = defaultdict(float)
+    derated: dict[int, list[CableOption]] = {}
     for link in links:
-        metres[link.load_mw, link.design_mw] = metres.get((link.load_mw, link.design_mw), 0) + link.cable_m
+        others = link.circuits_in_trench - link.record.circuits
+        metres[others, (link.load_mw, link.design_mw)] += link.cable_m
+        derated[others] = derated.get(others) or options_in_trench(project, link, options)
 
     def overloads_and_cost(offered: list[CableOption]) -> tuple[int, float]:
-        chosen = [(option_for(offered, *loads), loads, length) for loads, length in metres.items()]
+        cables = {option.cable.name for option in offered}
+        within = {others: [one for one in own if one.cable.name in cables] for others, own in derated.items()}
+        chosen = [(option_for(within[others], *loads), loads, length) for (others, loads), length in metres.items()]
         return (
             sum(option.capacity_mw < design_mw for option, (_, design_mw), _ in chosen),
             sum(option.cost_per_m(load_mw) * length for option, (load_mw, _), length in chosen),

@@ -17,7 +17,9 @@ class OpenTrench(GroundKind):
 
     def __init__(self, placed: Placed) -> None:
         title = "Trench in open ground" if placed.project.roads else "Trench"
-        self.item = Item("trench", None, "", title, f"{title} (m)", "m", base_price_per_m, ProjectInputs(placed.project))
+        self.item = Item(
+            "trench", None, "", title, f"{title} (m)", "m", base_price_per_m, ProjectInputs(placed.project)
+        )
         self.least_price_per_m = self.item.unit_price
 
     @staticmethod

@@ -11,8 +11,8 @@ from itertools import chain, combinations, count, islice
 
 import numpy as np
 
-from wfdesigner.edits.cabling import option_for, routed_link, usable_options
-from wfdesigner.evaluation.cost_model import CableOption, Rates, metre_cost
+from wfdesigner.edits.cabling import option_for, routed_link, usable_options, with_cheapest_cable
+from wfdesigner.evaluation.cost_model import CableOption, metre_cost
 from wfdesigner.evaluation.evaluator import evaluate_network
 from wfdesigner.evaluation.figures import Evaluation
 from wfdesigner.evaluation.network import LoadedLink, Network
@@ -74,19 +74,14 @@ class Design:
         return Design(project, (*kept, *new.values()))._sized_for_trenches()
 
     def _sized_for_trenches(self) -> "Design":
-        """New routes may join or leave a trench, which changes what the cables in it can carry."""
+        """A new route may join a trench, and so derate the cables in it until they are too thin."""
         network, rules = self.network, self.project.rules
         if not (rules.shared_trenches and rules.trench_derating) or network.faults:
             return self
-        rates, locked, links = Rates.of(self.project), {link.from_id for link in rules.locked_links}, list(self.links)
+        locked, links = {link.from_id for link in rules.locked_links}, list(self.links)
         for link in network.links:
             if link.design_mw > link.option.capacity_mw and link.record.from_id not in locked:
-                cables = dict.fromkeys(option.cable for option in self.options)
-                circuits = link.record.circuits, link.circuits_in_trench
-                derated = [CableOption.of(self.project, rates, cable, *circuits) for cable in cables]
-                links[link.index] = link.record.changed(
-                    cable=option_for(derated, link.load_mw, link.design_mw).cable.name
-                )
+                links[link.index] = with_cheapest_cable(self.project, link, self.options)
         return self if tuple(links) == self.links else Design(self.project, tuple(links))
 
 
