@@ -122,6 +122,15 @@ class Trial:
         found = len(project["turbines"]), len(project["substations"]), project.get("crs")
         expect(found == (4, 1, "EPSG:32631"), f"The GeoPackage was read as {found}.")
         print("  imported a GeoPackage", flush=True)
+        self._import_terrain(project["turbines"][0])
+
+    def _import_terrain(self, turbine: dict[str, float]) -> None:
+        """An ESRI grid, which needs rasterio's own GDAL."""
+        header = f"ncols 2\nnrows 2\nxllcenter {turbine['x'] - 500}\nyllcenter {turbine['y'] - 500}\ncellsize 1000\n"
+        (self.home / "hill.asc").write_text(f"{header}10 20\n30 40\n", encoding="ascii")
+        self.call(self.program, "import", "hill.asc", "--into", "imported.wfd", "-o", "hilly.wfd")
+        expect("terrain" in read_json(self.home / "hilly.wfd"), "The ESRI grid gave no terrain.")
+        print("  imported a terrain", flush=True)
 
     def kernels_are_cached(self) -> None:
         def cached() -> dict[Path, int]:

@@ -14,6 +14,7 @@ from wfdesigner.model import InputError, Project
 from wfdesigner.wording import counted
 
 from ..waiting import prepared
+from .ground_preview import GroundPreview
 
 # The window's own mode, beside those of `import_files`.
 NEW_PROJECT = "new"
@@ -26,7 +27,7 @@ class ChosenImport(NamedTuple):
 
 def replaces_site(mode: str, base: Project, imported: Project) -> bool:
     """Whether the project is now about another farm. A file of cables alone replaces no site."""
-    parts = ("nodes", "zones", "boundary")
+    parts = ("nodes", "zones", "boundary", "roads", "lines", "terrain")
     return mode == "replace" and any(getattr(base, part) != getattr(imported, part) for part in parts)
 
 
@@ -40,11 +41,13 @@ class Attempt(threading.Thread):
         self.project: Project | None = None
         self.error: InputError | None = None
         self.summary = ""
+        self.ground: GroundPreview | None = None
 
     def run(self) -> None:
         try:
             project = self._imported()
             self.summary = f"After the import, the project has {contents(project)}.{self._layout_words(project)}"
+            self.ground = GroundPreview(project)
             self.project = prepared(project)
         except InputError as error:
             self.error = error

@@ -37,6 +37,7 @@ from .table_preview import TablePreview
 _FILE_KINDS = {
     "Spreadsheets and text": "*.xlsx *.xlsm *.xlsb *.xls *.ods *.csv *.tsv *.txt *.dat *.turb",
     "GIS and CAD": "*.geojson *.json *.kml *.kmz *.shp *.zip *.gpkg *.dxf",
+    "Terrain": "*.tif *.tiff *.asc *.flt *.bil *.adf *.grd *.nc",
     "windIO and ORBIT": "*.yaml *.yml",
     "wfdesigner projects": "*.wfd",
 }
@@ -174,7 +175,7 @@ class ImportDialog(QDialog):
         self._show_register(attempt, asked)
         if self.project is not None:
             self._say(attempt.summary, theme.info_paper, None)
-            self.map.show_project(self.project, attempt.base)
+            self.map.show_project(self.project, attempt.base, attempt.ground)
         else:
             self._say(str(attempt.error), theme.warning_paper if asked else theme.error_paper, asked)
             self.map.show_message(

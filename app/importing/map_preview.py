@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF, QTransform
 
 from wfdesigner.geometry.projection import Plane
 from wfdesigner.io.cable_styles import cable_styles
@@ -14,6 +14,7 @@ from wfdesigner.io.importing.plausibility import place_words
 from wfdesigner.model import Node, Project, Substation
 
 from ..theme import current_theme, translucent
+from .ground_preview import GroundPreview
 from .zooming_map import ZoomingMap
 
 
@@ -23,21 +24,23 @@ class MapPreview(ZoomingMap):
         self.project: Project | None = None
         self._message = self._caption = ""
         self._old: set[Node] = set()
+        self.ground: GroundPreview | None = None
         self._plane = Plane(None, (0, 0))
 
     def show_message(self, text: str) -> None:
         self.project, self._message = None, text
         self.update()
 
-    def show_project(self, project: Project, before: Project) -> None:
+    def show_project(self, project: Project, before: Project, ground: GroundPreview | None = None) -> None:
         """What `before` already had is drawn faintly."""
         rings = [*(project.boundary or ()), *(point for zone in project.zones for point in zone.polygon)]
         points = [*((node.x, node.y) for node in project.nodes), *(project.boundary or ())] or rings
-        if not points:
+        self.ground = ground or GroundPreview(project)
+        if not points and not len(self.ground.extent_m):
             self.show_message("There are no places to show.")
             return
         self.project, self._old, self._plane = project, set(before.nodes), Plane.of(project)
-        metres = self._plane.to_metres(points)
+        metres = np.vstack([self._plane.to_metres(points), self.ground.extent_m])
         self._caption = "Local coordinates"
         if project.crs:
             self._caption = place_words(rough_degrees(np.array([self._plane.origin]), project.crs)[0])
@@ -55,9 +58,14 @@ class MapPreview(ZoomingMap):
                 painter.setPen(QColor(theme.faint_ink))
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self._message)
                 return
+            if self.ground:
+                (x, y), scale = self.to_pixels(np.zeros(2)), self.pixels_per_m
+                self.ground.draw(painter, QTransform(scale, 0, 0, -scale, x, y))
             self._draw_areas_and_cables(painter, self.project)
             self._draw_nodes(painter, self.project)
             self._draw_scale(painter)
+            if self.ground:
+                self.ground.draw_key(painter)
 
     def _draw_areas_and_cables(self, painter: QPainter, project: Project) -> None:
         theme = current_theme()

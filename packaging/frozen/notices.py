@@ -20,7 +20,9 @@ the addresses given with it.
 
 Parts that come inside others:
 - With cbcbox: OpenBLAS and SuiteSparse AMD (BSD 3-Clause), and GCC's runtime (GPL 3 with the runtime exception).
-- With pyogrio: GDAL (MIT) and the libraries that it is built with; see https://gdal.org/en/stable/license.html.
+- With pyogrio and rasterio: GDAL (MIT) and the libraries that it is built with; see
+  https://gdal.org/en/stable/license.html.
+- With h5py: HDF5 (BSD 3-Clause).
 - With Qt: the parts listed at https://doc.qt.io/qt-6/licenses-used-in-qt.html.
 - With QtAwesome: icon fonts, under the licences that its description names.
 """

@@ -17,12 +17,17 @@ analysis = Analysis(
     hiddenimports=[
         *collect_submodules("wfdesigner"),
         *collect_submodules("wfdesigner_app"),
-        # pyogrio's compiled modules import each other, which PyInstaller cannot see.
+        # pyogrio's and rasterio's compiled modules import each other, which PyInstaller cannot see.
         *collect_submodules("pyogrio", lambda name: ".tests" not in name),
+        *collect_submodules("rasterio", lambda name: ".rio" not in name),
         "wfdesigner_resources",
         "_cffi_backend",
     ],
-    datas=[*collect_data_files("wfdesigner_resources"), *collect_data_files("pyogrio", excludes=["tests"])],
+    datas=[
+        *collect_data_files("wfdesigner_resources"),
+        *collect_data_files("pyogrio", excludes=["tests"]),
+        *collect_data_files("rasterio", includes=["gdal_data", "proj_data"]),
+    ],
     # readline is under the GPL, and nothing here prompts.
     excludes=["readline", "tkinter", "setuptools", "pip"],
     # numba caches only functions whose source file it can find.

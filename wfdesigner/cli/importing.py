@@ -25,8 +25,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "import",
         help="make a project from spreadsheets, GIS and CAD files",
         description="Read sites, catalogues and layouts from xlsx, xlsb, xls, ods, CSV, text, GeoJSON, KML, KMZ, "
-        "shapefiles, GeoPackage, DXF, windIO and ORBIT files. What the files lack is filled with defaults, "
-        "which are listed.",
+        "shapefiles, GeoPackage, DXF, windIO and ORBIT files; roads and lines from GIS and CAD files; and terrain "
+        "from GeoTIFF, ESRI, Surfer and NetCDF grids. What the files lack is filled with defaults, which are listed.",
         allow_abbrev=False,
     )
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE")

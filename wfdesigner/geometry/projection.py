@@ -69,7 +69,9 @@ class Plane:
     def of(cls, project: Project) -> "Plane":
         nodes = project.turbines or project.nodes
         outlines = chain(project.boundary or (), *(zone.polygon for zone in project.zones))
-        points = np.array([(node.x, node.y) for node in nodes] or list(outlines) or [(0, 0)], dtype=float)
+        points = np.array(
+            [(node.x, node.y) for node in nodes] or list(outlines) or ground_points(project) or [(0, 0)], dtype=float
+        )
         if is_geographic(project.crs):
             # Unwrapped about the first point, for a site that straddles the 180th meridian.
             points[:, 0] = points[0, 0] + (points[:, 0] - points[0, 0] + 180) % 360 - 180
@@ -105,6 +107,16 @@ class Plane:
         if self.crs is not None and self.corrects_grid:
             return _ground_under(self.crs, self.origin).to_grid(points)
         return np.asarray(points / metres_per_unit(self.crs) + self.origin)
+
+
+def ground_points(project: Project) -> list[Point]:
+    """Where the roads, lines or terrain are, for a project that has nothing else yet."""
+    points = [road.line[0] for road in project.roads] or [each.line[0] for each in project.lines]
+    if points or project.terrain is None:
+        return points
+    terrain = project.terrain
+    x, y = (np.multiply(terrain.samples().shape[::-1], terrain.step) / 2 + terrain.origin).tolist()
+    return [(x, y)]
 
 
 def metres_per_unit(crs: str | None) -> float:

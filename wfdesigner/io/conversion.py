@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfdesigner.geometry.projection import Plane, is_geographic, parse_crs, through, unprojection
+from wfdesigner.geometry.projection import Plane, ground_points, is_geographic, parse_crs, through, unprojection
 from wfdesigner.io.crs import WGS84, utm_crs
 from wfdesigner.io.datum_shifts import DatumShift, best_shift, share_a_datum
 from wfdesigner.model import InputError, Point, Project
@@ -116,7 +116,7 @@ def _mean_degrees(degrees: np.ndarray) -> Point | None:
 def site_of(project: Project) -> Point | None:
     """The place that a project's datum shifts are chosen for. None without a site or a CRS."""
     points = [(node.x, node.y) for node in project.turbines or project.nodes]
-    points = points or list(project.boundary or (zone.polygon[0] for zone in project.zones))
+    points = points or list(project.boundary or (zone.polygon[0] for zone in project.zones)) or ground_points(project)
     return site_at(np.array(points, dtype=float).reshape(-1, 2), project.crs)
 
 

@@ -9,6 +9,8 @@ import shapely
 
 from wfdesigner.io.gis import osm
 from wfdesigner.io.gis.features import TRENCH_KIND, Feature
+from wfdesigner.io.gis.line_clues import line_role_named
+from wfdesigner.io.gis.line_fields import role_by_fields
 from wfdesigner.io.reading.findings import NODE_ROLES
 from wfdesigner.io.reading.words import has_word, is_only_role, node_role_named, plain_words, roles_named
 from wfdesigner.io.tables.headers import NOT_AN_ID
@@ -32,6 +34,8 @@ class Clue:
     # Shared by the features that are told alike.
     label: str
     role: str | None
+    # What a line with no role is, unless it joins nodes as a cable does.
+    hint: str | None = None
 
 
 def clues_to(features: list[Feature], stem: str, allowed: Mapping[str, Collection[str]]) -> list[Clue]:
@@ -47,7 +51,8 @@ def clues_to(features: list[Feature], stem: str, allowed: Mapping[str, Collectio
     for (name, form), members in sorted(layers.items(), key=lambda item: item[0][1] != "points"):
         # Beside turbines, "OSS" in the file's name does not make every outline a substation.
         is_misleading = has_turbines and form == "areas" and "substation" in roles_named(stem)
-        found = _Layer(name, form, members, stem, allowed[form]).clues(trusts_stem=not is_misleading)
+        layer = _Layer(name, form, members, stem, allowed[form], is_among_lines=(name, "lines") in layers)
+        found = layer.clues(trusts_stem=not is_misleading)
         has_turbines = has_turbines or any(clue.form == "points" and clue.role in (None, "turbine") for clue in found)
         clues |= {id(feature): clue for feature, clue in zip(members, found, strict=True)}
     return [clues[id(feature)] for feature in features]
@@ -65,7 +70,17 @@ def _is_fence(feature: Feature) -> bool:
 class _Layer:
     """The features of one form in one layer."""
 
-    def __init__(self, name: str, form: str, features: list[Feature], stem: str, allowed: Collection[str]) -> None:
+    def __init__(
+        self,
+        name: str,
+        form: str,
+        features: list[Feature],
+        stem: str,
+        allowed: Collection[str],
+        *,
+        is_among_lines: bool,
+    ) -> None:
+        self.is_among_lines = is_among_lines
         self.name, self.form, self.features, self.stem, self.allowed = name, form, features, stem, allowed
         sample = features[:: len(features) // _SAMPLE_SIZE + 1]
         texts: dict[str, list[str]] = defaultdict(list)
@@ -113,7 +128,34 @@ class _Layer:
             for title in folders + [self.stem] * trusts_stem
             if not self._is_outvoted(title, [*names.values()], told)
         ]
-        return [clue or self._by_titles(feature, titles) for clue, feature in zip(own, self.features, strict=True)]
+        clues = [clue or self._by_titles(feature, titles) for clue, feature in zip(own, self.features, strict=True)]
+        return [
+            clue if clue.role else self._as_road_or_crossing(feature, clue, folders) or clue
+            for clue, feature in zip(clues, self.features, strict=True)
+        ]
+
+    def _as_road_or_crossing(self, feature: Feature, clue: Clue, folders: list[str]) -> Clue | None:
+        title = self.name or self.stem
+        titles = [*folders, *[self.stem] * (title == self.stem)]
+        if self.form != "lines":
+            # On a layer of roads, a point is no turbine. In CAD a closed line comes as an area.
+            if (named := next(filter(None, map(line_role_named, titles)), None)) and named[1]:
+                is_loop = named[0] == "road" and self.is_among_lines and not {"hatch", "circle"} & {*feature.properties}
+                role = "ignore" if self.form == "points" and self.is_among_lines else "road" if is_loop else None
+                return Clue(self.form, title, role) if role else None
+            return None
+        kinds = [(_text(feature, key), key) for key in self.kind_keys]
+        for text, key in [*kinds, *((text, "") for text in titles)]:
+            if named := line_role_named(text):
+                feature.role_keys += (key,)
+                label = text if key else title
+                return Clue(self.form, label, named[0]) if named[1] else Clue(self.form, label, None, named[0])
+        if role := role_by_fields(feature.properties):
+            feature.role_keys += tuple(self.kind_keys)
+            return Clue(self.form, f"{clue.label} marked as {role}".strip(), role)
+        if feature.name_key and (named := line_role_named(_text(feature, feature.name_key))):
+            return Clue(self.form, f"named as {named[0]}", None, named[0])
+        return None
 
     def _by_attributes(self, feature: Feature) -> Clue | None:
         given = feature.properties
@@ -122,7 +164,7 @@ class _Layer:
         tagged = osm.tagged_role(given, self.form)
         if tagged:
             feature.properties = osm.without_false_friends(given)
-            feature.role_keys = tuple(key for key in given if key.endswith(osm.TAGS_OF_A_ROLE))
+            feature.role_keys = tuple(key for key in given if key.endswith((*osm.TAGS_OF_A_ROLE, *osm.TAGS_OF_A_WAY)))
         kinds = [key for key in self.kind_keys if not tagged or plain_words(key) in ("kind", "role")]
         plain = [key for key in self.other_keys if not tagged and _is_a_role(_text(feature, key))]
         for key in (*kinds, *plain):

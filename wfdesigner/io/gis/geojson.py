@@ -111,7 +111,12 @@ def _polygon(outlines: list[Any]) -> shapely.Polygon:
     return shapely.Polygon(outlines[0], [hole for hole in outlines[1:] if len(hole)])
 
 
-_BUILDERS = {"point": shapely.Point, "linestring": shapely.LineString, "polygon": _polygon}
+def _line(points: Any) -> shapely.LineString:
+    """One of a single point is kept, so that the import can say what it was meant to be and name the cure."""
+    return shapely.LineString([points[0]] * 2 if len(points) == 1 else points)
+
+
+_BUILDERS = {"point": shapely.Point, "linestring": _line, "polygon": _polygon}
 
 
 def _flat(coordinates: Any) -> Any:

@@ -22,6 +22,19 @@ _OTHER_EQUIPMENT = re.compile(
 _LEAST_EXPORT_V = 100_000
 _OUTPUT = "generator:output:electricity"
 TAGS_OF_A_ROLE = ("power", "generator:source", "generator:method", "plant:source", "plant:method")
+TAGS_OF_A_WAY = ("highway", "railway", "waterway", "man_made", "fclass")
+# Cables are laid along minor roads, and bored under main ones.
+_WAYS = {
+    "highway": {
+        "road": "secondary|tertiary|unclassified|residential|living_street|service|track(_grade.)?|road"
+        "|construction|proposed",
+        "crossing": "motorway|trunk|primary",
+        "ignore": "footway|path|steps|cycleway|bridleway|pedestrian|platform|corridor|raceway|abandoned",
+    },
+    "railway": {"crossing": "rail|light_rail|narrow_gauge|tram|preserved|disused", "ignore": "abandoned|razed|subway"},
+    "waterway": {"crossing": "river|stream|canal|ditch|drain"},
+    "man_made": {"crossing": "pipeline"},
+}
 
 
 def unpacked(properties: dict[str, Any]) -> dict[str, Any]:
@@ -68,9 +81,19 @@ def tagged_role(tags: dict[str, Any], form: str) -> tuple[str, str] | None:
     elif _OTHER_EQUIPMENT.fullmatch(power):
         label, role = f"power {power}", "ignore"
     else:
-        return None
+        return _way_role(tags) if form == "lines" else None
     words = [stage, None if is_wind else source[:30], label]
     return " ".join(filter(None, words)), "ignore" if stage in _GONE else role
+
+
+def _way_role(tags: dict[str, Any]) -> tuple[str, str] | None:
+    """Geofabrik's shapefiles have each of these tags' values under "fclass"."""
+    for key, roles in _WAYS.items():
+        value = str(tags.get(key) or tags.get("fclass") or "").removesuffix("_link")
+        for role, pattern in roles.items():
+            if re.fullmatch(pattern, value):
+                return value if key == "man_made" else f"{key} {value}", role
+    return None
 
 
 def without_false_friends(tags: dict[str, Any]) -> dict[str, Any]:

@@ -16,12 +16,18 @@ from wfdesigner.wording import counted, listed
 _KEEP_OUT = {"zone": "Forbidden zones", "boundary": "Site boundary", "ignore": "Leave out"}
 ROLES = {
     "points": {**POINT_ROLES, "zone": "Obstacles to keep clear of"},
-    "lines": {"cable": "Cable routes", **_KEEP_OUT},
+    "lines": {
+        "cable": "Cable routes",
+        "road": "Roads to lay cables along",
+        "crossing": "Lines to cross with care",
+        **_KEEP_OUT,
+    },
     "areas": {
         "costly": "Costly zones",
         **_KEEP_OUT,
         "turbine": "Turbines, at the centres",
         "substation": "Substations, at the centres",
+        "road": "Roads, along the outlines",
     },
 }
 
@@ -30,6 +36,7 @@ def classify(sets: list[FeatureSet], subject: Subject) -> list[Findings]:
     groups: dict[tuple[int, str, str], list[Feature]] = defaultdict(list)
     defaults: dict[tuple[int, str, str], str | None] = {}
     stem = subject.path[0].rpartition(".")[0]
+    hints: dict[tuple[int, str, str], str | None] = {}
     for number, found in enumerate(sets):
         for note in found.notes:
             subject.note(note)
@@ -37,6 +44,7 @@ def classify(sets: list[FeatureSet], subject: Subject) -> list[Findings]:
         for feature, clue in zip(found.features, clues, strict=True):
             groups[number, clue.form, clue.label].append(feature)
             defaults[number, clue.form, clue.label] = clue.role
+            hints[number, clue.form, clue.label] = clue.hint
     if not groups:
         raise subject.error("it holds no points, lines or areas.")
     groups = _of_one_farm(groups, defaults, sets, subject)
@@ -56,7 +64,7 @@ def classify(sets: list[FeatureSet], subject: Subject) -> list[Findings]:
         if role == "ignore":
             subject.note(f"left out: {group_title(group, form, len(features))}.")
         else:
-            add_shapes(findings[number], features, role, group)
+            add_shapes(findings[number], features, role, group, hints[number, form, label])
             if (number, form, label) == assumed and subject.answer(f"role:{group}") is None:
                 findings[number].assumed_group = group
             turbine_groups += [group_title(group, form, len(features))] * (role == "turbine")

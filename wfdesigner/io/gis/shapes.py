@@ -8,11 +8,13 @@ import numpy as np
 import shapely
 
 from wfdesigner.io.gis.features import Feature, paths_of, single_parts
+from wfdesigner.io.gis.line_fields import line_fields
 from wfdesigner.io.reading import limits
 from wfdesigner.io.reading.findings import NODE_ROLES, Findings, Shape
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.io.reading.memory import derived
 from wfdesigner.io.reading.numbers import parse_number
+from wfdesigner.io.reading.units import currency_in
 from wfdesigner.io.reading.words import plain_words
 from wfdesigner.io.tables.cell_matrix import Cell, CellMatrix, is_figure
 from wfdesigner.io.tables.headers import LINK_MEANINGS, meaning_of
@@ -25,9 +27,11 @@ from wfdesigner.model import InputError
 _ZONE_FIELDS = ("buffer_m", "cost_multiplier", "crossing_cost")
 # A shapefile cuts names to ten letters, and often has them in capitals.
 _ZONE_KEYS = {plain_words(key): name for name in _ZONE_FIELDS for key in (name, name[:10])}
+_LINE_NAME_KEYS = ("name", "road_name", "label", "title", "ref", "id", "drawn name")
 
 
-def add_shapes(found: Findings, features: list[Feature], role: str, group: str) -> None:
+def add_shapes(found: Findings, features: list[Feature], role: str, group: str, hint: str | None = None) -> None:
+    """`hint` is what lines of the role "line" are if they are no cables."""
     if role in NODE_ROLES:
         features = _as_points(features)
     elif role in ("zone", "boundary"):
@@ -47,16 +51,46 @@ def add_shapes(found: Findings, features: list[Feature], role: str, group: str) 
         for name in LINK_MEANINGS:
             table.take(name)
         fields = {row: _link_fields(table, row, feature, role) for row, feature in enumerate(features)}
+    elif role in ("road", "crossing"):
+        fields = dict(enumerate(_line_fields(found, table, features, role)))
     else:
         table.take("id")
         if role != "boundary":
             fields = {row: _zone_fields(feature, table.place(row)) for row, feature in enumerate(features)}
     if role not in ("line", "area"):
         _tell_of_unread(table, features, role)
-    found.shapes += [
+    shapes = [
         Shape(role, paths_of(feature.geometry), table.place(row), table.label(row, "id") or None, fields[row], group)
         for row, feature in enumerate(features)
     ]
+    if role == "line" and hint:
+        for shape, own in zip(shapes, _line_fields(found, table, features, hint), strict=True):
+            shape.otherwise = hint, own
+    if role in ("road", "crossing") or (role == "line" and hint):
+        for shape, feature in zip(shapes, features, strict=True):
+            shape.name = _line_name(feature)
+    found.shapes += shapes
+
+
+def _line_name(feature: Feature) -> str | None:
+    """A bare number tells less than the layer's name."""
+    given = {key.casefold(): value for key, value in feature.properties.items() if isinstance(value, str)}
+    names = (given.get(key, "").strip() for key in _LINE_NAME_KEYS)
+    return next((name for name in names if name and not name.isdecimal()), None)
+
+
+def _line_fields(found: Findings, table: SourceTable, features: list[Feature], role: str) -> list[dict[str, Any]]:
+    fields, read = [], set[str]()
+    for row, feature in enumerate(features):
+        own, keys = line_fields(feature.properties, role, table.place(row))
+        fields.append(own)
+        read |= keys
+    for key in sorted(read):
+        _take_currency(found, currency_in(key))
+    table.also_read |= {
+        column for column, key in table.headers.items() if key in read or key.casefold() in _LINE_NAME_KEYS
+    }
+    return fields
 
 
 def _take_names(table: SourceTable, features: list[Feature]) -> None:

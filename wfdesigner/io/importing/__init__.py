@@ -44,7 +44,7 @@ def import_files(
     units: str | None = None,
     answers: Mapping[str, str] | None = None,
 ) -> Imported:
-    """Read sites, catalogues and layouts from tables, GIS, CAD and windIO files.
+    """Read sites, catalogues and layouts from tables, GIS, CAD and windIO files, with roads, lines and terrain.
 
     Where a file can be read in two ways, Question is raised. Other bad input raises InputError.
 

@@ -11,8 +11,11 @@ from wfdesigner.io.importing.cable_types import add_cables, has_default_catalogu
 from wfdesigner.io.importing.common_crs import to_common_crs
 from wfdesigner.io.importing.currency import to_common_currency
 from wfdesigner.io.importing.layout import imported_links
+from wfdesigner.io.importing.lines import add_lines
 from wfdesigner.io.importing.nodes import add_nodes
+from wfdesigner.io.importing.roads import add_roads
 from wfdesigner.io.importing.routes import connect_lines
+from wfdesigner.io.importing.terrain import add_terrain, tell_of_missed_nodes
 from wfdesigner.io.reading.findings import NODE_ROLES, Findings
 from wfdesigner.io.reading.interview import Interview, Subject
 from wfdesigner.io.reproject import has_site, reproject
@@ -29,6 +32,7 @@ MODES = {
 def assemble(base: Project, findings: list[Findings], mode: str, interview: Interview) -> Project:
     whole = interview.about()
     roles = {shape.role for found in findings for shape in found.shapes}
+    roles |= {"terrain" for found in findings if found.grid}
     if not roles and not any(found.cables or found.connections for found in findings):
         raise whole.error(" ".join(["nothing was found to import.", *interview.notes[:5]]))
     blank = new_project()
@@ -48,11 +52,9 @@ def assemble(base: Project, findings: list[Findings], mode: str, interview: Inte
         project = project.changed(boundary=None)
     project = _with_links_following(add_areas(project, findings, whole), base, whole)
     project = add_cables(project, findings, is_new, whole)
-    for problem in coordinate_problems(project):
-        if problem.severity == "error":
-            raise InputError(problem.message)
-        whole.note(problem.message)
+    _check_coordinates(project, whole)
     connect_lines(project, findings)
+    project = _with_ground(project, base, findings, mode, whole)
     if links := imported_links(project, findings, whole):
         fed = {link.from_id for link in links}
         covers_site = all(turbine.id in fed for turbine in project.turbines)
@@ -66,6 +68,28 @@ def assemble(base: Project, findings: list[Findings], mode: str, interview: Inte
     return project
 
 
+def _check_coordinates(project: Project, whole: Subject) -> None:
+    for problem in coordinate_problems(project):
+        if problem.severity == "error":
+            raise InputError(problem.message)
+        whole.note(problem.message)
+
+
+def _with_ground(project: Project, base: Project, findings: list[Findings], mode: str, whole: Subject) -> Project:
+    before = project
+    project = add_lines(add_roads(project, base, findings, mode, whole), findings, mode, whole)
+    roles = {shape.role for found in findings for shape in found.shapes}
+    holds_more = any(found.cables or found.connections or found.grid for found in findings)
+    if roles and roles <= {"road", "crossing"} and not holds_more and not (project.roads or project.lines):
+        raise whole.error(" ".join(["no road or line is left to import.", *whole.interview.notes[-3:]]))
+    project = add_terrain(project, findings, mode, whole)
+    if project is not before:
+        _check_coordinates(project, whole)
+    if project.terrain and (project.terrain, project.nodes) != (base.terrain, base.nodes):
+        tell_of_missed_nodes(project, whole)
+    return project
+
+
 def _cleared(project: Project, roles: set[str], mode: str) -> Project:
     if mode == "update":
         emptied = {f"{role}s": None for role in NODE_ROLES if role in roles}
@@ -75,7 +99,9 @@ def _cleared(project: Project, roles: set[str], mode: str) -> Project:
     if mode == "add" or not roles - {"cable", "line"}:
         return project
     rules = project.rules.changed(link_limits=None, forced_links=None, banned_links=None, locked_links=None)
-    emptied = dict.fromkeys(("turbines", "substations", "junctions", "boundary", "zones", "result"))
+    emptied = dict.fromkeys(
+        ("turbines", "substations", "junctions", "boundary", "zones", "roads", "lines", "terrain", "result")
+    )
     cleared = project.changed(**emptied, rules=rules, grid=project.grid.changed(connection=None))
     return _without_crs(cleared) if has_site(project) else project
 
@@ -118,9 +144,12 @@ def contents(project: Project) -> str:
         "substation": project.substations,
         "junction": project.junctions,
         "zone": project.zones,
+        "road": project.roads,
+        "line": project.lines,
         "cable type": project.cables,
     }
     parts = [counted(len(items), noun) for noun, items in amounts.items() if items]
     parts += ["a boundary"] * bool(project.boundary)
+    parts += ["a terrain"] * bool(project.terrain)
     parts += [f"a layout of {counted(len(project.links), 'link')}"] * bool(project.links)
     return ", ".join(parts) or "nothing"

@@ -36,7 +36,7 @@ def to_common_crs(findings: list[Findings], project: Project, interview: Intervi
         site = site or site_at(placement.apply(turbines if len(turbines) else points), placement.crs)
         placed.append((subject, placement, members, centre))
     if placed:
-        project = _with_target_crs(
+        project = with_target_crs(
             project, [(subject, placement) for subject, placement, _, _ in placed], placed[0][3], interview
         )
     # A project that was in local metres has a place only now.
@@ -50,11 +50,11 @@ def in_crs(project: Project, crs: str, subject: Subject) -> Project:
     """A whole project that was read, converted. One in local metres is taken to be in the CRS already."""
     if project.crs is None:
         return project.changed(crs=crs)
-    _tell_of(Conversion.of(project, crs), subject)
+    tell_of_conversion(Conversion.of(project, crs), subject)
     return reproject(project, crs)
 
 
-def _tell_of(conversion: Conversion, subject: Subject) -> None:
+def tell_of_conversion(conversion: Conversion, subject: Subject) -> None:
     source, target = conversion.source, conversion.target
     if source and target and source != target:
         text = f"converted from {crs_title(source)} to the project's {crs_title(target)}. {conversion.note}"
@@ -75,7 +75,7 @@ def _shared_frame(found: Findings, findings: list[Findings]) -> Frame:
     return max(alike, key=lambda f: (bool(f.crs or f.utm_zone), bool(f.unit), f.mentions_feet, len(f.datum_text)))
 
 
-def _with_target_crs(
+def with_target_crs(
     project: Project, placed: list[tuple[Subject, Placement]], centre: np.ndarray, interview: Interview
 ) -> Project:
     whole = interview.about()
@@ -109,7 +109,7 @@ def _move(
             "crs", "CRS", f"it names no CRS, and the site is in {crs_title(target)}. Which CRS is it in?", {}
         )
     convert = Conversion.at(site, source, target)
-    _tell_of(convert, subject)
+    tell_of_conversion(convert, subject)
 
     def move(points: np.ndarray, where: str) -> np.ndarray:
         points = placement.apply(points)

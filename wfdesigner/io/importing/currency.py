@@ -6,7 +6,7 @@ from wfdesigner.io.reading.findings import Findings
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.model import Project
 
-_MONEY_FIELDS = ("price_per_m", "fixed_cost", "value", "crossing_cost")
+_MONEY_FIELDS = ("price_per_m", "fixed_cost", "value", "crossing_cost", "trench_cost_per_m")
 
 
 def to_common_currency(findings: list[Findings], project: Project, whole: Subject) -> Project:
@@ -18,6 +18,7 @@ def to_common_currency(findings: list[Findings], project: Project, whole: Subjec
         whole.note(f"the project's currency is now {offered}. Its default trench and energy prices are not converted.")
     for found in findings:
         records = [*(shape.fields for shape in found.shapes), *(entry.fields for entry in found.cables)]
+        records += [shape.otherwise[1] for shape in found.shapes if shape.otherwise]
         prices = [(fields, name) for fields in records for name in _MONEY_FIELDS if fields.get(name)]
         if prices and (rate := _exchange_rate(found, project.economics.currency)) != 1:
             for fields, name in prices:
@@ -33,6 +34,8 @@ def _has_own_prices(project: Project) -> bool:
         or any(substation.fixed_cost for substation in project.substations)
         or any(turbine.value for turbine in project.turbines)
         or any(zone.crossing_cost for zone in project.zones)
+        or project.roads
+        or any(line.crossing_cost for line in project.lines)
         or (project.grid.connection and project.grid.connection.price_per_m)
         or project.studies.finance
     )

@@ -4,6 +4,7 @@ import numpy as np
 
 from wfdesigner.io.bundled import Catalogue
 from wfdesigner.io.reading.findings import CableEntry, Connection, Findings, Frame, Shape
+from wfdesigner.io.reading.height_grid import HeightGrid
 from wfdesigner.io.reading.interview import Subject
 from wfdesigner.model import InputError, Point, Project
 
@@ -56,6 +57,11 @@ def project_findings(project: Project, subject: Subject) -> Findings:
                 fields,
             )
         )
+    drawn = [
+        Shape(role, [np.array(record.line)], title, record.name, record.model_dump(exclude={"name", "line"}))
+        for role, records in (("road", project.roads), ("crossing", project.lines))
+        for record in records
+    ]
     connections = [
         Connection(
             (nodes[link.from_id], nodes[link.to_id]),
@@ -72,10 +78,11 @@ def project_findings(project: Project, subject: Subject) -> Findings:
     return Findings(
         subject,
         Frame(project.crs, None if project.crs else "m"),
-        [*nodes.values(), *areas],
+        [*nodes.values(), *areas, *drawn],
         connections,
         [CableEntry(title, cable.model_dump()) for cable in project.cables],
         project.economics.currency,
         project.grid.voltage_kv,
         project.grid.frequency_hz,
+        grid=HeightGrid.of(project.terrain, project.crs) if project.terrain else None,
     )

@@ -11,7 +11,7 @@ from wfdesigner.wording import counted, listed
 
 
 def connect_lines(project: Project, findings: list[Findings]) -> None:
-    """Adds a connection for each stretch of line between two nodes."""
+    """Adds a connection for each stretch of line between two nodes. Other lines may become roads or crossings."""
     drawn = [found for found in findings if any(shape.role in ("cable", "line") for shape in found.shapes)]
     if not drawn:
         return
@@ -51,9 +51,16 @@ def _cables_among(shapes: list[Shape], group: str, snapper: Snapper, subject: Su
         # Roads end near turbines too, so a line that only comes close speaks for cables only if all of them do.
         sure = sum(map(snapper.ends_at_nodes, stretches))
         are_cables = sure > len(stretches) - sure + loose or (bool(stretches) and not loose)
-        subject.show(f"role:{group}", title, "cable" if are_cables else "ignore", ROLES["lines"])
+        otherwise = shapes[0].otherwise[0] if shapes[0].otherwise else "ignore"
+        subject.show(f"role:{group}", title, "cable" if are_cables else otherwise, ROLES["lines"])
+        if not are_cables and otherwise != "ignore":
+            for shape in shapes:
+                shape.role, shape.fields = shape.otherwise or (otherwise, {})
+            return []
         if not are_cables:
-            subject.note(f"left out, not being cables between nodes: {title}.")
+            subject.note(
+                f"left out, not being cables between nodes: {title}. If they are roads or crossings, give that role."
+            )
             return []
         subject.note(f"read as cables, since they join nodes: {title}.")
     if loose:

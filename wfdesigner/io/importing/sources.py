@@ -19,6 +19,8 @@ from wfdesigner.io.tables.cell_matrix import CellMatrix, text_matrix
 from wfdesigner.io.tables.markup import is_markup_workbook, read_markup
 from wfdesigner.io.tables.reader import read_tables
 from wfdesigner.io.tables.workbooks import XLS_MAGIC, is_xlsb_or_ods, is_xlsx, read_workbook
+from wfdesigner.io.terrain.formats import read_height_grid
+from wfdesigner.io.terrain.parts import is_part_of_another
 from wfdesigner.io.workbook import is_project_workbook, read_project_workbook
 from wfdesigner.model import Project
 from wfdesigner.model.project import FORMAT_NAME
@@ -33,8 +35,10 @@ class Pasted:
 
 
 def without_sidecars(sources: list[Path | Pasted]) -> list[Path | Pasted]:
-    """Each file once, and one path for each shapefile, however many of its parts were chosen."""
+    """Each file once, and one path for each shapefile or grid, however many of its parts were chosen."""
     kept: dict[object, Path | Pasted] = {}
+    paths = [source for source in sources if isinstance(source, Path)]
+    sources = [source for source in sources if not (isinstance(source, Path) and is_part_of_another(source, paths))]
     for source in sorted(sources, key=lambda source: source.name.lower().endswith(PARTS[1:])):
         is_part = isinstance(source, Path) and source.suffix.lower() in PARTS
         kept.setdefault(str(source)[:-4].lower() if is_part else source, source)
@@ -44,6 +48,8 @@ def without_sidecars(sources: list[Path | Pasted]) -> list[Path | Pasted]:
 def read_source(source: Path | Pasted, subject: Subject) -> list[Findings] | Project:
     if isinstance(source, Pasted):
         return read_tables([text_matrix(source.text, subject)], subject)
+    if grid := read_height_grid(source, subject):
+        return [Findings(subject, grid=grid)]
     content = read_bytes(source)
     archive = open_archive(content, subject.title) if content.startswith(b"PK") else None
     if archive and is_xlsx(archive) and is_project_workbook(source):

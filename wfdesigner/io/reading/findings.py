@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from wfdesigner.io.reading.height_grid import HeightGrid
 from wfdesigner.io.reading.interview import Subject
 
 NODE_ROLES = ("turbine", "substation", "junction")
@@ -30,7 +31,10 @@ class Frame:
 
 @dataclass(eq=False)
 class Shape:
-    """A node, a zone, a boundary or a cable route. The roles "area" and "line" are yet to be settled."""
+    """A node, a zone, a boundary, a cable route, a road or a "crossing": a line to cross with care.
+
+    The roles "area" and "line" are yet to be settled.
+    """
 
     role: str
     # Arrays of (n, 2): one point, one line, or the rings of a polygon with the outer one first.
@@ -41,6 +45,8 @@ class Shape:
     fields: dict[str, Any] = field(default_factory=dict)
     # The layer or class that it belongs to, under which its role can be given.
     group: str = ""
+    # The role and fields of a "line" if it turns out to be no cable.
+    otherwise: tuple[str, dict[str, Any]] | None = None
 
 
 @dataclass
@@ -76,6 +82,7 @@ class Findings:
     name: str | None = None
     # The group that is read as turbines only because nothing in the file is called one.
     assumed_group: str | None = None
+    grid: HeightGrid | None = None
 
     @property
     def nodes(self) -> list[Shape]:

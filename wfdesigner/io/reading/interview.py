@@ -153,8 +153,17 @@ class Subject:
         self.show(topic, label, value, choices)
         return value
 
-    def number(self, topic: str, label: str, default: float | None, question: str = "") -> float:
-        """A figure above zero: the answer, or else the default. With neither, the question is asked."""
+    def number(
+        self,
+        topic: str,
+        label: str,
+        default: float | None,
+        question: str = "",
+        *,
+        may_be_zero: bool = False,
+        most: float = 1e6,
+    ) -> float:
+        """A figure, usually above zero: the answer, or else the default. With neither, the question is asked."""
         given = self.answer(topic)
         if given is None and default is None:
             raise self.question(topic, label, question, {})
@@ -162,7 +171,8 @@ class Subject:
             value = parse_number(given) if given is not None else default or 0
         except InputError as error:
             raise self.question(topic, label, f"{label}: {error}", {}) from None
-        if not 0 < value <= 1e6:
-            raise self.question(topic, label, f"{label} must be above 0 and at most 1,000,000, not {value:g}.", {})
+        if not (0 <= value <= most and (value or may_be_zero)):
+            least = "0 or more" if may_be_zero else "above 0"
+            raise self.question(topic, label, f"{label} must be {least} and at most {most:,.0f}, not {value:g}.", {})
         self.show(topic, label, f"{value:.10g}", {})
         return value

@@ -16,6 +16,7 @@ MAX_XML_TAGS = 5_000_000  # in a project workbook or a KML file
 MAX_POINT_ROWS = 5_000  # read from one table; from a longer one, a farm is picked
 MAX_FEATURES = 100_000
 MAX_FILE_VERTICES = 2_000_000
+MAX_RASTER_CELLS = 2_000_000_000  # under the site; the file may be of any size
 MAX_NESTING = 50
 
 

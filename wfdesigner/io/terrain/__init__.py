@@ -1,0 +1,1 @@
+"""Reading grids of heights, and resampling them to a project's terrain."""
