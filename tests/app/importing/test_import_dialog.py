@@ -6,7 +6,8 @@ from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QComboBox, QWidget
 
 from support.farms import farm
-from support.imports import SITE, SITE_NODES, as_text, places, register
+from support.grids import esri_text, site
+from support.imports import SITE, SITE_NODES, as_text, geojson, places, register
 from wfdesigner.io.bundled import new_project
 from wfdesigner.io.importing import Pasted
 from wfdesigner.io.importing.plausibility import METRES_PER_DEGREE
@@ -122,3 +123,19 @@ def test_a_farm_is_picked_from_a_register_by_name_or_with_a_box(qtbot, opened):
     assert [turbine.id for turbine in settled(qtbot, dialog).project.turbines] == [str(n) for n in range(301, 401)]
     dialog.picker.clear_button.click()
     assert (settled(qtbot, dialog).project, len(dialog.answers)) == (None, 0)
+
+
+def test_the_map_shows_roads_that_are_cut_off_until_the_gap_is_closed(qtbot, tmp_path):
+    lines = ["LINESTRING (500000 5700000, 500600 5700000)", "LINESTRING (500640 5700000, 501000 5700100)"]
+    roads = geojson(tmp_path / "roads.json", *((line, {}) for line in lines), crs="EPSG:32631")
+    dialog = ImportDialog(None, site(), [roads, esri_text(tmp_path / "hill.asc")])
+    qtbot.addWidget(dialog)
+    dialog.show()
+    assert "a terrain" in settled(qtbot, dialog).message.text()
+    assert "Road that is cut off" in dialog.map.ground.paths and len(dialog.map.ground.unreached_m) == 2
+    box = dialog.findChild(QWidget, "road-gap-m")
+    box.selectAll()
+    qtbot.keyClicks(box, "50")
+    qtbot.keyClick(box, Qt.Key.Key_Return)
+    ground = settled(qtbot, dialog).map.ground
+    assert set(ground.paths) == {"Road", "Spur"} and len(ground.unreached_m) == 1

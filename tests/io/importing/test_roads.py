@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from support.farms import farm
 from support.imports import at, geojson, read
+from wfdesigner import export
 from wfdesigner.evaluation.coordinates import coordinate_problems
 from wfdesigner.geometry.projection import Plane
 from wfdesigner.io.project_file import save_project
@@ -57,7 +58,8 @@ def says(imported, *parts):
         ("Access roads", {}, 1, 0),
         ("Zuwegung", {}, 1, 0),
         ("roads_rev3_final", {}, 1, 0),
-        ("a", {"type": "Track"}, 1, 0),
+        ("roads", {"name": "Cable Street"}, 1, 0),
+        ("cable layout", {"type": "Track"}, 1, 0),
         ("a", {"name": "Mill Road"}, 1, 0),
         ("a", {"highway": "track", "name": "Boundary Lane"}, 1, 0),
         ("a", {"other_tags": '"highway"=>"service"'}, 1, 0),
@@ -206,6 +208,17 @@ def test_roads_still_meet_in_another_crs(crs):
     assert apart(moved) == {"T1", "T2"}
     line = shapely.LineString(Plane.of(moved).to_metres(moved.lines[0].line))
     assert line.distance(shapes(moved)["S1"]) == pytest.approx(500, abs=2)
+
+
+@pytest.mark.parametrize("suffix", [".geojson", ".kml", ".gpkg", ".dxf"])
+def test_exported_roads_and_lines_come_back(tmp_path, suffix):
+    project = with_ground()
+    project = project.changed(lines=[project.lines[0].changed(name="Export cable")])
+    export(project, tmp_path / f"a{suffix}")
+    back = read(tmp_path / f"a{suffix}", crs="EPSG:32631", road_margin_m="20000", road_spur_m="1").project
+    assert [(road.name, road.trench_cost_per_m) for road in back.roads] == [("Long", 30), ("Side", 40)]
+    assert [line.model_dump(exclude={"line"}) for line in back.lines] == [project.lines[0].model_dump(exclude={"line"})]
+    assert apart(back) == {"T1", "T2"}
 
 
 def test_a_merged_project_brings_its_roads_and_lines_at_the_exchange_rate(tmp_path):

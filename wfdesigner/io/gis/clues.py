@@ -128,34 +128,39 @@ class _Layer:
             for title in folders + [self.stem] * trusts_stem
             if not self._is_outvoted(title, [*names.values()], told)
         ]
-        clues = [clue or self._by_titles(feature, titles) for clue, feature in zip(own, self.features, strict=True)]
         return [
-            clue if clue.role else self._as_road_or_crossing(feature, clue, folders) or clue
-            for clue, feature in zip(clues, self.features, strict=True)
+            clue or self._untold(feature, titles, folders) for clue, feature in zip(own, self.features, strict=True)
         ]
 
-    def _as_road_or_crossing(self, feature: Feature, clue: Clue, folders: list[str]) -> Clue | None:
+    def _untold(self, feature: Feature, titles: list[str], folders: list[str]) -> Clue:
+        """On a layer of roads, "Boundary Lane" is a road, whatever the file is called. "Cable 3" is still a cable."""
+        clue = self._by_titles(feature, titles)
+        name = _text(feature, feature.name_key) if feature.name_key else ""
+        if clue.role and (self.form != "lines" or _is_a_role(name) or roles_named(folders[0] if folders else "")):
+            return clue
+        way = self._as_road_or_crossing(feature, name, folders)
+        return way if way and (way.role or not clue.role) else clue
+
+    def _as_road_or_crossing(self, feature: Feature, name: str, folders: list[str]) -> Clue | None:
         title = self.name or self.stem
         titles = [*folders, *[self.stem] * (title == self.stem)]
         if self.form != "lines":
-            # On a layer of roads, a point is no turbine. In CAD a closed line comes as an area.
-            if (named := next(filter(None, map(line_role_named, titles)), None)) and named[1]:
-                is_loop = named[0] == "road" and self.is_among_lines and not {"hatch", "circle"} & {*feature.properties}
-                role = "ignore" if self.form == "points" and self.is_among_lines else "road" if is_loop else None
-                return Clue(self.form, title, role) if role else None
-            return None
-        kinds = [(_text(feature, key), key) for key in self.kind_keys]
-        for text, key in [*kinds, *((text, "") for text in titles)]:
-            if named := line_role_named(text):
+            # Among the lines of a road, a point is no turbine. In CAD a closed line comes as an area.
+            named = next(filter(None, map(line_role_named, titles)), None) if self.is_among_lines else None
+            if named and named[1] and self.form == "points":
+                return Clue(self.form, title, "ignore")
+            is_loop = named == ("road", True) and not {"hatch", "circle"} & {*feature.properties}
+            return Clue(self.form, title, "road") if is_loop else None
+        role = role_by_fields(feature.properties)
+        for text, key in [*((_text(feature, key), key) for key in self.kind_keys), *((text, "") for text in titles)]:
+            if (named := line_role_named(text)) and role in (None, named[0]):
                 feature.role_keys += (key,)
                 label = text if key else title
-                return Clue(self.form, label, named[0]) if named[1] else Clue(self.form, label, None, named[0])
-        if role := role_by_fields(feature.properties):
+                return Clue(self.form, label, named[0]) if named[1] or role else Clue(self.form, label, None, named[0])
+        if role:
             feature.role_keys += tuple(self.kind_keys)
-            return Clue(self.form, f"{clue.label} marked as {role}".strip(), role)
-        if feature.name_key and (named := line_role_named(_text(feature, feature.name_key))):
-            return Clue(self.form, f"named as {named[0]}", None, named[0])
-        return None
+            return Clue(self.form, f"marked as {role}", role)
+        return Clue(self.form, f"named as {named[0]}", None, named[0]) if (named := line_role_named(name)) else None
 
     def _by_attributes(self, feature: Feature) -> Clue | None:
         given = feature.properties
