@@ -1,4 +1,4 @@
-"""Time the product on real ground: some project files, and generated sites of one and ten times a usual size.
+"""Time the product on real ground: project files, or generated surveyed sites and hills.
 
 Each solve runs in a new process, so that nothing is remembered of the ground.
 """
@@ -13,6 +13,8 @@ from pathlib import Path
 
 import psutil
 
+sys.path.append(str(Path(__file__).parents[1]))
+
 from generated_farms import surveyed_farm
 from harness import (
     TimedSolve,
@@ -24,10 +26,15 @@ from harness import (
     markdown_table,
     shown,
 )
+from support.hills import hill_farm
 from wfdesigner.io.project_file import load_project
 from wfdesigner.model import SolveOptions
 
-GENERATED = {"surveyed-67": lambda: surveyed_farm(67, 300), "surveyed-670": lambda: surveyed_farm(670, 3000)}
+GENERATED = {
+    "surveyed-67": lambda: surveyed_farm(67, 300),
+    "surveyed-670": lambda: surveyed_farm(670, 3000),
+    "hills-300": lambda: hill_farm(300, step_m=10),
+}
 HEADER = ["Case", "Turbines", "Zones", "First layout, s", "Cost", "Proven gap", "Time, s", "Largest process, MB"]
 
 

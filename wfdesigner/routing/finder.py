@@ -22,8 +22,8 @@ from wfdesigner.routing.route import Aim
 
 # A cable that costs nothing would go any distance to save a fee.
 LEAST_COST_PER_M = 1e-6
-# How many steps a search may price before it turns greedy. More find cheaper long routes on crowded ground, slowly.
 _UNLIMITED = 2**60
+# How many steps a search may price before it turns greedy. More find cheaper long routes on crowded ground, slowly.
 _EXACT_STEPS: dict[Aim, int] = {"shortest": _UNLIMITED, "stretches": 20_000, "cheapest": 2_000, "polished": 8_000}
 # A detour that takes more steps than this is given up. More would find a few more long ones.
 _MOST_DETOUR_STEPS = 60_000

@@ -243,11 +243,17 @@ class Instance:
             for route, shortest in zip(routes, self.router.routes(ends, None, "shortest"), strict=True)
         ]
 
-    def route_past_turbines(self, one: int, other: int) -> Route | None:
-        """From one to the other: the shortest route around zones alone, or None if there are none."""
+    def routes(self, pairs: list[Pair]) -> list[Route | None]:
+        self.find_routes(pairs)
+        return [self._routes[pair] for pair in pairs]
+
+    def routes_past_turbines(self, pairs: list[Pair]) -> list[Route | None]:
+        """The shortest routes around zones alone. None where there are no zones to go around."""
         if self.site.ground.needs_lattice:
-            return self.route(one, other)
-        return self._zone_router.route(one, other) if self.site.ground.obstacles else None
+            return self.routes(pairs)
+        if not self.site.ground.obstacles:
+            return [None] * len(pairs)
+        return self._zone_router.routes(np.array(pairs), None, "shortest")
 
     @cached_property
     def _zone_router(self) -> Router:

@@ -12,6 +12,7 @@ import numpy as np
 from wfdesigner.evaluation.rules.chosen_links import members
 from wfdesigner.evaluation.rules.feeders import bays_per_group
 from wfdesigner.geometry.planar import cross
+from wfdesigner.routing.route import Route
 from wfdesigner.solver.drafts import DraftLink, Layout, pair_of
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.layouts.finish import finish, with_locked
@@ -149,9 +150,11 @@ def _assigned(
 def _by_bearing(instance: Instance, substation: int, turbines: list[int], turn: int) -> list[int]:
     """In the order in which their shortest routes fan out from the substation, starting after the widest gap."""
 
-    def turns(turbine: int) -> tuple[float, ...]:
-        # Heeding the clearance takes longer, but parts the turbines of a row that points at the substation.
-        route = (instance.route if turn >= 2 else instance.route_past_turbines)(turbine, substation)
+    # Heeding the clearance takes longer, but parts the turbines of a row that points at the substation.
+    pairs = [pair_of(turbine, substation) for turbine in turbines]
+    routes = instance.routes(pairs) if turn >= 2 else instance.routes_past_turbines(pairs)
+
+    def turns(turbine: int, route: Route | None) -> tuple[float, ...]:
         steps = np.diff(instance.xy[[substation, turbine]] if route is None else route.points[::-1], axis=0)
         bends = np.arctan2(cross(steps[:-1], steps[1:]), (steps[:-1] * steps[1:]).sum(axis=1))
         return (
@@ -161,9 +164,7 @@ def _by_bearing(instance: Instance, substation: int, turbines: list[int], turn: 
             instance.distance_m[turbine, substation],
         )
 
-    if turn >= 2 or instance.site.ground.needs_lattice:
-        instance.find_routes(pair_of(turbine, substation) for turbine in turbines)
-    keys = {turbine: turns(turbine) for turbine in turbines}
+    keys = {turbine: turns(turbine, route) for turbine, route in zip(turbines, routes, strict=True)}
     order = sorted(turbines, key=keys.__getitem__)
     bearings = np.array([keys[turbine][0] for turbine in order])
     gaps = np.diff(bearings, prepend=bearings[-1] - math.tau)

@@ -12,11 +12,13 @@ from wfdesigner.solver.drafts import DraftLink, Pair, pair_of
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.search.stretches import distinct_segments
 
-NEAREST_NODES = 14
-NEAREST_SUBSTATIONS = 3
-# Besides its direct route, a link keeps at most so many detours.
+# What each node may link to. More would reach a few odd optima, and cost more routes and more hopeless moves.
+NEAREST_NODES, NEAREST_SUBSTATIONS = 14, 3
+# A link keeps at most so many routes. More remember more detours, and make each move slower.
 _MOST_ROUTES = 10
+# Far enough that a shadow no longer touches, and no further, or it would cross what its route only passes.
 _SHADOW_M = 3 * TOUCH_M
+# Segments tested for conflicts at once. More are a little quicker, in more memory and with a slower Stop.
 _BATCH = 500
 
 

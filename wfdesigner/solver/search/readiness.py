@@ -1,4 +1,4 @@
-"""Whether the search is compiled, and compiling it ahead of need. Compiling takes about twenty seconds, once."""
+"""Whether the search is compiled, and compiling it and the router ahead of need."""
 
 from pathlib import Path
 
