@@ -15,7 +15,7 @@ from wfdesigner.ground.shapes import EDGE_TOLERANCE_M, ShapeIndex
 from wfdesigner.ground.survey import Inputs, Item, ProjectInputs, Survey
 
 # Meetings closer together than this are one crossing.
-_ONE_PLACE_M = 0.1
+ONE_PLACE_M = 0.1
 _TOUCH_M = 1e-6
 # Coordinates are rounded, so an angle may fall short by this much.
 _ANGLE_TOLERANCE_DEG = 0.1
@@ -76,7 +76,7 @@ class Lines(GroundKind):
         order = np.lexsort((norm(xy - own[:, 0]), piece))
         piece, line, xy, own, other = piece[order], self.line[segment[order]], xy[order], own[order], other[order]
         sine = np.abs(cross(unit(own[:, 1] - own[:, 0]), unit(other[:, 1] - other[:, 0])))
-        near = shapely.STRtree(shapely.points(xy)).query(shapely.points(xy), "dwithin", _ONE_PLACE_M)
+        near = shapely.STRtree(shapely.points(xy)).query(shapely.points(xy), "dwithin", ONE_PLACE_M)
         near, route = near[:, line[near[0]] == line[near[1]]], pieces.route[piece]
         crossing = group_labels(len(xy), near[:, route[near[0]] == route[near[1]]])
         place = group_labels(len(xy), near) if self._shares_trenches and survey.is_layout else crossing
@@ -126,7 +126,7 @@ class Lines(GroundKind):
             for stretch in shapely.get_parts(shapely.line_merge(near.intersection(self._standoffs.shapes[at]))):
                 xy = shapely.get_coordinates(stretch)
                 is_bent = len(xy) > 2 and distance_to_segment_m(xy[0], xy[-1], xy).max() > COINCIDE_M
-                if stretch.length > _ONE_PLACE_M and (is_bent or not stretch.intersects(path)):
+                if stretch.length > ONE_PLACE_M and (is_bent or not stretch.intersects(path)):
                     fault = f"comes within {record.standoff_m:g} m of {record.name}, and not straight across it"
                     yield Trespass(route, fault, xy[len(xy) // 2], line_indices=(self._kept_off[at],))
                     break

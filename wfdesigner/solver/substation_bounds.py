@@ -145,6 +145,14 @@ class SubstationBounds:
         if self.instance.first_substation > self.instance.turbine_count:
             # A junction may shorten the forest, but every turbine still has a link of its own.
             return float(self._shortest_link_m.sum())
+        return self._spanning_forest_m(nearest_m)
+
+    def turbine_forest_m(self) -> float:
+        """The shortest forest of straight links that joins every turbine to some substation, without junctions."""
+        instance = self.instance
+        return self._spanning_forest_m(instance.distance_m[: instance.turbine_count, instance.first_substation :].min(axis=1))
+
+    def _spanning_forest_m(self, nearest_m: np.ndarray) -> float:
         # Of the links between turbines, only those of their own shortest tree can be in the forest.
         nearest, total = nearest_m.tolist(), 0.0
         for node, parent, length_m in self._merges:

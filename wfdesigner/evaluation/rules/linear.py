@@ -28,6 +28,8 @@ class Columns:
     option: np.ndarray
     voltage_percent: np.ndarray
     cost: np.ndarray
+    # Where cables keep to the roads: which of the listed paths it takes.
+    path: np.ndarray
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -76,6 +78,8 @@ class LinearModel:
     entries: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = field(default_factory=list)
     lower: list[float] = field(default_factory=list)
     upper: list[float] = field(default_factory=list)
+    # Rows with an upper limit, of which few bind. A relaxation takes each in only while it is needed.
+    lazy: list[int] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.project = self.site.project
@@ -90,8 +94,9 @@ class LinearModel:
         self.extra_integer += [integer] * len(costs)
         return np.arange(first, first + len(costs))
 
-    def add_rows(self, count: int, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> np.ndarray:
+    def add_rows(self, count: int, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf, *, lazy: bool = False) -> np.ndarray:
         first = len(self.lower)
+        self.lazy += range(first, first + count * lazy)
         self.lower += np.broadcast_to(lower, count).tolist()
         self.upper += np.broadcast_to(upper, count).tolist()
         return np.arange(first, first + count)

@@ -12,11 +12,17 @@ from wfdesigner.evaluation.rules.branches import most_branches
 from wfdesigner.evaluation.rules.connection import Connection
 from wfdesigner.evaluation.rules.linear import Columns, LinearModel
 from wfdesigner.evaluation.rules.voltage import feeder_limit_percent
+from wfdesigner.solver.exact.roads.paths import RoadPaths
+from wfdesigner.solver.exact.roads.trench_rows import circuits_of, constrain_trenches, sizes_borne, trench_sizes
 from wfdesigner.solver.instance import VOLTAGE_ROOM, Instance
 
 # Past this, the model is loosened: first rings go unsized, then all rules but connection and ampacity are dropped.
 # More keeps the bound tight on larger farms, but takes memory and slows every round of pricing.
 MOST_COLUMNS = 1_500_000
+# With more steps of load than this, as when one rating is tiny beside the others, the model would be too slow to help.
+MOST_LOADS = 1_000
+# A column counts as one more for so many entries in the rows of shared trenches, which take as much memory.
+_ENTRIES_PER_COLUMN = 8
 # Even a loose model is not made past this, and only the quick bound is left.
 _MOST_LOOSE_COLUMNS = 2 * MOST_COLUMNS
 # A ring's loads on three sides are listed only up to this many combinations. More would take long merely to count.
@@ -34,20 +40,29 @@ class Formulation:
     is_loose: bool
     # True while sets of substations are tried one by one.
     substations_decided: bool = False
+    # Where cables keep to the roads, a link has columns for each of its paths. Otherwise it is priced at its floor.
+    paths: RoadPaths | None = None
 
 
-def choose_formulation(instance: Instance, ends: np.ndarray) -> Formulation:
+def choose_formulation(instance: Instance, ends: np.ndarray, paths: RoadPaths | None = None) -> Formulation:
     can_list_ring_states = instance.is_ring and np.isfinite(instance.scale.least_mw).sum() ** 3 <= _MOST_RING_STATES
-    sized, plain = Formulation(sizes_rings=True, is_loose=False), Formulation(sizes_rings=False, is_loose=False)
+    sized, plain = (Formulation(sizes_rings, is_loose=False, paths=paths) for sizes_rings in (True, False))
     if can_list_ring_states and column_count(instance, ends, sized) <= MOST_COLUMNS:
         return sized
-    return Formulation(sizes_rings=False, is_loose=column_count(instance, ends, plain) > MOST_COLUMNS)
+    return plain if column_count(instance, ends, plain) <= MOST_COLUMNS else Formulation(False, is_loose=True)
 
 
 def column_count(instance: Instance, ends: np.ndarray, formulation: Formulation) -> float:
     """Roughly."""
-    per_state = len(ends) * (len(instance.options) / 2 if _keeps_all_options(instance) else 1)
-    return per_state * len(_states(instance, formulation))
+    routes, options = float(len(ends)), len(instance.options) / 2 if _keeps_all_options(instance) else 1
+    if (paths := formulation.paths) is not None:
+        path = paths.between(ends)[1]
+        routes = len(path)
+        if instance.rules.shared_trenches:
+            sizes = len(trench_sizes(instance))
+            routes += sizes * paths.uses[path].nnz / _ENTRIES_PER_COLUMN
+            options = max(options, min(sizes, 2))
+    return routes * options * len(_states(instance, formulation))
 
 
 def all_ends(instance: Instance) -> np.ndarray:
@@ -86,15 +101,20 @@ def make_columns(instance: Instance, ends: np.ndarray, formulation: Formulation)
     states = _states(instance, formulation)
     if len(ends) * len(states) > _MOST_LOOSE_COLUMNS:
         return None
-    length_m, premium = instance.floors(ends)
-    reachable = np.isfinite(length_m)
-    ends, length_m, premium = ends[reachable], length_m[reachable], premium[reachable]
+    if (paths := formulation.paths) is None:
+        length_m, premium = instance.floors(ends)
+        reachable = np.isfinite(length_m)
+        ends, length_m, premium = ends[reachable], length_m[reachable], premium[reachable]
+        path = np.zeros(len(ends), dtype=int)
+    else:
+        link, path = paths.between(ends)
+        ends, length_m, premium = ends[link], paths.length_m[path], paths.premium[path] + paths.fees[path]
     step = max(_BATCH_CELLS // (len(states) * len(instance.options)), 1)
     parts = []
     for start in range(0, max(len(ends), 1), step):
         instance.checkpoint()
         part = slice(start, start + step)
-        parts.append(_columns_of(instance, ends[part], length_m[part], premium[part], states, formulation))
+        parts.append(_columns_of(instance, ends[part], path[part], length_m[part], premium[part], states, formulation))
     return Columns.joined(parts)
 
 
@@ -148,23 +168,24 @@ def _states(instance: Instance, formulation: Formulation) -> np.ndarray:
 def _columns_of(
     instance: Instance,
     ends: np.ndarray,
+    path: np.ndarray,
     length_m: np.ndarray,
     premium: np.ndarray,
     states: np.ndarray,
     formulation: Formulation,
 ) -> Columns:
-    link, state = np.nonzero(_fits(instance, ends, states, formulation))
+    paths, fits = formulation.paths, _fits(instance, ends, states, formulation)
+    link, state = np.nonzero(fits if paths is None else fits & paths.suits(path[:, None], states[:, 0] == 0))
     (tail, head), (load, far, near) = ends[link].T, states[state].T
-    route_m, premium, locked_option = length_m[link], premium[link], np.full(len(link), -1)
+    path, route_m, premium, locked_option = path[link], length_m[link], premium[link], np.full(len(link), -1)
     for locked in instance.locked_links:
         # A ring of one turbine lays its link twice, and each may be locked to its own route and cable.
         same = (np.minimum(tail, head) == locked.pair[0]) & (np.maximum(tail, head) == locked.pair[1])
         same &= (load == 0) == locked.is_open
-        route_m[same], premium[same], locked_option[same] = (
-            locked.route.length_m,
-            locked.route.premium,
-            locked.locked_option,
-        )
+        route_m[same], locked_option[same] = locked.route.length_m, locked.locked_option
+        # Another link may pay for a shared trench.
+        if not instance.rules.shared_trenches:
+            premium[same] = locked.route.premium
     load_mw, design_mw = _load_and_design_mw(instance, load, far, near)
     costs = instance.cable_costs(route_m, load_mw, design_mw)
     voltage = instance.table.voltage_percent(cable_length_m(route_m, instance.rules), load_mw)
@@ -174,17 +195,21 @@ def _columns_of(
         costs[voltage + (_least_voltage_at(instance, head, load_mw) * (load > 0))[:, None] > limit * VOLTAGE_ROOM] = (
             np.inf
         )
-    if _keeps_all_options(instance) and not formulation.is_loose:
+    if paths is not None and instance.rules.shared_trenches:
+        each = instance.site.ground.least_price_per_m * route_m + paths.premium[path]
+        costs += np.outer(each, circuits_of(instance) - 1)
+        row, option = np.nonzero(_is_useful_in_trench(instance, costs, sizes_borne(instance, design_mw)))
+    elif _keeps_all_options(instance) and not formulation.is_loose:
         row, option = np.nonzero(np.isfinite(costs) & _is_useful(instance, costs))
     else:
         row = np.flatnonzero(np.isfinite(costs.min(axis=1, initial=np.inf)))
         option = costs.argmin(axis=1)[row]
     fixed = instance.laying_costs(route_m, premium, head) + instance.node_cost[tail] * (load > 0)
-    tail, head, load, far, near, chosen = (
-        array.astype(np.int32) for array in (tail[row], head[row], load[row], far[row], near[row], option)
+    tail, head, load, far, near, chosen, path = (
+        array.astype(np.int32) for array in (tail[row], head[row], load[row], far[row], near[row], option, path[row])
     )
     return Columns(
-        tail, head, load, far, near, load == 0, chosen, voltage[row, option], fixed[row] + costs[row, option]
+        tail, head, load, far, near, load == 0, chosen, voltage[row, option], fixed[row] + costs[row, option], path
     )
 
 
@@ -224,6 +249,21 @@ def _is_useful(instance: Instance, costs: np.ndarray) -> np.ndarray:
     return useful
 
 
+def _is_useful_in_trench(instance: Instance, costs: np.ndarray, borne: np.ndarray) -> np.ndarray:
+    """By column and option. A dearer option must bear more circuits beside it, have fewer, or help with another rule."""
+    table, circuits = instance.table, circuits_of(instance)
+    useful = np.isfinite(costs) & (borne > 0)
+    for rival in range(len(circuits)):
+        may_replace = circuits[rival] <= circuits
+        may_replace[rival] = False
+        if instance.limits_cable_types:
+            may_replace &= table.cable_type[rival] == table.cable_type
+        if instance.rules.max_feeder_voltage_change_percent is not None:
+            may_replace &= table.voltage_per_m[rival] <= table.voltage_per_m
+        useful &= ~(useful[:, [rival]] & may_replace & (costs[:, [rival]] <= costs) & (borne[:, [rival]] >= borne))
+    return np.asarray(useful)
+
+
 @dataclass(frozen=True)
 class Matrix:
     """A model with its rows gathered. Variables are the columns, then those that the rules added."""
@@ -234,6 +274,7 @@ class Matrix:
     cost: np.ndarray
     limit: np.ndarray
     integer: np.ndarray
+    lazy: np.ndarray
 
 
 def make_model(instance: Instance, columns: Columns, formulation: Formulation, *, integral: bool) -> LinearModel:
@@ -249,6 +290,9 @@ def make_model(instance: Instance, columns: Columns, formulation: Formulation, *
     )
     for rule in (Connection(),) if formulation.is_loose else RULES:
         rule.constrain(model)
+    if formulation.paths is not None and instance.rules.shared_trenches:
+        design_mw = _load_and_design_mw(instance, columns.load, columns.far, columns.near)[1]
+        constrain_trenches(instance, model, formulation.paths, design_mw)
     return model
 
 
@@ -262,4 +306,5 @@ def gathered(model: LinearModel) -> Matrix:
         cost=np.r_[model.columns.cost, model.extra_cost],
         limit=np.r_[np.ones(count), model.extra_upper],
         integer=np.r_[np.ones(count, dtype=bool), np.array(model.extra_integer, dtype=bool)],
+        lazy=np.isin(np.arange(len(model.lower)), model.lazy),
     )

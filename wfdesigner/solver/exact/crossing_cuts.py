@@ -19,12 +19,15 @@ def is_rigid(instance: Instance, pair: Pair) -> bool:
     """Whether the link can lie on just one route."""
     if instance.is_locked[pair[0]]:
         return True
+    if instance.rules.detours or instance.site.ground.has_premiums:
+        return False
     route = instance.route(*pair)
-    return not instance.rules.detours and not instance.site.ground.has_premiums and route is not None and route.unique
+    return route is not None and route.unique
 
 
 def binds(instance: Instance) -> bool:
-    return not instance.rules.detours and (not instance.rules.allow_crossings or instance.economics.crossing_cost > 0)
+    may_bend = instance.rules.detours or instance.site.ground.needs_lattice
+    return not may_bend and (not instance.rules.allow_crossings or instance.economics.crossing_cost > 0)
 
 
 def pair_keys(instance: Instance, columns: Columns) -> np.ndarray:

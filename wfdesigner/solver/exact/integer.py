@@ -6,6 +6,7 @@ dearer than the model thought, or invalid, is excluded from the model, and its t
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -20,9 +21,13 @@ from wfdesigner.solver.exact.cbc import Outcome, Program
 from wfdesigner.solver.exact.columns import gathered, make_model
 from wfdesigner.solver.exact.crossing_cuts import constrain_crossings, is_rigid, pair_keys
 from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
+from wfdesigner.routing.route import Route
+from wfdesigner.solver.exact.roads.floors import floor_along_roads
+from wfdesigner.solver.exact.roads.paths import RoadPaths
+from wfdesigner.solver.layouts.trenches import sized_where_laid
 from wfdesigner.solver.instance import Instance
-from wfdesigner.solver.layouts.finish import finish, judge, with_locked
-from wfdesigner.solver.layouts.sizing import size_cables, tries_every_type_set
+from wfdesigner.solver.layouts.finish import finish, if_valid, judge, with_locked
+from wfdesigner.solver.layouts.sizing import Sizing, size_cables, tries_every_type_set
 
 # Columns in the first core. Fewer give a better layout and bound sooner, but take more doublings to finish the proof.
 _FIRST_CORE_PER_NODE = 8
@@ -42,19 +47,26 @@ _CBC_SHARE = 0.95
 _FINISHING_S = 0.3
 
 
+class _Exclusion(NamedTuple):
+    """Links that may not all be laid: on any routes, or on certain paths along the roads."""
+
+    keys: np.ndarray
+    on_paths: bool = False
+
+
 class IntegerStage:
     def __init__(self, instance: Instance, board: Board) -> None:
         self.instance, self.board = instance, board
         self._rules = {rule.name: rule for rule in RULES}
         # Sets of links that may not all be laid, and the least that any layout so excluded can cost.
-        self._excluded: list[np.ndarray] = []
+        self._excluded: list[_Exclusion] = []
         self._floor = math.inf
         # Once the floor lies below the best cost no proof is left to make, and the stage ends at this time left.
         self._give_up_at_s = -math.inf
 
     def close(self, relaxation: Relaxation, constant: float, report: Report) -> Closed:
         """The bound reached, and whether nothing better is left in the model. `constant` is added to its costs."""
-        board = self.board
+        board, paths = self.board, relaxation.formulation.paths
         # A floor holds only within its model: with fewer substations to pay for, the same links may cost less.
         self._excluded, self._floor = [], math.inf
         order = np.argsort(relaxation.penalty, kind="stable")
@@ -70,12 +82,12 @@ class IntegerStage:
             outcome = self._solve(core, relaxation, cuts, board.cutoff - constant)
             inside = outcome.bound + constant
             bound = max(bound, min(inside, outside, ceiling))
-            links = self._offer(chosen := _chosen(core, outcome))
+            links = self._offer(chosen := _chosen(core, outcome), paths)
             if not outcome.complete:
                 break
             is_overrated = len(chosen) > 0 and not (links and board.is_proven(inside))
             if is_overrated:
-                self._exclude(chosen, links, bound)
+                self._exclude(chosen, links, bound, paths)
             report(min(bound, self._floor))
             complete = board.is_proven(bound) or (size >= useful and not is_overrated)
             if not is_overrated or inside > outside:
@@ -87,7 +99,7 @@ class IntegerStage:
         best = np.argsort(relaxation.penalty, kind="stable")[: _LOOK_PER_NODE * self.instance.first_substation]
         core = relaxation.columns[np.sort(best)]
         outcome = self._solve(core, relaxation, relaxation.binding_cuts, self.board.cutoff, _LOOK_SECONDS)
-        self._offer(_chosen(core, outcome))
+        self._offer(_chosen(core, outcome), relaxation.formulation.paths)
 
     def _solve(
         self, core: Columns, relaxation: Relaxation, cuts: Cuts, cutoff: float, seconds: float = math.inf
@@ -97,8 +109,9 @@ class IntegerStage:
             return Outcome(math.inf, None, True)
         model = make_model(instance, core, relaxation.formulation, integral=True)
         constrain_crossings(instance, model)
-        keys = _link_keys(instance, core)
-        for links in self._excluded:
+        link_keys, path_keys = _link_keys(instance, core), _path_keys(core)
+        for links, on_paths in self._excluded:
+            keys = path_keys if on_paths else link_keys
             if np.isin(links, keys).all():
                 model.limit_sum(np.isin(keys, links), upper=len(links) - 1)
         matrix, program = gathered(model), Program()
@@ -111,41 +124,68 @@ class IntegerStage:
             cutoff if outcome.bound >= cutoff / unit else outcome.bound * unit, outcome.values, outcome.complete
         )
 
-    def _offer(self, chosen: Columns) -> list[DraftLink]:
-        if links := self._links(chosen):
-            self.board.offer(finish(self.instance, links, self.board.ceiling))
+    def _offer(self, chosen: Columns, paths: RoadPaths | None) -> list[DraftLink]:
+        """The links, in the order of the columns. Empty if they make no layout, or if one has no route."""
+        instance, board = self.instance, self.board
+        links = self._links(chosen, paths) if self._is_joined(chosen) else []
+        if links and paths is not None:
+            # Finishing may move a cable, and does not try every mix of parallel circuits in a trench.
+            load_mw = instance.scale.least_mw[chosen.load].tolist()
+            as_chosen = Sizing(links, chosen.option.tolist(), load_mw, -math.inf, exact=False)
+            for sizing in (as_chosen, sized_where_laid(instance, links)):
+                board.offer(if_valid(instance, sizing, board.ceiling))
+        if links:
+            board.offer(finish(instance, links, board.ceiling))
         return links
 
-    def _exclude(self, chosen: Columns, links: list[DraftLink], bound: float) -> None:
+    def _exclude(self, chosen: Columns, links: list[DraftLink], bound: float, paths: RoadPaths | None) -> None:
         """Take out a layout that the model thinks too well of. `bound` holds for all that are still in the model."""
         instance, board = self.instance, self.board
-        floor, culprits = self._floor_of(links) if links else (math.inf, [])
+        # On a lattice, a route may exist that the router did not find.
+        may_exist = instance.site.ground.needs_lattice and self._is_joined(chosen)
+        floor, culprits = self._floor_of(with_locked(instance, links)) if links else (-math.inf if may_exist else math.inf, [])
+        exclusion = _Exclusion(_link_keys(instance, chosen))
+        if paths is not None and floor < math.inf:
+            floor_on_paths, suspects = floor_along_roads(instance, paths, chosen, links)
+            floor, exclusion = max(floor, floor_on_paths), _Exclusion(_path_keys(chosen), on_paths=True)
+            # The bound then rests on the model alone, and the rest of the work is a search for a valid layout.
+            if suspects:
+                floor = -math.inf
+                self._excluded += [_Exclusion(exclusion.keys[group], on_paths=True) for group in suspects]
         self._floor = min(self._floor, max(floor, bound))
         if board.best and not board.closes_gap(self._floor) and self._give_up_at_s == -math.inf:
             self._give_up_at_s = _SHARE_LEFT_TO_SEARCH * board.seconds_left
-        self._excluded.append(_link_keys(instance, chosen))
+        self._excluded.append(exclusion)
         for group in culprits:
-            self._excluded.append(
-                np.array([(link.pair[0] * instance.node_count + link.pair[1]) * 2 + link.is_open for link in group])
-            )
+            keys = [(link.pair[0] * instance.node_count + link.pair[1]) * 2 + link.is_open for link in group]
+            self._excluded.append(_Exclusion(np.array(keys)))
 
-    def _links(self, chosen: Columns) -> list[DraftLink]:
-        """Empty if a link has no route, or if junctions, which add no power, have formed a loop apart."""
-        instance = self.instance
+    def _is_joined(self, chosen: Columns) -> bool:
+        """False if junctions, which add no power, have formed a loop apart."""
+        instance, unrouted = self.instance, Route(np.empty((0, 2)), 0)
         ends = zip(chosen.tail.tolist(), chosen.head.tolist(), chosen.is_open.tolist(), strict=True)
-        links = [link for tail, head, is_open in ends if (link := instance.link(tail, head, is_open=is_open))]
+        links = [DraftLink(tail, head, unrouted, is_open) for tail, head, is_open in ends]
         groups = (rings_of if instance.is_ring else feeders_of)(links, instance.first_substation)
-        return with_locked(instance, links) if links and sum(map(len, groups)) == len(chosen) else []
+        return sum(map(len, groups)) == len(chosen)
+
+    def _links(self, chosen: Columns, paths: RoadPaths | None) -> list[DraftLink]:
+        """Empty if one has no route."""
+        ends = zip(chosen.tail.tolist(), chosen.head.tolist(), chosen.is_open.tolist(), chosen.path.tolist(), strict=True)
+        links = [
+            self.instance.link(tail, head, is_open=is_open) if paths is None else paths.link(path, tail, head, is_open=is_open)
+            for tail, head, is_open, path in ends
+        ]
+        return list(filter(None, links)) if all(links) else []
 
     def _floor_of(self, links: list[DraftLink]) -> tuple[float, list[list[DraftLink]]]:
         """The least that these links cost on any cables and routes, and sets of them that cannot be laid together."""
-        instance = self.instance
+        instance, shares = self.instance, self.instance.rules.shared_trenches
         floors = zip(links, *instance.floors(np.array([link.pair for link in links])), strict=True)
         sizing = size_cables(
             instance,
             [
                 link
-                if link.locked_option is not None
+                if link.locked_option is not None and not shares
                 else link.rerouted(replace(link.route, length_m=m, premium=premium))
                 for link, m, premium in floors
             ],
@@ -159,13 +199,13 @@ class IntegerStage:
             if rule and rule.judges_links_alone:
                 is_hopeless = True
                 culprits += [at_fault] if rule.hereditary and at_fault else []
-            elif at_fault and all(link.locked_option is not None for link in at_fault):
+            # In a shared trench, the route of another link may be what derates a locked one.
+            elif at_fault and not shares and all(link.locked_option is not None for link in at_fault):
                 return math.inf, [at_fault]
         crossings = []
         if not instance.rules.allow_crossings or instance.economics.crossing_cost:
-            groups = (
-                [links[at] for at in crossing.routes] for crossing in find_crossings([link.points for link in links])
-            )
+            found = find_crossings([link.points for link in links], may_swap_sides=shares)
+            groups = ([links[at] for at in crossing.routes] for crossing in found)
             crossings = [group for group in groups if all(is_rigid(instance, link.pair) for link in group)]
         if not instance.rules.allow_crossings:
             culprits += crossings
@@ -176,6 +216,10 @@ class IntegerStage:
 
 def _chosen(core: Columns, outcome: Outcome) -> Columns:
     return core[np.zeros(len(core), dtype=bool) if outcome.values is None else outcome.values[: len(core)] > 0.5]
+
+
+def _path_keys(columns: Columns) -> np.ndarray:
+    return np.asarray(columns.path * 2 + columns.is_open)
 
 
 def _link_keys(instance: Instance, columns: Columns) -> np.ndarray:

@@ -9,7 +9,12 @@ import numpy as np
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.drafts import pair_of
 from wfdesigner.solver.exact.best_first import Closed, Report
-from wfdesigner.solver.exact.columns import all_ends, choose_formulation, column_count, make_columns, undominated_ends
+from wfdesigner.solver.exact.columns import MOST_LOADS, all_ends, choose_formulation, column_count, make_columns, undominated_ends
+from wfdesigner.solver.exact.floor_bound import bound_by_floors, floors_are_close, least_opening_cost
+from wfdesigner.solver.exact.roads.floors import AlongRoads
+from wfdesigner.solver.exact.roads.paths import RoadPaths
+from wfdesigner.solver.exact.roads.steiner import ways_out
+from wfdesigner.solver.exact.roads.stretches import Stretches
 from wfdesigner.solver.exact.integer import IntegerStage
 from wfdesigner.solver.exact.relaxation import Cuts, Patience, Relaxation
 from wfdesigner.solver.exact.ring_bound import bound_rings
@@ -24,8 +29,6 @@ _CLOSE_ENOUGH = 0.015
 _NEAREST_ROUTED = 8
 # The best columns that are routed before whole layouts are sought. Fewer are quicker, but leave CBC false costs.
 _ROUTED_COLUMNS_PER_NODE = 60
-# With more steps of load than this, as when one rating is tiny beside the others, the model would be too slow to help.
-_MOST_LOADS = 1_000
 # With more useful columns than this, CBC is unlikely to finish, so the time is better spent on cuts.
 _SOLVABLE_COLUMNS = 2_500
 # The share of the time left that those cuts leave to CBC. Less gives a higher bound, and less chance of a full proof.
@@ -43,34 +46,64 @@ _LONG_PATIENCE = Patience(rounds=10, least_gain=0.015)
 
 
 class Prover:
-    def __init__(self, instance: Instance, board: Board) -> None:
+    def __init__(self, instance: Instance, board: Board, paths: RoadPaths | None = None) -> None:
         self.instance, self.board = instance, board
         self.substation_bounds, self.integer = SubstationBounds(instance), IntegerStage(instance, board)
         self._rounds = 0
         self.ends = all_ends(instance)
-        self.formulation = choose_formulation(instance, self.ends)
+        self.formulation = choose_formulation(instance, self.ends, paths)
 
     def run(self) -> None:
         """Returns when it can do no more. If it has tried everything, it says so on the board."""
         instance, board = self.instance, self.board
         board.raise_bound(self.substation_bounds.quick_bound())
+        if not len(instance.substations):
+            return
+        if instance.rules.off_road_m == 0:
+            self._prove_along_roads()
+        elif not instance.site.ground.needs_lattice:
+            self._prove_by_floors()
+        else:
+            bound_by_floors(instance, board, least_opening_cost(instance))
+            if floors_are_close(instance, board):
+                self._prove_by_floors()
+
+    def _prove_by_floors(self) -> None:
         self._route_likely_links()
-        if len(instance.scale.least_mw) > _MOST_LOADS or not len(instance.substations) or self._ring_bound_will_do():
+        if len(self.instance.scale.least_mw) > MOST_LOADS or self._ring_bound_will_do():
             return
         if self.formulation.is_loose:
-            self.relax(undominated_ends(instance), 0, board.raise_bound)
-        elif self._close_all():
+            self.relax(undominated_ends(self.instance), 0, self.board.raise_bound)
+        else:
+            self._try_everything()
+
+    def _prove_along_roads(self) -> None:
+        instance, board = self.instance, self.board
+        stretches = Stretches.of(instance.site)
+        along_roads = AlongRoads(instance, stretches)
+        bound_by_floors(along_roads, board, ways_out(instance, stretches, instance.substations.tolist()).least_cost)
+        if self.formulation.is_loose or len(instance.scale.least_mw) > MOST_LOADS:
+            return
+        self.substation_bounds = SubstationBounds(along_roads)
+        self.formulation = choose_formulation(instance, self.ends, RoadPaths.of(instance, stretches))
+        if not self.formulation.is_loose:
+            self._try_everything()
+
+    def _try_everything(self) -> None:
+        board = self.board
+        # On a lattice, the search may yet lay the links that were tried on better routes.
+        if self._close_all() and (board.is_proven(board.bound) or not self.instance.site.ground.needs_lattice):
             board.exhaust()
 
     def _close_all(self) -> bool:
         if self.instance.chooses_substations:
             return self._with_substations_chosen()
         if (not self.instance.is_ring or self._is_small_ring_farm()) and (sets := type_sets(self.instance)):
-            return TypeSets(self.instance, self.board).run(sets, self._close_types)
+            return TypeSets(self.instance, self.board, self.formulation.paths).run(sets, self._close_types)
         return self._close(self.ends, 0, self.board.raise_bound).complete
 
     def _close_types(self, narrowed: Instance, report: Report) -> Closed:
-        return Prover(narrowed, self.board)._close(self.ends, 0, report)
+        return Prover(narrowed, self.board, self.formulation.paths)._close(self.ends, 0, report)
 
     def _ring_bound_will_do(self) -> bool:
         """Links would add to it only on a small farm, or where it is far off for a rule that it does not know."""

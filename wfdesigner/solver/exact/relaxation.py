@@ -32,6 +32,14 @@ _KEPT_COLUMNS_PER_NODE = 16
 _CROWDED = 1.3
 # A cut is dropped after this many rounds without a price. Sooner keeps the program small, but it may be needed again.
 _ROUNDS_SLACK = 3
+# The same for a lazy row.
+_ROUNDS_IDLE = 8
+# Lazy rows taken in a round. More need fewer rounds, but slower ones.
+_BROKEN_PER_NODE = 4
+# Cuts wait until no more than this many for each node are broken. Sooner cuts off solutions that would go anyway.
+_FEW_BROKEN = 1
+# A lazy row that is broken by less than this hardly raises the bound.
+_LEAST_EXCESS = 1e-3
 # Cuts of each kind in a round. More need fewer rounds, but slower ones.
 _CUTS_PER_NODE = 0.5
 # However small the farm, a round may add this many. Its program is quick whatever its rows.
@@ -124,10 +132,10 @@ class Relaxation:
         span = self._dearest - min(instance.node_cost.clip(max=0).sum(), 0)
         costs = np.r_[_ARTIFICIAL_COST * span, self._extra_cost] / self._unit
         program.add_columns(costs, np.r_[1, self._extra_limit], np.zeros(self._first, dtype=bool))
-        artificial = np.where(self._lower > 0, self._lower, self._upper.clip(max=0))
-        program.add_rows(
-            sparse.hstack([artificial[:, None], self._extra_entries], format="csr"), self._lower, self._upper
-        )
+        # The model's rows that are in the program, their places there, and the rounds that each has had no price.
+        self._held, self._held_rows, self._idle_rounds = np.empty((3, 0), dtype=int)
+        self._is_lazy, self._extra_values = matrix.lazy, np.zeros(len(self._extra_cost))
+        self._hold(np.flatnonzero(~matrix.lazy))
         self._activate(self._first_columns())
         if cuts:
             self._add_cuts(cuts)
@@ -178,8 +186,8 @@ class Relaxation:
                 self.narrow(cutoff())
             gap = max(min(cutoff() - objective, _WIDEST_GAP * abs(objective)), 1e-6 * self._unit)
             is_priced = objective - self.bound <= _PRICED_WITHIN * gap
-            cuts = None
-            if not finishing and objective - self.bound <= _CUT_WITHIN * gap:
+            cuts, broken = None, self._broken_rows()
+            if not finishing and len(broken) <= _FEW_BROKEN * self.instance.first_substation and objective - self.bound <= _CUT_WITHIN * gap:
                 history.append(objective)
                 finishing = (
                     len(history) > patience.rounds
@@ -190,16 +198,19 @@ class Relaxation:
                     if not finishing:
                         cuts = self._violated(effort)
             entering = self._entering()
-            if not cuts and not rerouted and (is_priced or not len(entering)):
+            if not cuts and not rerouted and not len(broken) and (is_priced or not len(entering)):
                 return
             if cuts:
                 self._forget()
                 self._add_cuts(cuts)
+            self._hold(broken)
             self._activate(entering)
 
     def route(self, wanted: Columns) -> bool:
         """Links count as straight until they matter. Route these, and say whether any column became dearer."""
         instance, columns = self.instance, self.columns
+        if self.formulation.paths is not None:
+            return False
         instance.find_routes(map(pair_of, wanted.tail.tolist(), wanted.head.tolist()))
         if instance.obstructed_count == self._obstructed_count:
             return False
@@ -247,8 +258,10 @@ class Relaxation:
         if solution is None:
             return None
         values, prices = solution[0], solution[1] * self._unit
-        self.values = values[self._first :]
-        row_prices, self._cut_prices = prices[: len(self._lower)], prices[self._cut_rows].clip(0)
+        self._extra_values, self.values = values[1 : self._first], values[self._first :]
+        row_prices, self._cut_prices = np.zeros(len(self._lower)), prices[self._cut_rows].clip(0)
+        row_prices[self._held] = prices[self._held_rows]
+        self._idle_rounds = np.where(np.abs(row_prices[self._held]) > 1e-9 * self._unit, 0, self._idle_rounds + 1)
         row_prices = np.where(np.isfinite(np.where(row_prices > 0, self._lower, self._upper)), row_prices, 0)
         limits = np.where(row_prices > 0, self._lower, np.where(row_prices < 0, self._upper, 0))
         self._slack_rounds = np.where(self._cut_prices > 1e-9 * self._unit, 0, self._slack_rounds + 1)
@@ -265,6 +278,25 @@ class Relaxation:
         elif bound > self.bound:
             self.bound, self.penalty = bound, reduced - least[slots]
         return float(row_prices @ limits + self._cut_prices @ self.cuts.least + extra)
+
+    def _broken_rows(self) -> np.ndarray:
+        """The lazy rows that the present solution breaks most."""
+        if not self._is_lazy.any():
+            return np.empty(0, dtype=int)
+        excess = self._entries[:, self.active] @ self.values + self._extra_entries @ self._extra_values - self._upper
+        excess[self._held] = 0
+        worst = np.argsort(-excess)[: _BROKEN_PER_NODE * self.instance.first_substation]
+        return worst[excess[worst] > _LEAST_EXCESS]
+
+    def _hold(self, rows: np.ndarray) -> None:
+        if not len(rows):
+            return
+        lower, upper = self._lower[rows], self._upper[rows]
+        artificial = np.where(lower > 0, lower, upper.clip(max=0))
+        parts = [artificial[:, None], self._extra_entries[rows], self._entries[:, self.active][rows]]
+        self._held_rows = np.r_[self._held_rows, self._program.row_count + np.arange(len(rows))]
+        self._held, self._idle_rounds = np.r_[self._held, rows], np.r_[self._idle_rounds, np.zeros_like(rows)]
+        self._program.add_rows(sparse.hstack(parts, format="csr"), lower, upper)
 
     def _violated(self, effort: int) -> Cuts:
         used = self.values > 1e-6
@@ -307,8 +339,8 @@ class Relaxation:
 
     def _activate(self, chosen: np.ndarray) -> None:
         columns = self.columns[chosen]
-        cut_entries = self.cuts.entries(columns)[np.argsort(self._cut_rows)]
-        entries = sparse.vstack([self._entries[:, chosen], cut_entries], format="csc")
+        by_row = sparse.vstack([self._entries[:, chosen][self._held], self.cuts.entries(columns)], format="csr")
+        entries = by_row[np.argsort(np.r_[self._held_rows, self._cut_rows])].tocsc()
         self._program.add_columns(
             columns.cost / self._unit, np.full(len(chosen), np.inf), np.zeros(len(chosen), dtype=bool), entries
         )
@@ -335,8 +367,11 @@ class Relaxation:
     def _forget(self) -> None:
         """Keep the program small: drop the cuts that have long been slack, and the least promising columns."""
         stale = self._slack_rounds >= _ROUNDS_SLACK
-        gone = np.sort(self._cut_rows[stale])
+        idle = self._is_lazy[self._held] & (self._idle_rounds >= _ROUNDS_IDLE)
+        gone = np.sort(np.r_[self._cut_rows[stale], self._held_rows[idle]])
         self._program.delete_rows(gone)
+        self._held_rows = self._held_rows[~idle] - np.searchsorted(gone, self._held_rows[~idle])
+        self._held, self._idle_rounds = self._held[~idle], self._idle_rounds[~idle]
         self._cut_rows = self._cut_rows[~stale] - np.searchsorted(gone, self._cut_rows[~stale])
         self.cuts, self._slack_rounds = self.cuts[~stale], self._slack_rounds[~stale]
         room = _KEPT_COLUMNS_PER_NODE * self.instance.first_substation + len(self.cuts)

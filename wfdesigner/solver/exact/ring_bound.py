@@ -246,7 +246,7 @@ class _RingBound:
         ]
         tail, head, load, ring = np.array(links, dtype=int).reshape(-1, 4).T
         unused = np.zeros(len(tail))
-        return Columns(tail, head, load, load, unused, unused > 0, unused, unused, unused), ring
+        return Columns(tail, head, load, load, unused, unused > 0, unused, unused, unused, unused), ring
 
     def _columns(self, rings: list[Ring]) -> tuple[np.ndarray, sparse.csc_array]:
         instance, (links, ring) = self.instance, self._strings(rings)

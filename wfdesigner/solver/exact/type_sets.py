@@ -8,6 +8,7 @@ from wfdesigner.solver.board import Board
 from wfdesigner.solver.exact.best_first import Closed, Part, Report, best_first
 from wfdesigner.solver.exact.columns import Formulation, all_ends, make_columns
 from wfdesigner.solver.exact.relaxation import Cuts, Patience, Relaxation
+from wfdesigner.solver.exact.roads.paths import RoadPaths
 from wfdesigner.solver.instance import Instance
 
 # Each set takes a relaxation. With more sets than this, the weaker bound of one model for all comes sooner.
@@ -27,8 +28,8 @@ def type_sets(instance: Instance) -> list[Instance]:
 
 
 class TypeSets:
-    def __init__(self, instance: Instance, board: Board) -> None:
-        self.instance, self.board = instance, board
+    def __init__(self, instance: Instance, board: Board, paths: RoadPaths | None) -> None:
+        self.instance, self.board, self.paths = instance, board, paths
         # Cuts hold for any set, so each starts from the last one's.
         self._cuts = Cuts.none(instance)
         self._least_relaxed = math.inf
@@ -53,7 +54,7 @@ class TypeSets:
             report(bound)
             return self.board.is_proven(bound)
 
-        formulation = Formulation(sizes_rings=False, is_loose=False)
+        formulation = Formulation(sizes_rings=False, is_loose=False, paths=self.paths)
         columns = make_columns(narrowed, all_ends(narrowed), formulation)
         assert columns is not None
         relaxation = Relaxation(narrowed, columns, formulation, self._cuts)

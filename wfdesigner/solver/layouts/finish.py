@@ -19,12 +19,12 @@ from wfdesigner.solver.layouts.trenches import sized_where_laid
 
 def finish(instance: Instance, links: list[DraftLink], ceiling: float = math.inf) -> Layout | None:
     """The best layout on these links, if there is a valid one that costs less than `ceiling`."""
-    layout = _if_valid(instance, route_and_size(instance, links, ceiling), ceiling)
+    layout = if_valid(instance, route_and_size(instance, links, ceiling), ceiling)
     shortened = sized_on_shorter_routes(instance, with_locked(instance, links))
-    return _if_valid(instance, shortened, layout.cost if layout else ceiling) or layout
+    return if_valid(instance, shortened, layout.cost if layout else ceiling) or layout
 
 
-def _if_valid(instance: Instance, sizing: Sizing | None, ceiling: float) -> Layout | None:
+def if_valid(instance: Instance, sizing: Sizing | None, ceiling: float) -> Layout | None:
     if sizing is None or sizing.cost >= ceiling:
         return None
     records, evaluation = judge(instance, sizing)
