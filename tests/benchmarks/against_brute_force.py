@@ -13,6 +13,8 @@ A farm agrees when all of these hold:
 With a multiplier and a voltage limit, the best route may be one that just keeps the limit. Neither side finds that
 exactly, so brute force also tries the product's routes, which it checks and prices itself.
 
+With --roads, the cables keep to random roads, which brute force follows exactly. So every farm must be proven.
+
 Shares are of what the layout spends, before the turbines' values are taken off.
 """
 
@@ -28,7 +30,9 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parents[1]))
 
 from support.brute_force import BruteForce
+from support.brute_force_roads import RoadBruteForce
 from support.random_farms import random_farm
+from support.random_roads import road_farm
 from wfdesigner import SolveOptions, evaluate
 from wfdesigner.solver.board import Board, Finished
 from wfdesigner.solver.exact.prover import Prover
@@ -66,15 +70,18 @@ def _proven(project, seconds):
 
 def compare(project, seconds=120):
     result, bound = _proven(project, seconds)
-    has_multiplier = any(zone.cost_multiplier > 1 for zone in project.zones)
+    on_roads = project.rules.off_road_m == 0
+    has_multiplier = not on_roads and any(zone.cost_multiplier > 1 for zone in project.zones)
     limits_voltage = project.rules.max_cable_voltage_change_percent or project.rules.max_feeder_voltage_change_percent
-    optimum = BruteForce(project, result.links if has_multiplier and limits_voltage else ()).optimum()
+    also_try = result.links if has_multiplier and limits_voltage else ()
+    optimum = (RoadBruteForce(project) if on_roads else BruteForce(project, also_try)).optimum()
     if optimum == math.inf or not result.links:
         agrees = optimum == math.inf and result.status == "infeasible"
         return Comparison(result.status, [] if agrees else [f"{result.status}, but the optimum is {optimum:.2f}"], 0)
 
-    evaluation, costly = evaluate(project, result), [zone for zone in project.zones if zone.kind == "costly"]
-    has_arcs = project.rules.clearance_m or any(zone.buffer_m for zone in project.zones)
+    evaluation = evaluate(project, result)
+    costly = not on_roads and any(zone.kind == "costly" for zone in project.zones)
+    has_arcs = not on_roads and (project.rules.clearance_m or any(zone.buffer_m for zone in project.zones))
     is_continuous = has_arcs or has_multiplier
     spent = evaluation.total_cost - evaluation.costs.site_value
     cost_error, gap = (evaluation.total_cost - optimum) / spent, (evaluation.total_cost - bound) / spent
@@ -93,13 +100,16 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the first seed (default: 0)")
     parser.add_argument("--count", type=int, default=1000, help="how many farms (default: 1000)")
     parser.add_argument("--time-limit", type=float, default=60, metavar="S", help="for each farm (default: 60)")
+    parser.add_argument("--roads", action="store_true", help="farms whose cables keep to the roads")
     arguments = parser.parse_args()
     # CBC prints to standard output, whatever it is told.
     output = os.fdopen(os.dup(1), "w", buffering=1, encoding="utf-8")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     statuses, disagreeing, worst_error = Counter(), 0, 0
     for seed in range(arguments.first, arguments.first + arguments.count):
-        status, faults, cost_error = compare(random_farm(seed), arguments.time_limit)
+        status, faults, cost_error = compare(
+            (road_farm if arguments.roads else random_farm)(seed), arguments.time_limit
+        )
         statuses[status] += 1
         worst_error = max(worst_error, abs(cost_error))
         if faults:

@@ -29,7 +29,7 @@ class BruteForce:
             if cable.enabled and self._bears_fault(cable)
         ]
         self.ground = Routes(project)
-        self.locked = {_key(link.from_id, link.to_id, link.normally_open): link for link in self.rules.locked_links}
+        self.locked = {link_key(link.from_id, link.to_id, link.normally_open): link for link in self.rules.locked_links}
         self.locked_nodes = {link.from_id for link in self.rules.locked_links}
         self.routes = cache(self._routes)
         self.crossings = cache(lambda one, other: crossing_count(self.routes(one)[0], self.routes(other)[0]))
@@ -95,7 +95,7 @@ class BruteForce:
         if any(limit is not None and count > limit for count, limit in counts):
             return math.inf
         cares = not rules.allow_crossings or self.money.crossing_cost
-        keys = [_key(*link[:3]) for link in links]
+        keys = [link_key(*link[:3]) for link in links]
         crossings = sum(self.crossings(one, other) for one, other in combinations(keys, 2)) if cares else 0
         if crossings and not rules.allow_crossings:
             return math.inf
@@ -130,7 +130,7 @@ class BruteForce:
         for links in (self._rings if rules.topology == "ring" else self._trees)(nodes, substation):
             if any({link.tail, link.head} == set(pair) for link in links for pair in rules.banned_links):
                 continue
-            if any(self.locked_nodes & {*link[:2]} and _key(*link[:3]) not in self.locked for link in links):
+            if any(self.locked_nodes & {*link[:2]} and link_key(*link[:3]) not in self.locked for link in links):
                 continue
             incoming = Counter(link.head for link in links if not link.is_open and link.head in self.turbines)
             branches = (incoming.total() - len(incoming)) * self.money.branch_cost
@@ -182,7 +182,7 @@ class BruteForce:
         limit, best = self.rules.max_feeder_voltage_change_percent or math.inf, {}
         # The links in rising order of distance from the substation, so that each finds the voltage at its head.
         up = {link.tail: link.head for link in links if not link.is_open}
-        links = sorted(links, key=lambda link: _depth(link.tail, up))
+        links = sorted(links, key=lambda link: depth(link.tail, up))
         choices = [self.choices(link) for link in links]
         if not all(choices):
             return best
@@ -206,35 +206,12 @@ class BruteForce:
 
     def _choices(self, link):
         """(cost, voltage change in percent, cable name) of each way to lay the link, cheapest first."""
-        money, rules, grid = self.money, self.rules, self.project.grid
-        years = sum((1 + money.discount_rate) ** -year for year in range(1, int(money.lifetime_years) + 1))
-        key, current_a, found = _key(*link[:3]), link.load_mw * self.amperes, []
+        key, found = link_key(*link[:3]), []
         for (cable, circuits), (route_m, premium, _) in product(self.options, self.routes(key)):
-            if key in self.locked and (cable.name, circuits) != (self.locked[key].cable, self.locked[key].circuits):
-                continue
-            cable_m = route_m * (1 + rules.slack_percent / 100) + 2 * rules.end_allowance_m
-            ohm, reactive_ohm = (
-                x * cable_m / 1e3 / circuits for x in (cable.resistance_ohm_per_km, cable.reactance_ohm_per_km)
-            )
-            volts = (
-                math.sqrt(3)
-                * current_a
-                * (ohm * grid.power_factor + reactive_ohm * math.sqrt(1 - grid.power_factor**2))
-            )
-            percent = volts / grid.voltage_kv / 10
-            if link.design_mw * self.amperes > self._ampacity_a(cable, circuits):
-                continue
-            if percent > (rules.max_cable_voltage_change_percent or math.inf):
-                continue
-            cost = money.trench_cost_per_m * route_m + circuits * (
-                cable.price_per_m * cable_m + 2 * money.termination_cost
-            )
-            cost += premium + money.feeder_bay_cost * (link.head not in self.mw)
-            if rules.objective == "lifetime":
-                mwh_per_ohm = 3 * (money.load_factor * current_a) ** 2 * 8760 * years / 1e6
-                cost += mwh_per_ohm * (ohm * money.active_price_per_mwh + reactive_ohm * money.reactive_price_per_mvarh)
-            cost += self._outage_mwh(link.load_mw, circuits * cable_m) * years * money.active_price_per_mwh
-            found.append((cost, percent, cable.name))
+            if link.design_mw * self.amperes <= self._ampacity_a(cable, circuits) and (
+                way := self._laid(link, cable, circuits, route_m)
+            ):
+                found.append((way[0] + self.money.trench_cost_per_m * route_m + premium, way[1], cable.name))
         # A dearer way with the same cable is of use only if it changes the voltage less.
         found.sort()
         return [
@@ -242,6 +219,30 @@ class BruteForce:
             for at, way in enumerate(found)
             if not any(other[2] == way[2] and other[1] <= way[1] for other in found[:at])
         ]
+
+    def _laid(self, link, cable, circuits, route_m):
+        """The cost without the ground's, and the voltage change in percent. None if a lock or a limit forbids it."""
+        money, rules, grid = self.money, self.rules, self.project.grid
+        years = sum((1 + money.discount_rate) ** -year for year in range(1, int(money.lifetime_years) + 1))
+        locked, current_a = self.locked.get(link_key(*link[:3])), link.load_mw * self.amperes
+        if locked and (cable.name, circuits) != (locked.cable, locked.circuits):
+            return None
+        cable_m = route_m * (1 + rules.slack_percent / 100) + 2 * rules.end_allowance_m
+        ohm, reactive_ohm = (
+            x * cable_m / 1e3 / circuits for x in (cable.resistance_ohm_per_km, cable.reactance_ohm_per_km)
+        )
+        volts = (
+            math.sqrt(3) * current_a * (ohm * grid.power_factor + reactive_ohm * math.sqrt(1 - grid.power_factor**2))
+        )
+        percent = volts / grid.voltage_kv / 10
+        if percent > (rules.max_cable_voltage_change_percent or math.inf):
+            return None
+        cost = circuits * (cable.price_per_m * cable_m + 2 * money.termination_cost)
+        cost += money.feeder_bay_cost * (link.head not in self.mw)
+        if rules.objective == "lifetime":
+            mwh_per_ohm = 3 * (money.load_factor * current_a) ** 2 * 8760 * years / 1e6
+            cost += mwh_per_ohm * (ohm * money.active_price_per_mwh + reactive_ohm * money.reactive_price_per_mvarh)
+        return cost + self._outage_mwh(link.load_mw, circuits * cable_m) * years * money.active_price_per_mwh, percent
 
     def _outage_mwh(self, load_mw, circuit_m):
         """The energy lost in a year, if it counts. The farm runs flat out or not at all."""
@@ -273,9 +274,9 @@ class BruteForce:
         return [route] if route else []
 
 
-def _key(one, other, is_open):
+def link_key(one, other, is_open):
     return *sorted((one, other)), is_open
 
 
-def _depth(node, up):
-    return 1 + _depth(up[node], up) if node in up else 0
+def depth(node, up):
+    return 1 + depth(up[node], up) if node in up else 0

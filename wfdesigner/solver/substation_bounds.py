@@ -150,7 +150,9 @@ class SubstationBounds:
     def turbine_forest_m(self) -> float:
         """The shortest forest of straight links that joins every turbine to some substation, without junctions."""
         instance = self.instance
-        return self._spanning_forest_m(instance.distance_m[: instance.turbine_count, instance.first_substation :].min(axis=1))
+        return self._spanning_forest_m(
+            instance.distance_m[: instance.turbine_count, instance.first_substation :].min(axis=1)
+        )
 
     def _spanning_forest_m(self, nearest_m: np.ndarray) -> float:
         # Of the links between turbines, only those of their own shortest tree can be in the forest.

@@ -94,7 +94,9 @@ class LinearModel:
         self.extra_integer += [integer] * len(costs)
         return np.arange(first, first + len(costs))
 
-    def add_rows(self, count: int, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf, *, lazy: bool = False) -> np.ndarray:
+    def add_rows(
+        self, count: int, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf, *, lazy: bool = False
+    ) -> np.ndarray:
         first = len(self.lower)
         self.lazy += range(first, first + count * lazy)
         self.lower += np.broadcast_to(lower, count).tolist()

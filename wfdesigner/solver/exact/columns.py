@@ -250,7 +250,7 @@ def _is_useful(instance: Instance, costs: np.ndarray) -> np.ndarray:
 
 
 def _is_useful_in_trench(instance: Instance, costs: np.ndarray, borne: np.ndarray) -> np.ndarray:
-    """By column and option. A dearer option must bear more circuits beside it, have fewer, or help with another rule."""
+    """By column and option. A dearer option must bear more circuits beside it, have fewer, or serve another rule."""
     table, circuits = instance.table, circuits_of(instance)
     useful = np.isfinite(costs) & (borne > 0)
     for rival in range(len(circuits)):

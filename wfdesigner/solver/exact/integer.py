@@ -14,6 +14,7 @@ from scipy import sparse
 from wfdesigner.evaluation.rules import RULES
 from wfdesigner.evaluation.rules.linear import Columns
 from wfdesigner.geometry.crossings import find_crossings
+from wfdesigner.routing.route import Route
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.drafts import DraftLink, feeders_of, rings_of
 from wfdesigner.solver.exact.best_first import Closed, Report
@@ -21,13 +22,12 @@ from wfdesigner.solver.exact.cbc import Outcome, Program
 from wfdesigner.solver.exact.columns import gathered, make_model
 from wfdesigner.solver.exact.crossing_cuts import constrain_crossings, is_rigid, pair_keys
 from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
-from wfdesigner.routing.route import Route
 from wfdesigner.solver.exact.roads.floors import floor_along_roads
 from wfdesigner.solver.exact.roads.paths import RoadPaths
-from wfdesigner.solver.layouts.trenches import sized_where_laid
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.layouts.finish import finish, if_valid, judge, with_locked
 from wfdesigner.solver.layouts.sizing import Sizing, size_cables, tries_every_type_set
+from wfdesigner.solver.layouts.trenches import sized_where_laid
 
 # Columns in the first core. Fewer give a better layout and bound sooner, but take more doublings to finish the proof.
 _FIRST_CORE_PER_NODE = 8
@@ -143,7 +143,9 @@ class IntegerStage:
         instance, board = self.instance, self.board
         # On a lattice, a route may exist that the router did not find.
         may_exist = instance.site.ground.needs_lattice and self._is_joined(chosen)
-        floor, culprits = self._floor_of(with_locked(instance, links)) if links else (-math.inf if may_exist else math.inf, [])
+        floor, culprits = (
+            self._floor_of(with_locked(instance, links)) if links else (-math.inf if may_exist else math.inf, [])
+        )
         exclusion = _Exclusion(_link_keys(instance, chosen))
         if paths is not None and floor < math.inf:
             floor_on_paths, suspects = floor_along_roads(instance, paths, chosen, links)
@@ -170,9 +172,13 @@ class IntegerStage:
 
     def _links(self, chosen: Columns, paths: RoadPaths | None) -> list[DraftLink]:
         """Empty if one has no route."""
-        ends = zip(chosen.tail.tolist(), chosen.head.tolist(), chosen.is_open.tolist(), chosen.path.tolist(), strict=True)
+        ends = zip(
+            chosen.tail.tolist(), chosen.head.tolist(), chosen.is_open.tolist(), chosen.path.tolist(), strict=True
+        )
         links = [
-            self.instance.link(tail, head, is_open=is_open) if paths is None else paths.link(path, tail, head, is_open=is_open)
+            self.instance.link(tail, head, is_open=is_open)
+            if paths is None
+            else paths.link(path, tail, head, is_open=is_open)
             for tail, head, is_open, path in ends
         ]
         return list(filter(None, links)) if all(links) else []

@@ -9,15 +9,22 @@ import numpy as np
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.drafts import pair_of
 from wfdesigner.solver.exact.best_first import Closed, Report
-from wfdesigner.solver.exact.columns import MOST_LOADS, all_ends, choose_formulation, column_count, make_columns, undominated_ends
+from wfdesigner.solver.exact.columns import (
+    MOST_LOADS,
+    all_ends,
+    choose_formulation,
+    column_count,
+    make_columns,
+    undominated_ends,
+)
 from wfdesigner.solver.exact.floor_bound import bound_by_floors, floors_are_close, least_opening_cost
+from wfdesigner.solver.exact.integer import IntegerStage
+from wfdesigner.solver.exact.relaxation import Cuts, Patience, Relaxation
+from wfdesigner.solver.exact.ring_bound import bound_rings
 from wfdesigner.solver.exact.roads.floors import AlongRoads
 from wfdesigner.solver.exact.roads.paths import RoadPaths
 from wfdesigner.solver.exact.roads.steiner import ways_out
 from wfdesigner.solver.exact.roads.stretches import Stretches
-from wfdesigner.solver.exact.integer import IntegerStage
-from wfdesigner.solver.exact.relaxation import Cuts, Patience, Relaxation
-from wfdesigner.solver.exact.ring_bound import bound_rings
 from wfdesigner.solver.exact.substation_tree import SubstationTree
 from wfdesigner.solver.exact.type_sets import TypeSets, type_sets
 from wfdesigner.solver.instance import Instance

@@ -187,7 +187,11 @@ class Relaxation:
             gap = max(min(cutoff() - objective, _WIDEST_GAP * abs(objective)), 1e-6 * self._unit)
             is_priced = objective - self.bound <= _PRICED_WITHIN * gap
             cuts, broken = None, self._broken_rows()
-            if not finishing and len(broken) <= _FEW_BROKEN * self.instance.first_substation and objective - self.bound <= _CUT_WITHIN * gap:
+            if (
+                not finishing
+                and len(broken) <= _FEW_BROKEN * self.instance.first_substation
+                and objective - self.bound <= _CUT_WITHIN * gap
+            ):
                 history.append(objective)
                 finishing = (
                     len(history) > patience.rounds
@@ -286,7 +290,7 @@ class Relaxation:
         excess = self._entries[:, self.active] @ self.values + self._extra_entries @ self._extra_values - self._upper
         excess[self._held] = 0
         worst = np.argsort(-excess)[: _BROKEN_PER_NODE * self.instance.first_substation]
-        return worst[excess[worst] > _LEAST_EXCESS]
+        return np.asarray(worst[excess[worst] > _LEAST_EXCESS])
 
     def _hold(self, rows: np.ndarray) -> None:
         if not len(rows):

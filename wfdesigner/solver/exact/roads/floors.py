@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from wfdesigner.solver.drafts import DraftLink, Pair
-from wfdesigner.solver.exact.roads.stretches import Stretches
-from wfdesigner.solver.instance import Instance
 from wfdesigner.evaluation.rules.linear import Columns
 from wfdesigner.geometry.crossings import find_crossings
+from wfdesigner.solver.drafts import DraftLink, Pair
 from wfdesigner.solver.exact.roads.paths import RoadPaths
+from wfdesigner.solver.exact.roads.stretches import Stretches
+from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.layouts.sizing import tries_every_type_set
 from wfdesigner.solver.layouts.trenches import sized_where_laid
 
@@ -47,7 +47,9 @@ def floor_along_roads(
     if not links or not all(map(paths.is_listed, chosen.path.tolist())):
         return -math.inf, []
     routes = [] if rules.allow_crossings else [link.points for link in links]
-    crossings = [list(each.routes) for each in find_crossings(routes, may_swap_sides=rules.shared_trenches)] if routes else []
+    crossings = (
+        [list(each.routes) for each in find_crossings(routes, may_swap_sides=rules.shared_trenches)] if routes else []
+    )
     if (sizing := sized_where_laid(instance, links)) is not None:
         return (sizing.cost if sizing.exact else -math.inf), crossings
     tries_all = tries_every_type_set(instance) and not (rules.shared_trenches and rules.max_parallel_circuits > 1)

@@ -114,7 +114,11 @@ class RoadPaths:
             known = [at for at, path in enumerate(self._paths) if path.stretches or path.locked]
             for batch in _batches(known, instance.checkpoint):
                 fees[batch] = [
-                    sum(c.cost for c in charges if c.item.unit != "m" and not (shares and c.item.part == "line_crossings"))
+                    sum(
+                        c.cost
+                        for c in charges
+                        if c.item.unit != "m" and not (shares and c.item.part == "line_crossings")
+                    )
                     for charges in ground.survey([self._points(self._paths[at]) for at in batch]).charges
                 ]
         return fees

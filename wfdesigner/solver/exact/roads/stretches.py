@@ -100,7 +100,7 @@ class Stretches:
     @cached_property
     def crowding_cost(self) -> np.ndarray:
         """What each further circuit pays on top, where that is dearer than the trench itself."""
-        return np.asarray((self.site.project.economics.extra_circuit_cost_per_m * self.length_m - self._each_cost))
+        return np.asarray(self.site.project.economics.extra_circuit_cost_per_m * self.length_m - self._each_cost)
 
     @property
     def tolls_at_forks(self) -> list[Toll]:
@@ -145,7 +145,7 @@ def _hops(corridors: Corridors) -> np.ndarray:
     if not len(vertex):
         return np.empty((0, 2, 2))
     ways = shapely.shortest_line(places[vertex], shapely.linestrings(segments[edge]))
-    return shapely.get_coordinates(ways[shapely.length(ways) > COINCIDE_M]).reshape(-1, 2, 2)
+    return np.reshape(shapely.get_coordinates(ways[shapely.length(ways) > COINCIDE_M]), (-1, 2, 2))
 
 
 def _chains(edges: np.ndarray, node_count: int) -> list[list[int]]:

@@ -14,7 +14,7 @@ def trench_sizes(instance: Instance) -> np.ndarray:
     rules = instance.rules
     most = min(rules.max_circuits_per_trench or np.inf, _most_circuits(instance))
     falls = np.flatnonzero(np.diff(rules.trench_derating)) + 1
-    return np.r_[falls[falls < most], most].astype(int)
+    return np.append(falls[falls < most], int(most))
 
 
 def sizes_borne(instance: Instance, design_mw: np.ndarray) -> np.ndarray:
@@ -38,7 +38,7 @@ def _most_circuits(instance: Instance) -> int:
 
 
 def constrain_trenches(instance: Instance, model: LinearModel, paths: RoadPaths, design_mw: np.ndarray) -> None:
-    """A stretch takes at most one size. A column that bears only the smaller sizes needs one of those on all its way."""
+    """A stretch takes at most one size. A column that bears only small sizes needs one of those on all its way."""
     columns, stretches, sizes = model.columns, paths.stretches, trench_sizes(instance)
     opened = model.add_variables(np.repeat(stretches.opening_cost, len(sizes)), 1, integer=True).reshape(-1, len(sizes))
     model.put(model.add_rows(len(stretches), upper=1)[:, None], opened)
