@@ -54,6 +54,10 @@ def _roads(project, draw):
     for one, other in draw.sample(others, min(draw.choice([0, 1, 1, 2]), len(others))):
         bend = tuple((a + b) / 2 + draw.uniform(-300, 300) for a, b in zip(one, other, strict=True))
         lines.append((one, bend, other))
+    # Brute force does not know that roads which part at a very narrow angle share their first metres.
+    segments = [shapely.LineString(ends) for line in lines for ends in pairwise(line)]
+    if any(one.intersection(other.buffer(0.02)).length > 0.45 for one, other in combinations(segments, 2)):
+        return _roads(project, draw)
     # The same road may be drawn twice, at two prices.
     lines += lines[: draw.randint(0, 1)]
     return [

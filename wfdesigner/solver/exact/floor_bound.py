@@ -74,10 +74,14 @@ class _BriefBoard(Board):
         super().__init__(board.options, _SHARE_OF_TIME * board.seconds_left)
         self._board, self._constant = board, constant
 
-    def raise_bound(self, bound: float) -> bool:
-        self._board.raise_bound(bound + self._constant)
+    def checkpoint(self) -> None:
+        self._board.checkpoint()
         if self.seconds_left < 0:
             raise _OutOfTime
+
+    def raise_bound(self, bound: float) -> bool:
+        self._board.raise_bound(bound + self._constant)
+        self.checkpoint()
         return super().raise_bound(bound)
 
     def give_hint(self, hint: dict[Pair, float]) -> None:

@@ -5,6 +5,7 @@ dearer than the model thought, or invalid, is excluded from the model, and its t
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from scipy import sparse
 
 from wfdesigner.evaluation.rules import RULES
 from wfdesigner.evaluation.rules.linear import Columns
-from wfdesigner.geometry.crossings import find_crossings
+from wfdesigner.geometry.crossings import Crossing, find_crossings
 from wfdesigner.routing.route import Route
 from wfdesigner.solver.board import Board
 from wfdesigner.solver.drafts import DraftLink, feeders_of, rings_of
@@ -22,7 +23,7 @@ from wfdesigner.solver.exact.cbc import Outcome, Program
 from wfdesigner.solver.exact.columns import gathered, make_model
 from wfdesigner.solver.exact.crossing_cuts import constrain_crossings, is_rigid, pair_keys
 from wfdesigner.solver.exact.relaxation import Cuts, Relaxation
-from wfdesigner.solver.exact.roads.floors import floor_along_roads
+from wfdesigner.solver.exact.roads.floors import floor_as_sized, floor_on_paths
 from wfdesigner.solver.exact.roads.paths import RoadPaths
 from wfdesigner.solver.instance import Instance
 from wfdesigner.solver.layouts.finish import finish, if_valid, judge, with_locked
@@ -47,11 +48,15 @@ _CBC_SHARE = 0.95
 _FINISHING_S = 0.3
 
 
-class _Exclusion(NamedTuple):
-    """Links that may not all be laid: on any routes, or on certain paths along the roads."""
+# Numbers for columns, which are the same for those of one link, of one path, or of one cable on one path.
+_Keys = Callable[[Instance, Columns], np.ndarray]
 
+
+class _Exclusion(NamedTuple):
+    """What may not all be laid."""
+
+    keys_of: _Keys
     keys: np.ndarray
-    on_paths: bool = False
 
 
 class IntegerStage:
@@ -109,9 +114,8 @@ class IntegerStage:
             return Outcome(math.inf, None, True)
         model = make_model(instance, core, relaxation.formulation, integral=True)
         constrain_crossings(instance, model)
-        link_keys, path_keys = _link_keys(instance, core), _path_keys(core)
-        for links, on_paths in self._excluded:
-            keys = path_keys if on_paths else link_keys
+        for keys_of, links in self._excluded:
+            keys = keys_of(instance, core)
             if np.isin(links, keys).all():
                 model.limit_sum(np.isin(keys, links), upper=len(links) - 1)
         matrix, program = gathered(model), Program()
@@ -130,9 +134,7 @@ class IntegerStage:
         links = self._links(chosen, paths) if self._is_joined(chosen) else []
         if links and paths is not None:
             # Finishing may move a cable, and does not try every mix of parallel circuits in a trench.
-            load_mw = instance.scale.least_mw[chosen.load].tolist()
-            as_chosen = Sizing(links, chosen.option.tolist(), load_mw, -math.inf, exact=False)
-            for sizing in (as_chosen, sized_where_laid(instance, links)):
+            for sizing in (self._as_chosen(chosen, links), sized_where_laid(instance, links)):
                 board.offer(if_valid(instance, sizing, board.ceiling))
         if links:
             board.offer(finish(instance, links, board.ceiling))
@@ -146,21 +148,38 @@ class IntegerStage:
         floor, culprits = (
             self._floor_of(with_locked(instance, links)) if links else (-math.inf if may_exist else math.inf, [])
         )
-        exclusion = _Exclusion(_link_keys(instance, chosen))
+        keys_of: _Keys = _link_keys
         if paths is not None and floor < math.inf:
-            floor_on_paths, suspects = floor_along_roads(instance, paths, chosen, links)
-            floor, exclusion = max(floor, floor_on_paths), _Exclusion(_path_keys(chosen), on_paths=True)
-            # The bound then rests on the model alone, and the rest of the work is a search for a valid layout.
-            if suspects:
-                floor = -math.inf
-                self._excluded += [_Exclusion(exclusion.keys[group], on_paths=True) for group in suspects]
+            on_paths, keys_of = self._floor_along_roads(chosen, links, paths)
+            floor = max(floor, on_paths)
+            # A cable may get past another by doubling back along the road, so a crossing proves nothing. Paths that
+            # cross are excluded only to find a layout, and no bound is claimed above the present one.
+            for crossing in [] if instance.rules.allow_crossings or not links else self._crossings(links):
+                if all(map(paths.is_listed, (crossed := chosen[np.array(crossing.routes)]).path.tolist())):
+                    self._excluded.append(_Exclusion(_path_keys, _path_keys(instance, crossed)))
+                    floor = -math.inf
         self._floor = min(self._floor, max(floor, bound))
         if board.best and not board.closes_gap(self._floor) and self._give_up_at_s == -math.inf:
             self._give_up_at_s = _SHARE_LEFT_TO_SEARCH * board.seconds_left
-        self._excluded.append(exclusion)
+        self._excluded.append(_Exclusion(keys_of, keys_of(instance, chosen)))
         for group in culprits:
             keys = [(link.pair[0] * instance.node_count + link.pair[1]) * 2 + link.is_open for link in group]
-            self._excluded.append(_Exclusion(np.array(keys)))
+            self._excluded.append(_Exclusion(_link_keys, np.array(keys)))
+
+    def _floor_along_roads(self, chosen: Columns, links: list[DraftLink], paths: RoadPaths) -> tuple[float, _Keys]:
+        """A floor, and whether it holds for these paths or only with these cables on them."""
+        if not links or not all(map(paths.is_listed, chosen.path.tolist())):
+            return -math.inf, _path_keys
+        if (floor := floor_on_paths(self.instance, links)) is not None:
+            return floor, _path_keys
+        return floor_as_sized(self.instance, self._as_chosen(chosen, links)), _cable_keys
+
+    def _as_chosen(self, chosen: Columns, links: list[DraftLink]) -> Sizing:
+        load_mw = self.instance.scale.least_mw[chosen.load].tolist()
+        return Sizing(links, chosen.option.tolist(), load_mw, cost=-math.inf, exact=False)
+
+    def _crossings(self, links: list[DraftLink]) -> list[Crossing]:
+        return find_crossings([link.points for link in links], may_swap_sides=self.instance.rules.shared_trenches)
 
     def _is_joined(self, chosen: Columns) -> bool:
         """False if junctions, which add no power, have formed a loop apart."""
@@ -210,8 +229,7 @@ class IntegerStage:
                 return math.inf, [at_fault]
         crossings = []
         if not instance.rules.allow_crossings or instance.economics.crossing_cost:
-            found = find_crossings([link.points for link in links], may_swap_sides=shares)
-            groups = ([links[at] for at in crossing.routes] for crossing in found)
+            groups = ([links[at] for at in crossing.routes] for crossing in self._crossings(links))
             crossings = [group for group in groups if all(is_rigid(instance, link.pair) for link in group)]
         if not instance.rules.allow_crossings:
             culprits += crossings
@@ -224,9 +242,13 @@ def _chosen(core: Columns, outcome: Outcome) -> Columns:
     return core[np.zeros(len(core), dtype=bool) if outcome.values is None else outcome.values[: len(core)] > 0.5]
 
 
-def _path_keys(columns: Columns) -> np.ndarray:
-    return np.asarray(columns.path * 2 + columns.is_open)
-
-
 def _link_keys(instance: Instance, columns: Columns) -> np.ndarray:
     return np.asarray(pair_keys(instance, columns) * 2 + columns.is_open)
+
+
+def _path_keys(instance: Instance, columns: Columns) -> np.ndarray:
+    return np.asarray(columns.path.astype(np.int64) * 2 + columns.is_open)
+
+
+def _cable_keys(instance: Instance, columns: Columns) -> np.ndarray:
+    return np.asarray(_path_keys(instance, columns) * len(instance.options) + columns.option)

@@ -5,13 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from wfdesigner.evaluation.rules.linear import Columns
-from wfdesigner.geometry.crossings import find_crossings
+from wfdesigner.evaluation.rules.routes import NoCrossings
 from wfdesigner.solver.drafts import DraftLink, Pair
-from wfdesigner.solver.exact.roads.paths import RoadPaths
 from wfdesigner.solver.exact.roads.stretches import Stretches
 from wfdesigner.solver.instance import Instance
-from wfdesigner.solver.layouts.sizing import tries_every_type_set
+from wfdesigner.solver.layouts.finish import judge
+from wfdesigner.solver.layouts.sizing import Sizing, tries_every_type_set
 from wfdesigner.solver.layouts.trenches import sized_where_laid
 
 
@@ -36,21 +35,18 @@ class AlongRoads(Instance):
         return self.distance_m.copy(), self._premium.copy()
 
 
-def floor_along_roads(
-    instance: Instance, paths: RoadPaths, chosen: Columns, links: list[DraftLink]
-) -> tuple[float, list[list[int]]]:
-    """The least that links cost on these paths, with any cables, and the positions of those that cross but may not.
-
-    A crossing proves nothing, since a cable may get past another by doubling back along the road.
-    """
-    rules = instance.rules
-    if not links or not all(map(paths.is_listed, chosen.path.tolist())):
-        return -math.inf, []
-    routes = [] if rules.allow_crossings else [link.points for link in links]
-    crossings = (
-        [list(each.routes) for each in find_crossings(routes, may_swap_sides=rules.shared_trenches)] if routes else []
-    )
+def floor_on_paths(instance: Instance, links: list[DraftLink]) -> float | None:
+    """The least that links cost where they lie, on any cables and without crossings. None if that is not known."""
     if (sizing := sized_where_laid(instance, links)) is not None:
-        return (sizing.cost if sizing.exact else -math.inf), crossings
+        return sizing.cost if sizing.exact else None
+    rules = instance.rules
     tries_all = tries_every_type_set(instance) and not (rules.shared_trenches and rules.max_parallel_circuits > 1)
-    return (math.inf if tries_all else -math.inf), crossings
+    return math.inf if tries_all else None
+
+
+def floor_as_sized(instance: Instance, sizing: Sizing) -> float:
+    """What links cost where they lie, on these very cables and without crossings."""
+    evaluation = judge(instance, sizing)[1]
+    if any(fault.rule != NoCrossings.name for fault in evaluation.violations):
+        return math.inf
+    return evaluation.total_cost - evaluation.costs.crossings

@@ -75,7 +75,7 @@ class Stretches:
     @cached_property
     def _trench_cost(self) -> np.ndarray:
         """For a cable that lies alone, without fees."""
-        return np.array([sum(c.cost for c in charges if c.item.unit == "m") for charges in self._survey.charges])
+        return _trench_costs(self._survey)
 
     @cached_property
     def _each_cost(self) -> np.ndarray:
@@ -93,6 +93,11 @@ class Stretches:
     def opening_cost(self) -> np.ndarray:
         """What the first circuit pays on top."""
         cost = self._trench_cost - self._each_cost
+        if cost.any():
+            # Roads that part at a very narrow angle share their first metres.
+            all_open = self.site.ground.survey(self.points, np.ones(len(self), dtype=int))
+            share = np.bincount(all_open.pieces.route, all_open.paid_m, len(self)) / self.length_m.clip(_LEAST_WEIGHT)
+            cost = np.minimum(cost, _trench_costs(all_open) - share * self._each_cost).clip(0)
         for toll in self._tolls:
             cost[toll.stretches] += toll.fee * (len(toll.stretches) == 1)
         return np.asarray(cost)
@@ -136,6 +141,11 @@ class Stretches:
     def covered_by(self, points: np.ndarray) -> list[int]:
         """The stretches that a route follows from end to end."""
         return np.flatnonzero(shapely.LineString(points).buffer(TOLERANCE_M).covers(self._survey.lines)).tolist()
+
+
+def _trench_costs(survey: Survey) -> np.ndarray:
+    by_metre = [[c for c in each if c.item.unit == "m" and c.item.part != "extra_circuits"] for each in survey.charges]
+    return np.array([sum(charge.cost for charge in charges) for charges in by_metre], dtype=float)
 
 
 def _hops(corridors: Corridors) -> np.ndarray:
