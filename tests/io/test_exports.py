@@ -144,5 +144,6 @@ def test_exported_trenches_come_back_as_neither_cables_nor_roads(tmp_path, suffi
     emptied = () if suffix == ".csv" else ("turbines", "substations", "zones", "roads", "lines")
     back = read(path, project.changed(result=None, **dict.fromkeys(emptied))).project
     assert {(link.label, link.circuits) for link in back.links} == {(link.label, 1) for link in project.links}
-    assert {road.name for road in back.roads} == {"Spur to T1", *(road.name for road in project.roads)}
+    names = {road.name for road in project.roads} | (set() if suffix == ".csv" else {"Spur to T1"})
+    assert {road.name for road in back.roads} == names
     assert (back.cables, len(back.zones)) == (project.cables, 1)
