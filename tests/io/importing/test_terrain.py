@@ -153,7 +153,12 @@ def test_terrain_that_misses_the_site_or_a_part_names_the_cure(tmp_path):
 @pytest.mark.parametrize("writer", [grids.esri_text, grids.surfer_text])
 def test_text_grids_are_never_misread(tmp_path, writer):
     text = writer(tmp_path / "a.grd").read_text()
-    for same, encoding in ((text, "utf-8-sig"), (text, "utf-16"), (text.replace(".", ","), "ascii")):
+    for same, encoding in (
+        (text, "utf-8-sig"),
+        (text.replace("\n", " \n"), "ascii"),
+        (text, "utf-16"),
+        (text.replace(".", ","), "ascii"),
+    ):
         assert has_right_heights(read(write(tmp_path / "b.grd", same, encoding), site()).project)
     for wrong, message in (("#N/V", r'line \d+ has "#n/v"'), ("", "1,270 heights"), ("1.2.3", '"1.2.3"'), ("-", '"-"')):
         with pytest.raises(InputError, match=message):

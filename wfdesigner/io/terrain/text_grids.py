@@ -16,13 +16,14 @@ _CHUNK_BYTES = 2**23
 
 
 def as_plain_text(path: Path) -> Path | bytes:
-    """The file itself, or its text without a byte-order mark, empty first lines and decimal commas."""
+    """The file itself, or its text without a byte-order mark, stray spaces and decimal commas."""
     with path.open("rb") as file:
         start = file.read(_CHUNK_BYTES)
     encoding = marked_encoding(start)
-    if start[:1].isalpha() and b"\0" not in start and b"," not in start:
+    if re.match(rb"DSAA[\r\n]|[NnXxYyCc]", start) and b"\0" not in start and b"," not in start:
         return path
     text = read_bytes(path).decode(encoding or "utf-8", "replace").lstrip("\ufeff \t\r\n")
+    text = re.sub("^DSAA[ \t]+", "DSAA\n", text)
     return (text if "." in text else text.replace(",", ".")).encode()
 
 
