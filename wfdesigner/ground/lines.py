@@ -104,6 +104,25 @@ class Lines(GroundKind):
         for (route, line), count in sorted(counts.items()):
             survey.charge(route, self.items[line], count)
 
+    def least_fees(self, start: np.ndarray, end: np.ndarray, length_m: float, cost_per_m: float) -> float:
+        """What a route of at least this length must pay to cross the lines between two points, or to go round them."""
+        if self._shares_trenches:
+            return 0.0
+        one, other = self.index.segments.transpose(1, 0, 2)
+        straddles = (cross(end - start, one - start) > 0) != (cross(end - start, other - start) > 0)
+        straddles &= cross(other - one, start - one) * cross(other - one, end - one) < 0
+        ways = [(0.0, 0.0)]
+        for line in np.flatnonzero(np.bincount(self.line[straddles]) % 2).tolist():
+            tips = self.paths[line][[0, -1]]
+            round_m = math.inf if (tips[0] == tips[1]).all() else (norm(tips - start) + norm(tips - end)).min()
+            ways.append((max(round_m - length_m, 0), self.records[line].crossing_cost))
+        # A route that goes round one line may go round all that take no longer.
+        return min(
+            cost_per_m * longer_m + sum(fee for other_m, fee in ways if other_m > longer_m)
+            for longer_m, _ in ways
+            if longer_m < math.inf
+        )
+
     def trespasses(self, survey: Survey) -> Iterator[Trespass]:
         for crossing in self.crossings(survey):
             record = self.records[crossing.line]

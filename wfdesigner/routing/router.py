@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from wfdesigner.geometry.planar import norm, turning_rad, without_repeats
+from wfdesigner.ground.lines import Lines
 from wfdesigner.ground.remembering import Recent
 from wfdesigner.ground.site import Site
 from wfdesigner.ground.survey import Survey
@@ -145,6 +146,9 @@ class Router:
             length_m, premium = self._on_true_arcs_m(answer), 0.0
             if at in traded:
                 premium = max(least_cost_per_m, LEAST_COST_PER_M) * max(self._on_true_arcs_m(traded[at]) - length_m, 0)
+                if lines := self.ground.kind(Lines):
+                    start, end = self.site.xy[ends[at]]
+                    premium = max(premium, lines.least_fees(start, end, length_m, least_cost_per_m))
                 premium += self.ground.least_premium_by_length(*self.site.xy[ends[at]])
             floors.append(Floor(length_m, premium))
         return floors
