@@ -4,6 +4,8 @@ Loading compiled code takes about half a second, and compiling it takes many, on
 """
 
 import hashlib
+import logging
+import math
 import sys
 import threading
 import time
@@ -57,7 +59,12 @@ class Kernel(Generic[_Arguments, _Value]):
     def __call__(self, *arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Value:
         if self._compiled is None and Kernel.plain_seconds > self._next_try_s:
             self._next_try_s = Kernel.plain_seconds + _COMPILE_AFTER_S
-            self.load(arguments, may_compile=Kernel.compiles_unasked and Kernel.plain_seconds > _COMPILE_AFTER_S)
+            try:
+                self.load(arguments, may_compile=Kernel.compiles_unasked and Kernel.plain_seconds > _COMPILE_AFTER_S)
+            except (ImportError, OSError):
+                # A slow route is better than none.
+                logging.getLogger(__name__).exception("numba cannot be loaded, so routes are found in plain Python")
+                self._next_try_s = math.inf
         if self._compiled is not None:
             return self._compiled(*arguments, **keywords)
         began = time.perf_counter()

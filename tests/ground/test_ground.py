@@ -27,7 +27,7 @@ def surveyed():
         Zone(name="Lake", polygon=box(400, -200, 600, 300), buffer_m=10),
         Zone(name="Wood", kind="costly", polygon=box(-200, 400, 300, 600), cost_multiplier=2),
     ]
-    turbines = [(1000, 0), (0, 1000), (2000, 100), (9000, 9000)]
+    turbines = [(1000, 0), (0, 1000), (2000, 100), (9000, 9000), (0, 2000), (0, 3000)]
     return farm(turbines, zones=zones, rules={"clearance_m": 50}, economics={"trench_cost_per_m": 40})
 
 
@@ -54,13 +54,13 @@ def test_an_edit_rebuilds_only_the_kind_of_ground_that_it_touches():
 
 def test_a_route_is_found_again_only_if_a_turbine_has_come_near(searches):
     project = surveyed()
-    first = Router(Site(project)).route(4, 0)
+    first = Router(Site(project)).route(6, 0)
     del searches[:]
-    assert Router(Site(moved(project, 3, 9010, 9000))).route(0, 4).length_m == first.length_m
+    assert Router(Site(moved(project, 3, 9010, 9000))).route(0, 6).length_m == first.length_m
     assert not searches
     in_the_way = moved(moved(project, 2, 500, -240), 3, 10500, 9340)
     assert Site(in_the_way).ground is Site(project).ground
-    assert Router(Site(in_the_way)).route(0, 4).length_m > first.length_m + 10
+    assert Router(Site(in_the_way)).route(0, 6).length_m > first.length_m + 10
 
 
 def test_the_routes_that_workers_find_are_kept_for_the_next_solve():

@@ -32,12 +32,17 @@ def messages(problems):
     return " ".join(problem.message for problem in problems)
 
 
-def test_a_metre_on_roads_costs_the_least_of_them_and_no_multiplier():
+@pytest.mark.parametrize(("first", "second"), [(30, 20), (20, 30)])
+def test_a_metre_on_roads_costs_the_least_of_them_and_no_multiplier(first, second):
     wood = Zone(name="Wood", kind="costly", polygon=[(100, -50), (900, -50), (900, 50), (100, 50)], cost_multiplier=3)
-    roads = [road((0, 0), (600, 0), price=30), road((400, 0), (700, 0), price=20), road((800, -9), (800, 9), price=1)]
+    roads = [
+        road((0, 0), (600, 0), price=first),
+        road((400, 0), (700, 0), price=second),
+        road((800, -9), (800, 9), price=1),
+    ]
     project = farm([(1000, 0)], roads=roads, zones=[wood], economics=PRICES)
     evaluation = evaluate(project, [link("T1")])
-    assert evaluation.costs.trench == pytest.approx(400 * 30 + 300 * 20 + 300 * 50)
+    assert evaluation.costs.trench == pytest.approx(400 * first + 200 * 20 + 100 * second + 300 * 50)
     assert evaluation.costs.costly_zones == pytest.approx(200 * 100)
     assert bill_of_materials(project, evaluation).total == pytest.approx(evaluation.costs.investment)
 

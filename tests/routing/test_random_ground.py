@@ -1,6 +1,7 @@
 """The router against shortest paths through every corner, on seeded random ground."""
 
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -179,3 +180,13 @@ def test_a_search_that_turns_greedy_keeps_a_true_floor(monkeypatch):
     hurried = [Finder(site, lambda: None).find(5, n, 50, "stretches") for n in range(5)]
     assert all(quick.floor_m <= best.cost_m <= quick.cost_m + 1e-3 for quick, best in zip(hurried, exact, strict=True))
     assert any(quick.floor_m < best.floor_m - 1 for quick, best in zip(hurried, exact, strict=True))
+
+
+def test_routes_are_still_found_where_numba_cannot_be_loaded(monkeypatch, caplog):
+    site = Site(random_ground(3)[0])
+    expected = Finder(site, lambda: None).find(5, 0, 0, "shortest").cost_m
+    monkeypatch.setitem(sys.modules, "numba", None)
+    monkeypatch.setattr(advance, "_compiled", None)
+    monkeypatch.setattr(advance, "_next_try_s", -1)
+    assert Finder(site, lambda: None).find(5, 0, 0, "shortest").cost_m == expected
+    assert "numba cannot be loaded" in caplog.text
