@@ -143,3 +143,44 @@ class Session:
 
     def autosave(self):
         yield self.window.autosave.save_in_background()
+
+
+class RoadSession(Session):
+    """On a site with roads and a terrain."""
+
+    def edit(self):
+        for title, step in (
+            ("draw a road", self.draw_road),
+            ("move a road's point", self.move_road_point),
+            ("price a road in its table", self.price_road),
+            ("delete a road and undo", self.delete_road),
+            ("long profile", self.show_profile),
+        ):
+            yield title, self.stall_ms(step())
+        yield from super().edit()
+
+    def is_busy(self):
+        return super().is_busy() or self.window.results.profile.is_working
+
+    def draw_road(self):
+        yield from self.run("tool_road")
+        for offset in (QPoint(-50, 10), QPoint(40, 30)):
+            yield QTest.mouseClick(self.canvas.viewport(), LEFT, pos=self.canvas.viewport().rect().center() + offset)
+        yield from self.changing(self.call(QTest.keyClick, self.canvas, Qt.Key.Key_Return))
+        yield from self.run("tool_select")
+
+    def move_road_point(self):
+        yield self.document.selection.select([Item("road", 0)])
+        yield self.canvas.look_at(xy := self.canvas.site.path_points(0)[1], 4)
+        yield from self.changing(self.drag(xy, QPoint(20, 0)))
+
+    def price_road(self):
+        yield from self.changing(self.call(self.window.site.tables["Roads"].view.set_text, 0, 1, "41"))
+
+    def delete_road(self):
+        yield from self.changing(self.run("delete"))
+        yield from self.run("undo")
+
+    def show_profile(self):
+        yield self.document.selection.select([Item("link", link_key(self.document.project.links[0]))])
+        yield from self.run("profile")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -25,6 +26,13 @@ def relief_of(placed: Placed) -> Relief | None:
     return _RELIEFS.get((placed.plane, terrain), lambda: Relief(placed.plane, terrain)) if terrain else None
 
 
+class UnderRoads(NamedTuple):
+    # The length of road where the terrain has no heights.
+    unknown_m: float
+    # Two rows: a network of roads, and a part of the gentle ground that it passes.
+    joins: np.ndarray
+
+
 class Slopes(GroundKind):
     price_inputs = (f"{_COSTS}.1",)
     needs_lattice = True
@@ -36,6 +44,7 @@ class Slopes(GroundKind):
         # Unknown ground counts as infinitely steep.
         self.steepest_percent = np.finfo(float).max if self._limit_percent is None else self._limit_percent
         self._from_percent = np.array([percent for percent, _ in project.economics.slope_costs])
+        self._under = Recent[UnderRoads]()
         prices = ProjectInputs(project)
         self._items = [_item(number, pair[0], prices) for number, pair in enumerate(project.economics.slope_costs)]
 
@@ -81,14 +90,25 @@ class Slopes(GroundKind):
             joins.append(
                 np.array(roads.networks_near(shapely.points(xy), EDGE_TOLERANCE_M)) + np.array([[0], [first_road]])
             )
-            segments = roads.index.segments
-            steps = self.relief.steps(segments)
-            for shares in steps.shares.T:
-                along = segments[steps.segment, 0] + shares[:, None] * np.diff(segments, axis=1)[steps.segment, 0]
-                step, part = self._parts_at(along)
-                joins.append(np.array([roads.segment_networks[steps.segment[step]] + first_road, part + first_part]))
+            joins.append(self.under(roads).joins + np.array([[first_road], [first_part]]))
         pairs = np.hstack(joins)
         return group_labels(max(int(pairs.max(initial=0)) + 1, first_road), pairs)[: len(xy)]
+
+    def under(self, roads: Roads) -> UnderRoads:
+        """Kept, since it takes seconds on a large site, and every edit asks again."""
+        return self._under.get(roads, lambda: self._survey_roads(roads))
+
+    def _survey_roads(self, roads: Roads) -> UnderRoads:
+        segments, joins = roads.index.segments, np.empty((2, 0), dtype=int)
+        steps = self.relief.steps(segments)
+        if self._parts is not None:
+            # Each step starts where the last one ended, unless it is the first of its segment.
+            segment = np.r_[np.arange(len(segments)), steps.segment]
+            shares = np.r_[np.zeros(len(segments)), steps.shares[:, 1]]
+            at, part = self._parts_at(segments[segment, 0] + shares[:, None] * np.diff(segments, axis=1)[segment, 0])
+            count = int(self._parts.max()) + 1
+            joins = np.array(np.divmod(np.unique(roads.segment_networks[segment[at]] * count + part), count))
+        return UnderRoads(float(steps.length_m[np.isinf(steps.slope_percent)].sum()), joins)
 
     @cached_property
     def _parts(self) -> np.ndarray | None:

@@ -100,8 +100,7 @@ class TerrainReach(_Precheck):
             message = f"The terrain has no heights at {_names(site, missed)}. Import a grid that covers the whole site."
             yield _problem(BAD_INPUT, site, missed, message, is_fatal=True)
             return
-        if roads and np.isinf((steps := slopes.relief.steps(roads.index.segments)).slope_percent).any():
-            unknown_m = steps.length_m[np.isinf(steps.slope_percent)].sum()
+        if roads and (unknown_m := slopes.under(roads).unknown_m):
             message = f"The terrain has no heights under {_metres(unknown_m)} of road, which is taken as level."
             yield Problem(BAD_INPUT, f"{message} Import a grid that covers the roads.", "warning")
         limit = project.rules.max_slope_percent
