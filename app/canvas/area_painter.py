@@ -27,9 +27,20 @@ _LEAST_BUFFER_PX = 1.5
 
 class AreaPainter(Picture):
     def paint(self, sketch: Sketch, scene: Scene, selected: np.ndarray, hidden: frozenset[Layer]) -> None:
-        areas, camera = scene.areas, sketch.camera
-        shown = areas.shown(Layer.ZONES not in hidden, Layer.BOUNDARY not in hidden)
-        in_view, dragged = shown & areas.touching(*camera.bounds()), shown & scene.dragged_areas()
+        shown = scene.areas.shown(Layer.ZONES not in hidden, Layer.BOUNDARY not in hidden)
+        dragged = shown & scene.dragged_areas()
+        self._paint_resting(sketch, scene.areas, shown, selected, dragged)
+        _paint_dragged(sketch, scene, dragged)
+
+    def paint_all(self, sketch: Sketch, areas: Areas) -> None:
+        """For a map on which nothing is selected or hidden."""
+        none = np.zeros(len(areas), dtype=bool)
+        self._paint_resting(sketch, areas, ~none, none, none)
+
+    def _paint_resting(
+        self, sketch: Sketch, areas: Areas, shown: np.ndarray, selected: np.ndarray, dragged: np.ndarray
+    ) -> None:
+        in_view = shown & areas.touching(*sketch.camera.bounds())
         if _is_light(areas, in_view):
             for number in np.flatnonzero(in_view & ~dragged).tolist():
                 _paint_area(sketch, areas, number, bool(selected[number]))
@@ -37,17 +48,16 @@ class AreaPainter(Picture):
             is_marked_live = _is_light(areas, in_view & selected)
             highlighted = np.zeros_like(selected) if is_marked_live else selected
             content = areas, shown.tobytes(), highlighted.tobytes()
-            self.show(sketch, areas.plane, content, partial(_paint_all, areas, shown, highlighted))
+            self.show(sketch, areas.plane, content, partial(_paint_picture, areas, shown, highlighted))
             for number in np.flatnonzero(in_view & selected & ~dragged & is_marked_live).tolist():
                 sketch.area(areas.shapes[number].outlines, pen(sketch.theme.accent, 2.5))
-        _paint_dragged(sketch, scene, dragged)
 
 
 def _is_light(areas: Areas, chosen: np.ndarray) -> bool:
     return bool((areas.vertex_counts[chosen] + _VERTICES_PER_AREA).sum() <= _MOST_LIVE_VERTICES)
 
 
-def _paint_all(areas: Areas, shown: np.ndarray, highlighted: np.ndarray, sketch: Sketch, watch: Watch) -> None:
+def _paint_picture(areas: Areas, shown: np.ndarray, highlighted: np.ndarray, sketch: Sketch, watch: Watch) -> None:
     for number in np.flatnonzero(shown & areas.touching(*sketch.camera.bounds())).tolist():
         if watch.is_stopped():
             break

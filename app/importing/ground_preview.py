@@ -9,6 +9,7 @@ from wfdesigner.io.importing.road_reach import cut_off
 from wfdesigner.io.importing.roads import SPUR
 from wfdesigner.model import Project, Terrain
 
+from ..canvas.areas import Areas
 from ..theme import current_theme, translucent
 
 _MOST_PIXELS_ACROSS = 600
@@ -28,6 +29,7 @@ class GroundPreview:
 
     def __init__(self, project: Project) -> None:
         plane, cut = Plane.of(project), cut_off(project) if project.roads else None
+        self.areas = Areas(project, plane)
         apart, unreached = (set(cut.roads), {*cut.stranded, *cut.off_road_m}) if cut else (set(), set())
         self.unreached_m = plane.to_metres([(node.x, node.y) for node in project.nodes if node.id in unreached])
         kinds = [

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF, QTransform
+from PySide6.QtGui import QColor, QHideEvent, QPainter, QPaintEvent, QPen, QPolygonF, QTransform
 
 from wfdesigner.geometry.projection import Plane
 from wfdesigner.io.cable_styles import cable_styles
@@ -13,7 +13,10 @@ from wfdesigner.io.conversion import rough_degrees
 from wfdesigner.io.importing.plausibility import place_words
 from wfdesigner.model import Node, Project, Substation
 
-from ..theme import current_theme, translucent
+from ..canvas.area_painter import AreaPainter
+from ..canvas.camera import Camera
+from ..canvas.drawing import Sketch
+from ..theme import current_theme
 from .ground_preview import GroundPreview
 from .zooming_map import ZoomingMap
 
@@ -26,6 +29,8 @@ class MapPreview(ZoomingMap):
         self._old: set[Node] = set()
         self.ground: GroundPreview | None = None
         self._plane = Plane(None, (0, 0))
+        self.area_painter = AreaPainter(self)
+        self.area_painter.painted.connect(self.update)
 
     def show_message(self, text: str) -> None:
         self.project, self._message = None, text
@@ -45,6 +50,10 @@ class MapPreview(ZoomingMap):
         if project.crs:
             self._caption = place_words(rough_degrees(np.array([self._plane.origin]), project.crs)[0])
         self.fit(np.array([metres.min(axis=0), metres.max(axis=0)]))
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.area_painter.forget()  # its thread must not outlive the dialog
+        super().hideEvent(event)
 
     def _pixels(self, points: ArrayLike) -> list[QPointF]:
         return [QPointF(x, y) for x, y in self.to_pixels(self._plane.to_metres(points)).tolist()]
@@ -69,17 +78,11 @@ class MapPreview(ZoomingMap):
 
     def _draw_areas_and_cables(self, painter: QPainter, project: Project) -> None:
         theme = current_theme()
-        for zone in project.zones:
-            colour, outline = theme.error if zone.kind == "forbidden" else theme.warning, QPainterPath()
-            for ring in (zone.polygon, *zone.holes):
-                outline.addPolygon(QPolygonF(self._pixels([*ring, ring[0]])))
-            painter.setPen(QColor(colour))
-            painter.setBrush(translucent(colour, 0.2))
-            painter.drawPath(outline)
+        x, y = self.to_metres(np.array([self.width(), self.height()]) / 2).tolist()
+        sketch = Sketch(painter, Camera((x, y), self.pixels_per_m, self.width(), self.height()), theme)
+        if self.ground:
+            self.area_painter.paint_all(sketch, self.ground.areas)
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        if project.boundary:
-            painter.setPen(QPen(QColor(theme.faint_ink), 1, Qt.PenStyle.DashLine))
-            painter.drawPolygon(QPolygonF(self._pixels(project.boundary)))
         styles, places = cable_styles(project), {node.id: (node.x, node.y) for node in project.nodes}
         for link in project.links:
             if link.cable in styles and {link.from_id, link.to_id} <= places.keys():

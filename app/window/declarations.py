@@ -12,6 +12,7 @@ from ..results.profile_view import has_profiles
 from ..theme import THEME_CHOICES
 from . import help_pages
 from .crs_dialog import change_crs, choose_crs
+from .tutorial import show_tutorial
 from .workbench import Workbench
 
 Key = QKeySequence.StandardKey
@@ -199,5 +200,6 @@ def _solve_and_help(window: Workbench) -> None:
     add("stop", "S&top", solver.stop, "Shift+F5", icon="stop", enabled=lambda: solver.is_running)
     add("solve_options", "Solve &options…", window.edit_solve_options, icon="tune-variant")
     add("guide", "&Guide and shortcuts", lambda: help_pages.show_guide(window, window.commands.actions), "F1")
+    add("tutorial", "Onshore &tutorial", lambda: show_tutorial(window, window.files.import_files))
     add("log", "Show the &log folder", help_pages.show_log_folder)
     add("about", "&About", lambda: help_pages.show_about(window)).setMenuRole(QAction.MenuRole.AboutRole)

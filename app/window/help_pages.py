@@ -17,7 +17,7 @@ _GUIDE = """
 ## From a site to a layout
 
 1. **Place the site.** Import a table or a GIS file, paste rows from Excel into the Site tables, or use the Turbine
-   and Substation tools. Draw zones that cables must avoid.
+   and Substation tools. Draw zones that cables must avoid and, on land, the roads that they may follow.
 2. **Check the cables** in the catalogue, and the voltage, prices and rules under Design basis. A new project's
    figures are only illustrative.
 3. **Solve.** Each better layout is drawn as it is found. Stop keeps the best. No layout can cost less than the
@@ -35,7 +35,7 @@ If something is wrong, the Problems tab says what. Click a problem to see it on 
 | Zoom | Turn the wheel |
 | Select more | Shift-click, or drag a box |
 | Nudge | Arrow keys: 10 m; with Shift 100 m; with Ctrl 1 m |
-| Reshape a zone or route | Select it and drag a handle; a round handle adds a vertex |
+| Reshape a zone, road or route | Select it and drag a handle; a round handle adds a vertex |
 | Delete a vertex | Click it, then press Delete |
 | Place exactly | With a drawing tool, type `x, y` or `@east, north`, then Enter |
 | Hold an angle | Hold Shift |
@@ -52,17 +52,21 @@ If something is wrong, the Problems tab says what. Click a problem to see it on 
 def show_guide(window: QWidget, actions: Iterable[QAction]) -> None:
     native = QKeySequence.SequenceFormat.NativeText
     rows = (f"| {a.iconText()} | {keys} |" for a in actions if (keys := a.shortcut().toString(native)))
+    run_dialog(page_dialog(window, "Guide", _GUIDE + "\n".join(rows))[0])
+
+
+def page_dialog(window: QWidget, title: str, markdown: str) -> tuple[QDialog, QDialogButtonBox]:
     dialog, page = QDialog(window), QTextBrowser()
-    dialog.setWindowTitle("Guide")
+    dialog.setWindowTitle(title)
     page.document().setDocumentMargin(14)
-    page.setMarkdown(_GUIDE + "\n".join(rows))
+    page.setMarkdown(markdown)
     close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
     close.rejected.connect(dialog.reject)
     layout = QVBoxLayout(dialog)
     layout.addWidget(page)
     layout.addWidget(close)
     dialog.resize(680, 600)
-    run_dialog(dialog)
+    return dialog, close
 
 
 def show_log_folder() -> None:

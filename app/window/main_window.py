@@ -16,12 +16,20 @@ from ..studies.menu import Studies
 from ..theme import apply_theme
 from ..tools.tool import PointTool
 from ..user_folders import settings
-from ..waiting import is_waiting
+from ..waiting import is_waiting, wait_for
 from .declarations import LAYOUT_TOOLS, declare_commands
 from .menus import MainToolBar, Menus
 from .status import StatusBar
 from .welcome import WelcomePage, application_icon
 from .workbench import Workbench
+
+
+def _is_picture(path: Path) -> bool:
+    if path.suffix.lower() not in (".tif", ".tiff"):
+        return path.suffix.lower() in IMAGE_SUFFIXES
+    from wfdesigner.io.terrain.gdal import holds_heights  # rasterio is slow to load
+
+    return not holds_heights(path)
 
 
 class MainWindow(Workbench):
@@ -57,7 +65,7 @@ class MainWindow(Workbench):
         if projects or (len(paths) == 1 and paths[0].suffix.lower() == ".xlsx"):
             self.files.open((projects or paths)[0])
             return
-        images = [path for path in paths if path.suffix.lower() in IMAGE_SUFFIXES]
+        images = wait_for(self, "Looking at the files…", lambda: list(filter(_is_picture, paths)))
         for image in images:
             self.layers.add_reference(image)
         # A world file dropped with its image is not a table to import.

@@ -4,6 +4,8 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from wfdesigner.edits.paths import share_trenches, sharing_note
+
 from ..canvas.canvas import Canvas
 from ..notice import Notice
 from ..solving import SolveController
@@ -81,8 +83,9 @@ class MapArea(QWidget):
             self._arrange()
 
     def _share_trenches(self) -> None:
-        self.canvas.document.edit("Share trenches", lambda p: p.changed(rules=p.rules.changed(shared_trenches=True)))
-        self.say("Circuits now share trenches. Give their derating under Rules, and their price under Economics.")
+        self.canvas.document.edit("Share trenches", share_trenches)
+        note = sharing_note(self.canvas.document.project)
+        self.warn(note[0].upper() + note[1:])
 
     def _check_offer(self) -> None:
         project = self.canvas.document.project

@@ -47,7 +47,7 @@ class Menus:
         self.examples = bar.addMenu("E&xamples")
         for name, (title, summary) in example_titles().items():
             self.examples.addAction(menu_text(f"{title}: {summary}"), partial(window.files.open_example, name))
-        self._menu(bar.addMenu("&Help"), "guide log - about")
+        self._menu(bar.addMenu("&Help"), "guide tutorial log - about")
         self.context = QMenu(window)
         window.canvas.menu_wanted.connect(self._show_context_menu)
 

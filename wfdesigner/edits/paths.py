@@ -19,6 +19,9 @@ from wfdesigner.model import InputError, Line, Link, Point, Project, Road
 
 # Each kind of item, and the project's list of it.
 PATH_LISTS: dict[Kind, str] = {"road": "roads", "line": "lines"}
+# Illustrative. As shares of the price of open trench, they suit any currency.
+TYPICAL_ROAD_SHARE, _TYPICAL_CIRCUIT_SHARE = 0.7, 0.15
+_TYPICAL_DERATING = (1, 0.85, 0.75, 0.7)
 # A cut that leaves a route this straight is no bend.
 _STRAIGHT_M = COINCIDE_M / 20
 
@@ -28,9 +31,37 @@ def paths_of(project: Project, kind: Kind) -> tuple[Any, ...]:
     return paths
 
 
+def typical_road_price(project: Project) -> float:
+    return _share_of_trench(project, TYPICAL_ROAD_SHARE)
+
+
+def share_trenches(project: Project) -> Project:
+    """With a typical derating and price, unless the project has its own."""
+    rules, economics = project.rules, project.economics
+    extra = economics.extra_circuit_cost_per_m or _share_of_trench(project, _TYPICAL_CIRCUIT_SHARE)
+    return project.changed(
+        rules=rules.changed(shared_trenches=True, trench_derating=rules.trench_derating or _TYPICAL_DERATING),
+        economics=economics.changed(extra_circuit_cost_per_m=extra),
+    )
+
+
+def sharing_note(project: Project) -> str:
+    """What `share_trenches` has done."""
+    economics, factors = project.economics, ", ".join(f"{factor:.0%}" for factor in project.rules.trench_derating)
+    return (
+        f"circuits now share trenches. In a trench of 1, 2, 3… circuits, each keeps {factors} of its ampacity, and "
+        f"each circuit after the first adds {economics.extra_circuit_cost_per_m:,g} {economics.currency}/m. "
+        "These are typical figures: check them in the rules and the economics."
+    )
+
+
+def _share_of_trench(project: Project, share: float) -> float:
+    return float(f"{share * project.economics.trench_cost_per_m:.2g}")
+
+
 def add_road(project: Project, points: Sequence[Point]) -> Project:
-    """At the price of the last road, or else that of open ground."""
-    price = project.roads[-1].trench_cost_per_m if project.roads else project.economics.trench_cost_per_m
+    """At the price of the last road, or else a typical one."""
+    price = project.roads[-1].trench_cost_per_m if project.roads else typical_road_price(project)
     name = next(numbered_names("Road ", (road.name for road in project.roads)))
     return project.changed(roads=(*project.roads, Road(name=name, line=tuple(points), trench_cost_per_m=price)))
 

@@ -32,6 +32,7 @@ def test_drawn_roads_snap_together_and_the_first_offers_shared_trenches(user):
     assert [each.name for each in (*user.project.roads, *user.project.lines)] == ["Road 1", "Road 2", "Line 1"]
     offer.button.click()
     assert user.project.rules.shared_trenches
+    assert "100%, 85%, 75%, 70%" in user.notice
     assert not offer.isVisible()
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from wfdesigner.edits.paths import TYPICAL_ROAD_SHARE, share_trenches, sharing_note, typical_road_price
 from wfdesigner.geometry.meeting import with_corners_at
 from wfdesigner.geometry.planar import lines_of, norm
 from wfdesigner.geometry.projection import Plane
@@ -21,9 +22,6 @@ from wfdesigner.wording import counted, listed
 
 SPUR = "Spur to "
 _GAP_M, _SPUR_M = 20, 100
-# Illustrative. As shares of the price of open trench, they suit any currency.
-_ROAD_SHARE, _EXTRA_CIRCUIT_SHARE = 0.7, 0.15
-_DERATING = (1, 0.85, 0.75, 0.7)
 # More than these are the pieces of an exploded drawing, which nobody would want to edit one by one.
 _MOST_UNMERGED = 500
 
@@ -31,8 +29,8 @@ _MOST_UNMERGED = 500
 def add_roads(project: Project, base: Project, findings: list[Findings], mode: str, whole: Subject) -> Project:
     """Nodes that are new since `base` get spurs to the roads, and so do all nodes if roads are new."""
     currency, plane = project.economics.currency.replace("{", "").replace("}", ""), plane_for(project, findings)
-    price = float(f"{_ROAD_SHARE * project.economics.trench_cost_per_m:.2g}")
-    words = f"a trench price of {{:,g}} {currency}/m ({_ROAD_SHARE:.0%} of that across country)"
+    price = typical_road_price(project)
+    words = f"a trench price of {{:,g}} {currency}/m ({TYPICAL_ROAD_SHARE:.0%} of that across country)"
     default = Default("trench_cost_per_m", "road-price", f"Trench ({currency}/m)", price, words)
     drawn = drawn_as("road", [default], findings, project, plane)
     was_at = {(node.x, node.y) for node in base.nodes}
@@ -147,15 +145,6 @@ def _with_shared_trenches(project: Project, whole: Subject) -> Project:
     choices = {"yes": "Circuits share trenches", "no": "Each link has its own trench"}
     if whole.choose("shared-trenches", "Along the roads", "yes", choices) == "no":
         return project
-    rules, economics = project.rules, project.economics
-    derating = rules.trench_derating or _DERATING
-    extra = economics.extra_circuit_cost_per_m or float(f"{_EXTRA_CIRCUIT_SHARE * economics.trench_cost_per_m:.2g}")
-    whole.note(
-        f"circuits now share trenches. In a trench of 1, 2, 3… circuits, each keeps "
-        f"{', '.join(f'{factor:.0%}' for factor in derating)} of its ampacity, and each circuit after the first adds "
-        f"{extra:,g} {economics.currency}/m. These are typical figures: check them in the rules and the economics."
-    )
-    return project.changed(
-        rules=rules.changed(shared_trenches=True, trench_derating=derating),
-        economics=economics.changed(extra_circuit_cost_per_m=extra),
-    )
+    project = share_trenches(project)
+    whole.note(sharing_note(project))
+    return project

@@ -18,11 +18,12 @@ from rasterio.abc import FileContainer
 from rasterio.windows import Window
 
 from wfdesigner.io.reading.height_grid import HeightGrid, WindowReader
-from wfdesigner.io.reading.interview import Subject
+from wfdesigner.io.reading.interview import Interview, Subject
 from wfdesigner.io.reading.numbers import parse_number
 from wfdesigner.io.reading.source import reading_as
 from wfdesigner.io.terrain.parts import WORLD_SUFFIXES, part_beside, part_text, version_of
 from wfdesigner.io.terrain.text_grids import as_plain_text, check_heights
+from wfdesigner.model import InputError
 
 _TEXT_DRIVERS = ("AAIGrid", "GSAG")
 _SETTINGS = {
@@ -96,6 +97,15 @@ def _dataset(files: dict[str, Path | bytes], driver: str, subject: Subject) -> I
         except rasterio.errors.RasterioError as error:
             # GDAL's own words name the made-up folder.
             raise ValueError("it is cut short, or its header is wrong") from error
+
+
+def holds_heights(tiff: Path) -> bool:
+    """Whether a TIFF is a grid of heights, and not a picture, which has colours or only 256 greys."""
+    try:
+        with _dataset({"grid.grid": tiff}, "GTiff", Interview().about(tiff.name)) as dataset:
+            return bool(dataset.count < 3 and dataset.dtypes[0] != "uint8")
+    except InputError:
+        return False
 
 
 def read_raster(path: Path, driver: str, subject: Subject) -> HeightGrid:
