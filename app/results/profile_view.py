@@ -40,7 +40,8 @@ class ProfileView(QWidget):
         self.document, self.assessor = document, assessor
         self.profile: LongProfile | None = None
         self.summary, self._key = plain_label(_INVITATION), QLabel()
-        self.chart = Chart("Chainage (m)", "Height (m)")
+        # The panel is too low for a title under the chart, so the key tells what runs across.
+        self.chart = Chart("", "Height (m)")
         self._background = Background(self)
         self._asked: tuple[Assessment, LinkKey] | None = None
         self._overview = ""
@@ -102,7 +103,8 @@ class ProfileView(QWidget):
         self.chart.plot.setRange(
             xRange=(0, profile.chainage_m[-1]), yRange=(low_m - 0.5 * range_m, low_m + 1.35 * range_m), padding=0.02
         )
-        self._key.setText(" &nbsp; ".join(f'<font color="{c}">■</font> {html.escape(title)}' for title, c in marks))
+        entries = (f'<font color="{colour}">■</font> {html.escape(title)}' for title, colour in marks)
+        self._key.setText(" &nbsp; ".join(["By chainage (m):", *entries]))
         if not self._is_watching:
             self._is_watching = True
             self.chart.plot.scene().sigMouseMoved.connect(self._read_off)
@@ -132,7 +134,7 @@ class ProfileView(QWidget):
         for title, colour, brush, values, level_m in (
             ("Along a road", theme.road, pg.mkBrush(theme.road), profile.is_on_road, top_m),
             (
-                "Shared, with the number of circuits",
+                "Circuits that share",
                 theme.accent,
                 translucent(theme.accent, 0.35),
                 profile.circuits * (profile.circuits > 1),

@@ -26,7 +26,7 @@ class ResultsPanel(QTabWidget):
         super().__init__()
         self.document, self.assessor, self.solver = document, assessor, solver
         self.setDocumentMode(True)
-        # So that the last tab, Problems, stays in view on a small screen.
+        # So that more tabs are in view on a small screen.
         self.tabBar().setStyle(TightTabStyle(self))
         self.costs, self.bars = FiguresView(document), CostBars()
         self.materials, self.schedule = FiguresView(document), FiguresView(document)
@@ -52,9 +52,10 @@ class ResultsPanel(QTabWidget):
             self.addTab(tab, title)
             view.zoom_wanted.connect(self.zoom_wanted)
         self.profile = ProfileView(document, assessor)
-        self.setTabVisible(self.addTab(self.profile, "Profile"), False)
+        self.setTabVisible(self.insertTab(self.indexOf(self.crossings), self.profile, "Profile"), False)
         self.addTab(self.convergence, "Convergence")
-        self.addTab(self.problems, "Problems")
+        # Before the tabs of the ground, which a small screen may have to scroll to.
+        self.insertTab(self.indexOf(self.trenches), self.problems, "Problems")
         self._ticker = QTimer(self, interval=500)
         self._ticker.timeout.connect(self._tick)
         solver.started.connect(self._ticker.start)
@@ -72,8 +73,6 @@ class ResultsPanel(QTabWidget):
         latest, tab = self.assessor.latest, self.currentWidget()
         count = len(latest.problems)
         self.setTabText(self.indexOf(self.problems), f"Problems ({count:,})" if count else "Problems")
-        if (is_wanted := has_profiles(latest.project)) != self.isTabVisible(self.indexOf(self.profile)):
-            self.setTabVisible(self.indexOf(self.profile), is_wanted)
         if not self.isVisible():
             return
         if tab in self._tables:
@@ -93,6 +92,7 @@ class ResultsPanel(QTabWidget):
         project = self.assessor.latest.project
         for view, is_offered in (
             (self.trenches, has_trench_schedule(project)),
+            (self.profile, has_profiles(project)),
             (self.crossings, bool(project.lines)),
             (self.derating, can_derate(project.rules)),
         ):

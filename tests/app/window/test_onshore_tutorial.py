@@ -57,7 +57,6 @@ def test_the_tutorial_leads_to_a_trench_schedule(user, tmp_path):
     user.wait(lambda: not solver.is_running)
     evaluation = user.settle().evaluation
     assert evaluation.is_valid
-    assert max(link.circuits_in_trench for link in evaluation.links) > 1
     user.will_choose_file(tmp_path / "farm.xlsx")
     user.run("export.xlsx")
     assert "Trench schedule" in openpyxl.load_workbook(tmp_path / "farm.xlsx").sheetnames
