@@ -8,6 +8,7 @@ from support.deliverables import hill_farm
 from wfdesigner import Road, Terrain, find_problems, run_study
 from wfdesigner.ground.site import Site
 from wfdesigner.studies.free_ground import FreeGround
+from wfdesigner.studies.junction_search import Design, JunctionSearch, StoppedError
 
 
 def best_place(project, ideal, **options):
@@ -70,3 +71,11 @@ def test_the_power_flow_has_the_derated_ampacity_and_the_length_along_the_ground
     assert links.column("Loading")[at] == pytest.approx(100 * current_a / (0.8 * 120))
     ohm = 0.6 * (1 + 1.04**0.5)
     assert links.column("Active loss")[at] == pytest.approx(3 * current_a**2 * ohm / 1e3, rel=1e-4)
+
+
+def test_stop_ends_the_junction_search_within_a_search_for_a_route():
+    project = hill_farm()
+    design = Design(project, project.links, should_stop=lambda: True)
+    with pytest.raises(StoppedError):
+        design.relaid([("T3", "T2", 2)], project)
+    assert JunctionSearch(project, lambda: True).run().links == project.links

@@ -99,9 +99,9 @@ def test_every_proposed_junction_pays_and_no_rule_is_broken(seed):
 
 
 def test_stop_keeps_what_was_found():
-    answers = iter([False, False, True])
-    design = JunctionSearch(published_wf_s3(), lambda: next(answers)).run()
-    assert 1 <= len(design.project.junctions) <= 3
+    search = JunctionSearch(published_wf_s3(), lambda: len(search.design.project.junctions) == 2)
+    design = search.run()
+    assert len(design.project.junctions) == 2
     assert design.evaluation.is_valid
 
 

@@ -5,7 +5,8 @@ evaluator prices it and checks it against every rule.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, combinations, count, islice
 
@@ -34,12 +35,17 @@ _MOST_PASSES = 100
 _LEAST_GAIN = 1e-10
 
 
+class StoppedError(Exception):
+    """Ends the search for a route, which over terrain may take seconds."""
+
+
 @dataclass(frozen=True)
 class Design:
     """A project, whose stored result is ignored, and links for it."""
 
     project: Project
     links: tuple[Link, ...]
+    should_stop: Callable[[], bool] = field(default=lambda: False, compare=False)
 
     @cached_property
     def link_set(self) -> frozenset[Link]:
@@ -68,10 +74,14 @@ class Design:
 
     def relaid(self, flows: Iterable[tuple[str, str, float]], project: Project, without: str | None = None) -> "Design":
         """With a new link for each (from, to, load in MW), in place of the one from that node."""
-        router = Router(Site(project))
+        router = Router(Site(project), self._checkpoint)
         new = {tail: routed_link(router, tail, head, option_for(self.options, mw)) for tail, head, mw in flows}
         kept = (link for link in self.links if link.from_id not in new and link.from_id != without)
-        return Design(project, (*kept, *new.values()))._sized_for_trenches()
+        return Design(project, (*kept, *new.values()), self.should_stop)._sized_for_trenches()
+
+    def _checkpoint(self) -> None:
+        if self.should_stop():
+            raise StoppedError
 
     def _sized_for_trenches(self) -> "Design":
         """A new route may join a trench, and so derate the cables in it until they are too thin."""
@@ -82,7 +92,7 @@ class Design:
         for link in network.links:
             if link.design_mw > link.option.capacity_mw and link.record.from_id not in locked:
                 links[link.index] = with_cheapest_cable(self.project, link, self.options)
-        return self if tuple(links) == self.links else Design(self.project, tuple(links))
+        return self if tuple(links) == self.links else replace(self, links=tuple(links))
 
 
 @dataclass(frozen=True)
@@ -177,7 +187,7 @@ class JunctionSearch:
     """Adds, moves and drops junctions while that saves money. Those already in the project stay where they are."""
 
     def __init__(self, project: Project, should_stop: Callable[[], bool] = lambda: False) -> None:
-        self.design = Design(project.changed(result=None, scenarios=()), project.links)
+        self.design = Design(project.changed(result=None, scenarios=()), project.links, should_stop)
         self.should_stop = should_stop
         self._placed = [junction.id for junction in project.junctions]
         taken = {node.id for node in project.nodes}
@@ -187,17 +197,21 @@ class JunctionSearch:
         self._ground = FreeGround(site, site.xy, max(project.rules.clearance_m, LEAST_SPACING_M), for_junction=True)
 
     def run(self) -> Design:
+        with suppress(StoppedError):
+            self._improve()
+        return self._renumbered()
+
+    def _improve(self) -> None:
         for _ in range(_MOST_PASSES):
             before = self.design
             # Trying to do without each junction is the slowest step, so it waits until the others have settled.
             for steps in (chain(self._use_placed(), self._add(), self._move()), self._drop()):
                 if any(self.should_stop() for _ in steps):
-                    return self._renumbered()
+                    return
                 if self.design is not before:
                     break
             else:
                 break
-        return self._renumbered()
 
     def _renumbered(self) -> Design:
         """Without the gaps that dropped junctions leave in the names."""
@@ -208,7 +222,7 @@ class JunctionSearch:
             link.changed(from_id=names.get(link.from_id, link.from_id), to_id=names.get(link.to_id, link.to_id))
             for link in self.design.links
         )
-        return Design(project.changed(junctions=junctions), tuple(links))
+        return Design(project.changed(junctions=junctions), tuple(links), self.should_stop)
 
     def _accept(self, trial: Design | None) -> bool:
         saving = trial and self.design.saving_of(trial)
@@ -269,6 +283,6 @@ class JunctionSearch:
                 trial = found[1]
                 if found[0] > 0 and junction_id not in self._placed:
                     kept = tuple(other for other in trial.project.junctions if other.id != junction_id)
-                    trial = Design(trial.project.changed(junctions=kept), trial.links)
+                    trial = replace(trial, project=trial.project.changed(junctions=kept))
                 self._accept(trial)
             yield

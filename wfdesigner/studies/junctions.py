@@ -7,7 +7,13 @@ from wfdesigner.evaluation.figures import Problem
 from wfdesigner.evaluation.rules.branches import junctions_allowed
 from wfdesigner.geometry.projection import is_geographic
 from wfdesigner.model import InputError, Junction, Project, Result
-from wfdesigner.studies.junction_search import Design, JunctionSearch, through_placed_junction, without_junction
+from wfdesigner.studies.junction_search import (
+    Design,
+    JunctionSearch,
+    StoppedError,
+    through_placed_junction,
+    without_junction,
+)
 from wfdesigner.studies.outcome import Outcome, Watch, money_column
 
 
@@ -18,17 +24,26 @@ def study_junctions(project: Project, watch: Watch, *, propose: bool) -> Outcome
     if layout.network.faults or len(layout.live_links) < len(project.links):
         raise InputError("Some links do not fit the site or reach no substation. Mend them, or solve again.")
     watch.tell("Looking for junctions that pay")
-    design = JunctionSearch(project, watch.is_stopped).run() if propose else Design(project, project.links)
+    design = Design(project, project.links, watch.is_stopped)
+    if propose:
+        design = JunctionSearch(project, watch.is_stopped).run()
     rows, junctions = [], design.project.junctions
     for done, junction in enumerate(junctions):
         watch.tell(f"Pricing {junction.id}", done / len(junctions))
-        rows.append(_row(design, junction, junction not in project.junctions, priced=not watch.is_stopped()))
+        is_proposed = junction not in project.junctions
+        try:
+            rows.append(_row(design, junction, is_proposed, priced=not watch.is_stopped()))
+        except StoppedError:
+            rows.append(_row(design, junction, is_proposed, priced=False))
 
     economics, places = project.economics, 7 if is_geographic(project.crs) else 1
     before, after = layout.evaluation.total_cost, design.evaluation.total_cost
     flags = list(layout.cautions)
     if not economics.junction_cost:
         flags.append(Problem("junctions", "A junction costs nothing here. Give it a price.", "warning"))
+    if after < before and layout.network.site.ground.needs_lattice:
+        message = "Links were routed again, which is part of the saving. The table gives each junction's own."
+        flags.append(Problem("junctions", message, "warning"))
     columns = (Column("Junction"), Column("Origin"), Column("x", "", places), Column("y", "", places))
     report = StudyReport(
         title="Junctions",
