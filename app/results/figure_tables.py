@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from wfdesigner.edits.items import Item, link_key
 from wfdesigner.evaluation.figures import Evaluation, LinkFigures
 from wfdesigner.evaluation.loadings import Loading, loadings
-from wfdesigner.evaluation.quantities import bill_of_materials
+from wfdesigner.evaluation.quantities import BillItem, bill_of_materials
 from wfdesigner.model import Project
 
 
@@ -55,13 +55,14 @@ def materials_table(project: Project, evaluation: Evaluation) -> Figures:
             Column(f"Unit price ({currency})", 2),
             Column(f"Amount ({currency})", 0),
         ),
-        [(item.description, item.quantity, item.unit, item.unit_price, item.amount) for item in bill.items],
+        [*map(_bill_row, bill.items)],
         total=("Investment", None, None, None, bill.total),
-        below=[
-            (f"Not in the investment: {item.description}", item.quantity, item.unit, item.unit_price, item.amount)
-            for item in bill.extras
-        ],
+        below=[("Not in the investment:", None, None, None, None), *map(_bill_row, bill.extras)] * bool(bill.extras),
     )
+
+
+def _bill_row(item: BillItem) -> tuple[object, ...]:
+    return item.description, item.quantity, item.unit, item.unit_price, item.amount
 
 
 def _heading(name: str, loading: Loading, unit: str) -> str:
