@@ -3,6 +3,7 @@
 import struct
 
 import numpy as np
+import pytest
 
 from support.farms import farm
 from support.imports import at, write
@@ -110,6 +111,8 @@ def surfer_7(path):
 def netcdf(path, values=None, axes=None, name="elevation", form="NETCDF4", dtype="f4", **attributes):
     import netCDF4
 
+    if form == "NETCDF4":
+        pytest.importorskip("h5py", reason="it has no wheels for Python 3.15")
     axes, values = axes or {"y": Y, "x": X}, heights() if values is None else values
     with netCDF4.Dataset(path, "w", format=form) as file:
         for axis, coordinates in axes.items():

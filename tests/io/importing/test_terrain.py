@@ -67,6 +67,15 @@ def test_another_crs_is_converted_by_the_projects_own_datum_shift(tmp_path, crs)
     assert any("datum shift" in note for note in imported.notes) == (crs in ("EPSG:23031", "EPSG:28992"))
 
 
+def test_a_damaged_place_in_a_tiff_is_refused_without_a_traceback(tmp_path, capfd):
+    path = geotiff(tmp_path / "a.tif", bigtiff="yes")
+    content = path.read_bytes()
+    path.write_bytes(content[:8] + (2**62).to_bytes(8, "little") + content[16:])
+    with pytest.raises(InputError, match="is damaged"):
+        read(path, site())
+    assert "Traceback" not in capfd.readouterr().err
+
+
 def test_longitudes_may_run_to_360(tmp_path):
     project, x, y = site().changed(crs="EPSG:32630"), np.linspace(356.9, 357.1, 50), np.linspace(51.4, 51.5, 50)
     values = plane_m(*pyproj.Transformer.from_crs(4326, 32630, always_xy=True).transform(*np.meshgrid(x - 360, y)))
@@ -166,7 +175,7 @@ def test_text_grids_are_never_misread(tmp_path, writer):
 
 
 def test_references_to_other_files_are_not_followed(tmp_path):
-    import h5py
+    h5py = pytest.importorskip("h5py")
 
     other = geotiff(tmp_path / "other.tif")
     source = f"<SimpleSource><SourceFilename>{other}</SourceFilename></SimpleSource>"

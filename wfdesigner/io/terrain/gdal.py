@@ -36,6 +36,16 @@ _SETTINGS = {
 _MOST_BLOCK_CELLS = 2**27
 
 
+class _File(io.BufferedReader):
+    """A damaged grid can point to any place. An exception here would be printed, not raised."""
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        try:
+            return super().seek(offset, whence)
+        except (OSError, ValueError, OverflowError):
+            return super().seek(0, io.SEEK_END)
+
+
 class _Folder(FileContainer):  # type: ignore[misc]
     """Files by their made-up names, the one to open first."""
 
@@ -50,7 +60,7 @@ class _Folder(FileContainer):  # type: ignore[misc]
     def open(self, path: str, mode: str = "rb", **_: object) -> BinaryIO:
         if (file := self._file(path)) is None:
             raise FileNotFoundError(path)
-        return io.BytesIO(file) if isinstance(file, bytes) else file.open("rb")
+        return io.BytesIO(file) if isinstance(file, bytes) else _File(io.FileIO(file))
 
     def isfile(self, path: str) -> bool:
         return self._file(path) is not None
