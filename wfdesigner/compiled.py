@@ -13,7 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from types import FunctionType
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Any, ClassVar, Generic, ParamSpec, TypeVar
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _Arguments = ParamSpec("_Arguments")
@@ -46,6 +46,14 @@ class Kernel(Generic[_Arguments, _Value]):
     plain_seconds = 0.0
     # Compiling cannot be interrupted, so only a worker process does it unasked.
     compiles_unasked = False
+    # The kernels that were sought in the cache in vain.
+    uncached: ClassVar[set["Kernel[..., Any]"]] = set()
+
+    @classmethod
+    def seek_again(cls) -> None:
+        """Once another process has compiled them."""
+        while cls.uncached:
+            cls.uncached.pop()._next_try_s = 0
 
     def __init__(self, function: Callable[_Arguments, _Value]) -> None:
         self.plain = inner(function)
@@ -95,7 +103,9 @@ class Kernel(Generic[_Arguments, _Value]):
                 with event.install_listener("numba:compile", Refusal()):
                     dispatcher.compile((numba.typeof(arguments),))
             except _NotCachedError:
+                Kernel.uncached.add(self)
                 return False
+            Kernel.uncached.discard(self)
             self._compiled = lambda *given: dispatcher(given)
             return True
 

@@ -144,7 +144,10 @@ class _ProgressLine:
         self._rewrites = sys.stderr is not None and sys.stderr.isatty()
 
     def show(self, progress: "Progress") -> None:
-        text = f"{progress.seconds:5.1f} s  {_figures(progress.cost, progress.bound, progress.gap, self.currency)}"
+        from wfdesigner.model.options import COMPILING
+
+        figures = _figures(progress.cost, progress.bound, progress.gap, self.currency)
+        text = f"{progress.seconds:5.1f} s  {COMPILING if progress.phase == COMPILING else figures}"
         if self._rewrites:
             print(f"\r{text:<{self._width}}", end="", file=sys.stderr, flush=True)
             self._width = len(text)

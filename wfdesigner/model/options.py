@@ -8,6 +8,9 @@ from pydantic import Field
 from wfdesigner.model.base import Fraction, Positive, PositiveCount, Record
 from wfdesigner.model.layout import Link, relative_gap
 
+# The phase of a solve that waits for its compiled code.
+COMPILING = "Compiling the solver, once"
+
 
 class SolveOptions(Record):
     """How to solve.

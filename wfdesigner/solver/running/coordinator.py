@@ -8,7 +8,9 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from wfdesigner.compiled import Kernel
 from wfdesigner.model import HistoryPoint, InputError, Progress, Project, Result, SolveOptions
+from wfdesigner.model.options import COMPILING
 from wfdesigner.routing.route import RouteBook
 from wfdesigner.solver.board import Board, Finished
 from wfdesigner.solver.drafts import Layout
@@ -35,6 +37,7 @@ from wfdesigner.solver.running.worker import (
     failure_message,
     work,
 )
+from wfdesigner.solver.search.readiness import compile_annealing, compile_router
 from wfdesigner.solver.substation_bounds import SubstationBounds
 
 # How long Stop may go unnoticed, against idle wake-ups.
@@ -49,6 +52,11 @@ _FIRST_LAYOUT_S = 1.0
 _FIRST_LAYOUT_SHARE = 0.3
 # Longer names more of the rules at fault, but keeps back the verdict that the project is impossible.
 _MOST_BLAME_S = 15.0
+# Without compiled code, a first layout that takes longer than this waits for the compiling, and the time limit begins
+# again after it. Longer spares more small jobs that wait, and wastes more time on the others.
+_MOST_UNCOMPILED_S = 4.0
+# Far more than compiling takes on a slow machine. It only keeps a worker that hangs from holding up the solve for good.
+_MOST_COMPILING_S = 600.0
 
 
 def solve(
@@ -127,13 +135,21 @@ class _Solve:
 
     def _first_layout(self) -> None:
         """Made here, since a worker takes most of a second to start. If it is slow to come, it is left to them."""
-        board = self.board
+        board, limit_s, compiling_s = self.board, self.options.time_limit_s, 0.0
 
         def checkpoint() -> None:
-            if self.stop.is_set() or (board.seconds_left <= 0 and self.seconds > _FIRST_LAYOUT_S):
+            nonlocal compiling_s
+            share_s = _FIRST_LAYOUT_SHARE * limit_s
+            patience_s = min(_MOST_UNCOMPILED_S, max(share_s, _FIRST_LAYOUT_S))
+            if Kernel.uncached and board.best is None and not compiling_s and self.seconds > patience_s:
+                self._compile()
+                compiling_s = self.seconds
+                board.deadline += compiling_s
+            spent_s = self.seconds - compiling_s
+            if self.stop.is_set() or (board.seconds_left <= 0 and spent_s > _FIRST_LAYOUT_S):
                 raise Finished
             self._heartbeat()
-            if board.best is None and self.seconds > _FIRST_LAYOUT_SHARE * self.options.time_limit_s > _FIRST_LAYOUT_S:
+            if board.best is None and spent_s > share_s > _FIRST_LAYOUT_S:
                 raise TimeoutError
 
         instance = Instance(self.inputs, checkpoint)
@@ -143,6 +159,20 @@ class _Solve:
         if board.best:
             self._record(board.best)
         board.raise_bound(SubstationBounds(instance).quick_bound())
+
+    def _compile(self) -> None:
+        """On this ground, routing in plain Python would use up the time and give no layout."""
+        self.phase = COMPILING
+        for job in (compile_router, compile_annealing):
+            self._start("search", job)
+        waiting, give_up_at = len(self.workers), self.seconds + _MOST_COMPILING_S
+        while waiting and self.seconds < give_up_at and not self.stop.is_set():
+            self._heartbeat()
+            with contextlib.suppress(queue.Empty):
+                waiting -= isinstance(self.inbox.get(timeout=_POLL_S)[1], Ended)
+        self._close_workers()
+        Kernel.seek_again()
+        self.phase, self.inbox = "Preparing", queue.SimpleQueue()
 
     def _start_workers(self) -> None:
         self.board.checkpoint()
