@@ -12,7 +12,7 @@ from support.random_roads import road_farm
 from wfdesigner import SolveOptions
 from wfdesigner.model import Line, Link, Road
 from wfdesigner.solver.board import Board, Finished
-from wfdesigner.solver.exact import columns
+from wfdesigner.solver.exact import columns, prover
 from wfdesigner.solver.exact.prover import Prover
 from wfdesigner.solver.exact.roads import paths
 from wfdesigner.solver.instance import Instance
@@ -53,6 +53,27 @@ def test_the_bound_holds_where_paths_are_too_many_to_list(monkeypatch, module, l
     assert len(shares) > 3
     assert 0.3 < min(shares) < 0.999
     assert max(shares) <= 1 + 1e-7
+
+
+def test_the_bound_follows_the_roads_where_cables_may_leave_them_near_nodes():
+    """The best route cuts from each node to where the road leaves its circle of 100 m."""
+    project = farm(
+        [(1000, 0)],
+        roads=roads([(-60, -500), (-60, 900), (1060, 900), (1060, -500)]),
+        rules=ON_ROADS | {"off_road_m": 100},
+    )
+    on_road_m = 2 * (900 - 80) + 1120
+    assert proven(project).bound == pytest.approx(30 * on_road_m + 10 * (on_road_m + 200), rel=1e-3)
+
+
+def test_leave_to_quit_the_roads_never_raises_the_bound_above_a_layout_that_keeps_to_them(monkeypatch):
+    monkeypatch.setattr(prover, "floors_are_close", lambda *_: False)
+    shares = []
+    for seed, project in enumerate(map(road_farm, range(30, 42))):
+        if 0 < (optimum := RoadBruteForce(project).optimum()) < math.inf:
+            freer = project.changed(rules=project.rules.changed(off_road_m=[1, 60, 500][seed % 3]))
+            shares.append(proven(freer).bound / optimum)
+    assert 0.9 < max(shares) <= 1 + 1e-7
 
 
 def test_a_feeder_takes_the_long_way_round_to_escape_derating():

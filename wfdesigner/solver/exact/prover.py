@@ -22,6 +22,7 @@ from wfdesigner.solver.exact.integer import IntegerStage
 from wfdesigner.solver.exact.relaxation import Cuts, Patience, Relaxation
 from wfdesigner.solver.exact.ring_bound import bound_rings
 from wfdesigner.solver.exact.roads.floors import AlongRoads
+from wfdesigner.solver.exact.roads.near_nodes import with_shortcuts
 from wfdesigner.solver.exact.roads.paths import RoadPaths
 from wfdesigner.solver.exact.roads.steiner import ways_out
 from wfdesigner.solver.exact.roads.stretches import Stretches
@@ -46,6 +47,8 @@ _SOLVABLE_RING_COLUMNS = 50_000
 _WIDE_GAP = 0.06
 # The rounds of the relaxation at which CBC then looks for a layout. Earlier gives one sooner; later, a better one.
 _LOOK_AT_ROUNDS = (7, 20)
+# Nodes times stretches. Past this, distances along the roads would take too much time and memory.
+_MOST_ROAD_DISTANCES = 20_000_000
 # Cuts before CBC: enough to leave it few columns.
 _USUAL_PATIENCE = Patience(rounds=5, least_gain=0.04)
 # Cuts in place of CBC, when they are all that can still raise the bound.
@@ -66,14 +69,25 @@ class Prover:
         board.raise_bound(self.substation_bounds.quick_bound())
         if not len(instance.substations):
             return
-        if instance.rules.off_road_m == 0:
-            self._prove_along_roads()
-        elif not instance.site.ground.needs_lattice:
-            self._prove_by_floors()
+        if instance.site.ground.needs_lattice:
+            self._prove_on_lattice_ground()
         else:
+            self._prove_by_floors()
+
+    def _prove_on_lattice_ground(self) -> None:
+        instance, board, keeps_to_roads = self.instance, self.board, self.instance.rules.off_road_m == 0
+        stretches = Stretches.of(instance.site) if keeps_to_roads else with_shortcuts(instance.site)
+        if stretches is None or not 0 < len(stretches) * instance.node_count <= _MOST_ROAD_DISTANCES:
             bound_by_floors(instance, board, least_opening_cost(instance))
-            if floors_are_close(instance, board):
-                self._prove_by_floors()
+        else:
+            along_roads = AlongRoads(instance, stretches)
+            joining_cost = ways_out(instance, stretches, instance.substations.tolist()).least_cost
+            bound_by_floors(along_roads, board, max(joining_cost, least_opening_cost(instance)))
+            if keeps_to_roads:
+                self._prove_by_paths(along_roads, stretches)
+                return
+        if floors_are_close(instance, board):
+            self._prove_by_floors()
 
     def _prove_by_floors(self) -> None:
         self._route_likely_links()
@@ -84,11 +98,8 @@ class Prover:
         else:
             self._try_everything()
 
-    def _prove_along_roads(self) -> None:
-        instance, board = self.instance, self.board
-        stretches = Stretches.of(instance.site)
-        along_roads = AlongRoads(instance, stretches)
-        bound_by_floors(along_roads, board, ways_out(instance, stretches, instance.substations.tolist()).least_cost)
+    def _prove_by_paths(self, along_roads: AlongRoads, stretches: Stretches) -> None:
+        instance = self.instance
         if self.formulation.is_loose or len(instance.scale.least_mw) > MOST_LOADS:
             return
         self.substation_bounds = SubstationBounds(along_roads)

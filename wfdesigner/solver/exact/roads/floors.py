@@ -20,8 +20,7 @@ class AlongRoads(Instance):
     def __init__(self, instance: Instance, stretches: Stretches) -> None:
         vars(self).update(vars(instance), typical_cost=instance.typical_cost)
         length_m, premium = (
-            stretches.least_sums(weights)[: self.node_count, : self.node_count]
-            for weights in (stretches.length_m, stretches.premium)
+            stretches.least_sums(weights)[:, : self.node_count] for weights in (stretches.length_m, stretches.premium)
         )
         is_joined = np.isfinite(length_m)
         self.may_link = instance.may_link & is_joined

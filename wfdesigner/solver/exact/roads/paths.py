@@ -57,14 +57,14 @@ class RoadPaths:
         ]
         distance_m, count = stretches.least_sums(stretches.length_m), instance.node_count
         is_free = instance.may_link & ~instance.is_locked & ~instance.is_locked[:, None]
-        is_free &= np.isfinite(distance_m[:count, :count])
-        is_listed = is_free & _worth_listing(instance, distance_m[:count, :count])
+        is_free &= np.isfinite(distance_m[:, :count])
+        is_listed = is_free & _worth_listing(instance, distance_m[:, :count])
         most = int(np.clip(2 * _MOST_PATHS / max(is_listed.sum(), 1), 1, _MOST_BETWEEN))
         for high in range(count):
             instance.checkpoint()
             factor = _FEEDER_FACTOR if high >= instance.first_substation else 1
             found, cut_short_m = _shortest_paths(stretches, high, factor * most)
-            rest_m = (cut_short_m[:, None] + distance_m[:, :high]).min(axis=0)
+            rest_m = (cut_short_m + distance_m[:high]).min(axis=1)
             for low in np.flatnonzero(is_free[high, :high]).tolist():
                 if not is_listed[high, low]:
                     paths.append(_Path(low, high, distance_m[high, low]))

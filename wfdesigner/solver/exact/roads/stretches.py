@@ -37,16 +37,23 @@ class Stretches:
     # By stretch: the places at its ends, and its points from the first of them to the second.
     ends: np.ndarray
     points: list[np.ndarray]
+    # False for a shortcut over free ground, which counts as level and as cheap as any.
+    is_road: np.ndarray
 
     @classmethod
     def of(cls, site: Site) -> "Stretches":
         corridors = Corridors.of(site)
-        if len(hops := _hops(corridors)):
+        if len(hops := hops_over_gaps(corridors.xy, corridors.edges)):
             corridors = Corridors.of(site, trenches=hops)
-        chains = _chains(corridors.edges, len(site.xy))
+        return cls.along(site, corridors.xy, chains_of(corridors.edges, len(site.xy)))
+
+    @classmethod
+    def along(cls, site: Site, xy: np.ndarray, chains: list[list[int]], shortcuts: int = 0) -> "Stretches":
+        """From chains of vertices, of which the last so many are shortcuts."""
         ends = np.array([(chain[0], chain[-1]) for chain in chains], dtype=int).reshape(-1, 2)
         places = np.union1d(np.arange(len(site.xy)), ends)
-        return cls(site, np.searchsorted(places, ends), [corridors.xy[chain] for chain in chains])
+        is_road = np.arange(len(chains)) < len(chains) - shortcuts
+        return cls(site, np.searchsorted(places, ends), [xy[chain] for chain in chains], is_road)
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -68,9 +75,9 @@ class Stretches:
     def _survey(self) -> Survey:
         return self.site.ground.survey(self.points)
 
-    @property
+    @cached_property
     def length_m(self) -> np.ndarray:
-        return self._survey.length_m
+        return np.where(self.is_road, self._survey.length_m, shapely.length(self._survey.lines))
 
     @cached_property
     def _trench_cost(self) -> np.ndarray:
@@ -87,7 +94,7 @@ class Stretches:
     @cached_property
     def premium(self) -> np.ndarray:
         """The part of that which lies above the ground's least price."""
-        return np.asarray((self._each_cost - self.site.ground.least_price_per_m * self.length_m).clip(0))
+        return np.asarray((self._each_cost - self.site.ground.least_price_per_m * self.length_m).clip(0) * self.is_road)
 
     @cached_property
     def opening_cost(self) -> np.ndarray:
@@ -95,12 +102,13 @@ class Stretches:
         cost = self._trench_cost - self._each_cost
         if cost.any():
             # Roads that part at a very narrow angle share their first metres.
-            all_open = self.site.ground.survey(self.points, np.ones(len(self), dtype=int))
-            share = np.bincount(all_open.pieces.route, all_open.paid_m, len(self)) / self.length_m.clip(_LEAST_WEIGHT)
-            cost = np.minimum(cost, _trench_costs(all_open) - share * self._each_cost).clip(0)
+            count = int(self.is_road.sum())
+            all_open = self.site.ground.survey(self.points[:count], np.ones(count, dtype=int))
+            share = np.bincount(all_open.pieces.route, all_open.paid_m, count) / all_open.length_m.clip(_LEAST_WEIGHT)
+            cost[:count] = np.minimum(cost[:count], _trench_costs(all_open) - share * self._each_cost[:count]).clip(0)
         for toll in self._tolls:
             cost[toll.stretches] += toll.fee * (len(toll.stretches) == 1)
-        return np.asarray(cost)
+        return np.asarray(cost * self.is_road)
 
     @cached_property
     def crowding_cost(self) -> np.ndarray:
@@ -133,10 +141,12 @@ class Stretches:
         return [frozenset(turbine[stretch == at].tolist()) for at in range(len(self))]
 
     def least_sums(self, weights: np.ndarray) -> np.ndarray:
-        """By two places: the least that the stretches of a way between them weigh. Infinite if there is no way."""
-        dense = np.full((self.place_count, self.place_count), np.inf)
-        np.minimum.at(dense, tuple(self.ends.T), weights.clip(_LEAST_WEIGHT))
-        return np.asarray(csgraph.dijkstra(sparse.csr_array(np.where(np.isinf(dense), 0, dense)), directed=False))
+        """By node and place: the least that the stretches of a way between them weigh. Infinite if there is no way."""
+        order = np.argsort(weights)
+        ends, lightest = np.unique(self.ends[order], axis=0, return_index=True)
+        entries = weights[order[lightest]].clip(_LEAST_WEIGHT), tuple(ends.T.astype(np.int32))
+        graph = sparse.csr_array(entries, shape=(self.place_count, self.place_count))
+        return np.asarray(csgraph.dijkstra(graph, directed=False, indices=np.arange(len(self.site.xy))))
 
     def covered_by(self, points: np.ndarray) -> list[int]:
         """The stretches that a route follows from end to end."""
@@ -148,9 +158,9 @@ def _trench_costs(survey: Survey) -> np.ndarray:
     return np.array([sum(charge.cost for charge in charges) for charges in by_metre], dtype=float)
 
 
-def _hops(corridors: Corridors) -> np.ndarray:
+def hops_over_gaps(xy: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """Segments over the gaps that the evaluator lets a route hop."""
-    segments, places = corridors.xy[corridors.edges], shapely.points(corridors.xy)
+    segments, places = xy[edges], shapely.points(xy)
     vertex, edge = SegmentIndex(segments).near(places, TOLERANCE_M)
     if not len(vertex):
         return np.empty((0, 2, 2))
@@ -158,18 +168,18 @@ def _hops(corridors: Corridors) -> np.ndarray:
     return np.reshape(shapely.get_coordinates(ways[shapely.length(ways) > COINCIDE_M]), (-1, 2, 2))
 
 
-def _chains(edges: np.ndarray, node_count: int) -> list[list[int]]:
-    """The vertices along each stretch."""
+def chains_of(edges: np.ndarray, stop_count: int) -> list[list[int]]:
+    """The vertices along each stretch. Stretches end at forks, and at the first so many vertices."""
     beside: dict[int, set[int]] = defaultdict(set)
     for one, other in edges.tolist():
         beside[one].add(other)
         beside[other].add(one)
     dead_ends = list(beside)
     for vertex in dead_ends:
-        if vertex >= node_count and len(beside[vertex]) == 1:
+        if vertex >= stop_count and len(beside[vertex]) == 1:
             dead_ends.append(before := beside[vertex].pop())
             beside[before].remove(vertex)
-    stops, chains = {vertex for vertex, others in beside.items() if vertex < node_count or len(others) != 2}, []
+    stops, chains = {vertex for vertex, others in beside.items() if vertex < stop_count or len(others) != 2}, []
     for start in sorted(stops):
         for second in sorted(beside[start]):
             chain = [start, second]
