@@ -21,7 +21,9 @@ def with_shortcuts(site: Site) -> Stretches | None:
     limit, roads = site.ground.kind(OffRoad), site.ground.kind(Roads)
     if limit is None or roads is None:
         return None
-    circles = shapely.buffer(shapely.points(limit.centres), _OUTSIDE_CIRCLE * (limit.reach_m + TOLERANCE_M), 8)
+    circles = shapely.buffer(
+        shapely.points(limit.centres), _OUTSIDE_CIRCLE * (limit.reach_m + TOLERANCE_M), quad_segs=8
+    )
     free = shapely.union_all(circles)
     gates = np.unique(shapely.get_coordinates(shapely.intersection(roads.lines, free.boundary)), axis=0)
     stops, segments = np.vstack([site.xy, gates]), roads.corridors()
