@@ -19,9 +19,10 @@ _Function = TypeVar("_Function", bound=Callable[..., object])
 _Arguments = ParamSpec("_Arguments")
 _Value = TypeVar("_Value")
 
-# How long kernels run as plain Python before they are loaded, and before they are compiled if they must be. Each is
-# a fraction of what that step takes: shorter delays small jobs, and longer delays large ones.
-_LOAD_AFTER_S, _COMPILE_AFTER_S = 0.15, 2.0
+# How long kernels run as plain Python before they are loaded. Shorter delays small jobs, and longer delays large ones.
+_LOAD_AFTER_S = 0.15
+# And how long before the cache is tried again, which another process may have filled meanwhile.
+SEEK_AGAIN_S = 2.0
 # The kernels allocate nothing, so they can do without reference counting, which would take most of their time.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -44,8 +45,8 @@ class Kernel(Generic[_Arguments, _Value]):
 
     # By all kernels of this process, since they share the cost of loading numba.
     plain_seconds = 0.0
-    # Compiling cannot be interrupted, so only a worker process does it unasked.
-    compiles_unasked = False
+    # Compiling cannot be interrupted, so this is long. A worker process, which can be ended, sets it shorter.
+    compile_after_s = 12.0
     # The kernels that were sought in the cache in vain.
     uncached: ClassVar[set["Kernel[..., Any]"]] = set()
 
@@ -66,9 +67,9 @@ class Kernel(Generic[_Arguments, _Value]):
 
     def __call__(self, *arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Value:
         if self._compiled is None and Kernel.plain_seconds > self._next_try_s:
-            self._next_try_s = Kernel.plain_seconds + _COMPILE_AFTER_S
+            self._next_try_s = Kernel.plain_seconds + SEEK_AGAIN_S
             try:
-                self.load(arguments, may_compile=Kernel.compiles_unasked and Kernel.plain_seconds > _COMPILE_AFTER_S)
+                self.load(arguments, may_compile=Kernel.plain_seconds > Kernel.compile_after_s)
             except (ImportError, OSError):
                 # A slow route is better than none.
                 logging.getLogger(__name__).exception("numba cannot be loaded, so routes are found in plain Python")

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from wfdesigner.compiled import Kernel
+from wfdesigner.compiled import SEEK_AGAIN_S, Kernel
 from wfdesigner.model import Project, SolveOptions
 from wfdesigner.routing.route import Answer, Question, RouteBook
 from wfdesigner.solver.board import Board, Finished
@@ -98,7 +98,7 @@ class WorkerBoard(Board):
 def work(channel: Channel, project: Project, options: SolveOptions, role: Role, number: int, ends_at: float) -> None:
     """`ends_at` is by the wall clock, which processes share."""
     board = WorkerBoard(channel, options, ends_at - time.time())
-    Kernel.compiles_unasked = True
+    Kernel.compile_after_s = SEEK_AGAIN_S
     instance = Instance(project, board.checkpoint)
     board.book = instance.router.book
     # The first message is the coordinator's first layout, or None. Waiting for it makes runs repeatable.
