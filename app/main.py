@@ -19,6 +19,8 @@ from .errors import ErrorReporter
 from .waiting import is_waiting
 from .window.main_window import MainWindow
 
+_MODULES_OF_A_LIBRARY = 50
+
 
 def start_application() -> QApplication:
     application = QApplication.instance() or QApplication(sys.argv[:1])
@@ -29,10 +31,18 @@ def start_application() -> QApplication:
 
 
 class _Collector(GarbageCollector):  # type: ignore[misc]
+    _module_count = 0
+
     def check(self) -> None:
         # A job such as reading a file holds millions of objects for a moment, and looking through them is slow.
-        if not is_waiting():
-            super().check()
+        if is_waiting():
+            return
+        # A library that was loaded late lives for ever, and would slow every full collection. Freezing spares whatever
+        # garbage there is at that moment too, so it is done only these few times, and not for each project.
+        if len(sys.modules) >= self._module_count + _MODULES_OF_A_LIBRARY:
+            self._module_count = len(sys.modules)
+            gc.freeze()
+        super().check()
 
 
 def favour_the_window() -> object:

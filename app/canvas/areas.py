@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from wfdesigner.edits.chains import open_outline
-from wfdesigner.edits.items import BOUNDARY, Item
+from wfdesigner.edits.items import BOUNDARY, Item, keys_of
 from wfdesigner.geometry.projection import Plane
 from wfdesigner.model import Point, Project, Zone
 from wfdesigner.model.memo import once_per_record
@@ -81,7 +81,7 @@ class Areas:
 
     def mask(self, items: Collection[Item]) -> np.ndarray:
         mask = np.zeros(len(self), dtype=bool)
-        zones = np.array([key for kind, key in items if kind == "zone"], dtype=int)
+        zones = np.fromiter(keys_of(items, "zone"), int)
         mask[zones[zones < len(self.zones)]] = True
         mask[len(self.zones) :] = BOUNDARY in items
         return mask

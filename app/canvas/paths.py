@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from wfdesigner.edits.items import Item
+from wfdesigner.edits.items import Item, keys_of
 from wfdesigner.geometry.groups import each
 from wfdesigner.geometry.projection import Plane
 from wfdesigner.model import Project
@@ -43,7 +43,12 @@ class Paths:
 
     def mask(self, items: Collection[Item]) -> np.ndarray:
         mask = np.zeros(len(self), dtype=bool)
-        mask[[number for item in items if (number := self.number(item)) is not None]] = True
+        for part, keys in (
+            (mask[: len(self.roads)], keys_of(items, "road")),
+            (mask[len(self.roads) :], keys_of(items, "line")),
+        ):
+            positions = np.fromiter(keys, int, len(keys))
+            part[positions[positions < len(part)]] = True
         return mask
 
     def shown(self, roads: bool, lines: bool) -> np.ndarray:

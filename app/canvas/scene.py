@@ -162,7 +162,7 @@ class Scene:
         return self.areas.mask([self.reshaped[0].item] if self.reshaped else [])
 
     def points_of(self, items: Collection[Item]) -> np.ndarray:
-        links = [self.link_index[item] for item in items if item in self.link_index]
+        links = self.link_numbers(items)
         areas, paths = self.areas.mask(items), self.paths.mask(items)
         boxes = self.areas.low[areas], self.areas.high[areas], self.paths.low[paths], self.paths.high[paths]
         return np.vstack([self.xy[self.marker_mask(items)], self.route_xy[np.isin(self.route_link, links)], *boxes])
@@ -176,9 +176,12 @@ class Scene:
             return in_metres(self.plane, terrain_corners(self.project.terrain))
         return np.vstack([self.paths.low, self.paths.high])
 
+    def link_numbers(self, items: Collection[Item]) -> list[int]:
+        return _numbers(self.link_index, items)
+
     def marker_mask(self, items: Collection[Item]) -> np.ndarray:
         mask = np.zeros(len(self.markers), dtype=bool)
-        mask[[self.marker_index[item] for item in items if item in self.marker_index]] = True
+        mask[_numbers(self.marker_index, items)] = True
         return mask
 
     def moved(self, items: Collection[Item], offset: np.ndarray) -> "Scene":
@@ -208,6 +211,11 @@ def terrain_corners(terrain: Terrain) -> np.ndarray:
     """In project coordinates."""
     last = np.array(terrain.samples().shape[::-1]) - 1
     return np.asarray(terrain.origin + np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * last * terrain.step)
+
+
+def _numbers(index: dict[Item, int], items: Collection[Item]) -> list[int]:
+    # An intersection of sets goes through the smaller one, and a selection may hold thousands of roads.
+    return [index[item] for item in frozenset(items) & frozenset(index)] if items else []
 
 
 def _segments(xy: np.ndarray, owner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

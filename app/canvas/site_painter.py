@@ -1,7 +1,7 @@
 """Painting the nodes, the layout and the link rules."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -60,10 +60,7 @@ class SitePainter:
     @cached_property
     def _locked(self) -> list[int]:
         locked = {Item("link", link_key(link)) for link in self.scene.project.rules.locked_links}
-        return self._link_numbers(locked)
-
-    def _link_numbers(self, items: Iterable[Item]) -> list[int]:
-        return [self.scene.link_index[item] for item in items if item in self.scene.link_index]
+        return self.scene.link_numbers(locked)
 
     def _paint_cables(self, sketch: Sketch, scene: Scene, selected: Collection[Item], hidden: frozenset[Layer]) -> None:
         theme, size = sketch.theme, self._symbol_size(sketch)
@@ -71,7 +68,7 @@ class SitePainter:
         for links, colour, layer in (
             (self._locked, translucent(theme.faint_ink, 0.35), Layer.LINK_RULES),
             (self._faults[1], translucent(theme.error, 0.4), Layer.PROBLEMS),
-            (self._link_numbers(selected), translucent(theme.accent, 0.5), Layer.CABLES),
+            (self.scene.link_numbers(selected), translucent(theme.accent, 0.5), Layer.CABLES),
         ):
             if links and layer not in hidden:
                 sketch.lines(segments[np.isin(owners, links)], pen(colour, 11 * size))
@@ -139,7 +136,7 @@ class SitePainter:
         scene = self.scene
         items = [item for problem in self.problems for item in _nodes_and_links(scene.project, problem)]
         places = in_metres(scene.plane, [problem.location for problem in self.problems if problem.location])
-        return scene.marker_mask(items), self._link_numbers(items), places
+        return scene.marker_mask(items), self.scene.link_numbers(items), places
 
 
 def problem_items(project: Project, problem: Problem) -> list[Item]:

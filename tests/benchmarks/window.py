@@ -136,6 +136,18 @@ def measure_surveyed(window, turbines, areas, solve_seconds):
         yield f"Longest stall among {areas:,} areas: {title}", stall_ms, STALL_TARGET_MS, "ms"
 
 
+def measure_hills(window, solve_seconds):
+    from wfdesigner.io.bundled import load_example
+    from wfdesigner.io.project_file import save_project
+    from window_session import RoadSession
+
+    path = Path(os.environ["WFDESIGNER_USER_DIR"], "hills.wfd")
+    save_project(load_example("ridge-mixed"), path)
+    window.document.undo_stack.setClean()
+    for title, stall_ms in RoadSession(window).work_on(path, solve_seconds):
+        yield f"Longest stall among roads and hills: {title}", stall_ms, STALL_TARGET_MS, "ms"
+
+
 def measure(turbines, areas, solve_seconds):
     """Each figure's title, value, target and unit."""
     yield "Window up (median of 5)", statistics.median(start_up_s() for _ in range(5)), START_TARGET_S, "s"
@@ -162,6 +174,7 @@ def measure(turbines, areas, solve_seconds):
     ):
         yield f"Longest stall solving {name}", longest_stall_ms(window, project, solve_seconds), STALL_TARGET_MS, "ms"
     yield from measure_surveyed(window, turbines, areas, solve_seconds)
+    yield from measure_hills(window, solve_seconds)
     window.document.undo_stack.setClean()
     window.close()
 

@@ -104,8 +104,9 @@ class Session:
                 yield self.canvas.picker.item_at(self.canvas.camera.to_metres(place.x(), place.y()))
 
     def move_turbine(self):
+        yield self.document.selection.clear()
         yield self.canvas.look_at(xy := self.canvas.site.xy[0], 0.3)
-        yield from self.changing(self.drag(xy, QPoint(9, 0)))
+        yield from self.changing(self.drag(xy, QPoint(14, 0)))
 
     def move_vertex(self):
         yield self.document.selection.select([Item("zone", 0)])

@@ -1,6 +1,7 @@
 """Naming the things on the map, so that an edit can be told what to act on."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 from wfdesigner.model import Link, Project
@@ -30,7 +31,16 @@ def link_key(link: Link) -> LinkKey:
 
 
 def keys_of(items: Iterable[Item], kind: Kind) -> set[Any]:
-    return {item.key for item in items if item.kind == kind}
+    return set(_keys_by_kind(frozenset(items)).get(kind, ()))
+
+
+@lru_cache(maxsize=8)
+def _keys_by_kind(items: frozenset[Item]) -> dict[Kind, set[Any]]:
+    """Each frame asks several times about the same selection, which may hold thousands of things."""
+    keys: dict[Kind, set[Any]] = {}
+    for kind, key in items:
+        keys.setdefault(kind, set()).add(key)
+    return keys
 
 
 def all_items(project: Project) -> set[Item]:
