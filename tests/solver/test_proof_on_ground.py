@@ -75,12 +75,12 @@ def test_the_bound_follows_the_roads_where_cables_may_leave_them_near_nodes():
     assert proven(project).bound == pytest.approx(30 * on_road_m + 10 * (on_road_m + 200), rel=1e-3)
 
 
-def test_leave_to_quit_the_roads_never_raises_the_bound_above_a_layout_that_keeps_to_them(monkeypatch):
+def test_freer_routes_are_never_bounded_above_a_layout_that_keeps_to_the_roads(monkeypatch):
     monkeypatch.setattr(prover, "floors_are_close", lambda *_: False)
     shares = []
     for seed, project in enumerate(map(road_farm, range(30, 42))):
         if 0 < (optimum := RoadBruteForce(project).optimum()) < math.inf:
-            freer = project.changed(rules=project.rules.changed(off_road_m=[1, 60, 500][seed % 3]))
+            freer = project.changed(rules=project.rules.changed(off_road_m=[1, 60, 500, 5000][seed % 4]))
             shares.append(proven(freer).bound / optimum)
     assert 0.9 < max(shares) <= 1 + 1e-7
 
