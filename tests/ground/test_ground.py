@@ -63,12 +63,11 @@ def test_a_route_is_found_again_only_if_a_turbine_has_come_near(searches):
     assert Router(Site(in_the_way)).route(0, 6).length_m > first.length_m + 10
 
 
-def test_the_routes_that_workers_find_are_kept_for_the_next_solve():
-    project = moved(surveyed(), 1, 3, 1007)
-    solve(project, SolveOptions(iterations=20, threads=2))
-    aims = {question[-1] for question in Router(Site(project)).book.everything()}
-    # Only the proof asks for these, and it runs in a worker.
-    assert "stretches" in aims
+def test_the_routes_that_workers_find_are_kept_for_the_next_solve(searches):
+    project = surveyed().changed(economics={"trench_cost_per_m": 41})
+    solve(project, SolveOptions(iterations=1, threads=1))
+    # This process made only the first layout, and the worker's search asked for more.
+    assert len(Router(Site(project)).book) > len(searches) > 0
 
 
 class Sand(GroundKind):

@@ -71,10 +71,13 @@ class WorkerBoard(Board):
                 super().offer(message)
             elif self.book is not None:
                 self.book.add(message.answers)
-        if self.book is not None and time.monotonic() > self._shares_at_s:
-            self._shares_at_s = time.monotonic() + _SHARING_S
-            if answers := self.book.take_unshared():
-                self.channel.send(Routes(answers))
+        if time.monotonic() > self._shares_at_s:
+            self.share_routes()
+
+    def share_routes(self) -> None:
+        self._shares_at_s = time.monotonic() + _SHARING_S
+        if self.book is not None and (answers := self.book.take_unshared()):
+            self.channel.send(Routes(answers))
 
     def offer(self, layout: Layout | None) -> bool:
         if is_better := super().offer(layout):
@@ -105,6 +108,7 @@ def work(channel: Channel, project: Project, options: SolveOptions, role: Role, 
     _load(role)
     Board.offer(board, channel.inbox.get())
     run_phases(instance, board, role, number, lambda task: channel.send(Began(task)))
+    board.share_routes()
 
 
 def _load(role: Role) -> None:
