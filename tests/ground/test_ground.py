@@ -66,8 +66,9 @@ def test_a_route_is_found_again_only_if_a_turbine_has_come_near(searches):
 def test_the_routes_that_workers_find_are_kept_for_the_next_solve(searches):
     project = surveyed().changed(economics={"trench_cost_per_m": 41})
     solve(project, SolveOptions(iterations=1, threads=1))
-    # This process made only the first layout, and the worker's search asked for more.
-    assert len(Router(Site(project)).book) > len(searches) > 0
+    # This process made only the first layout. Its routes with no clearance are in another book.
+    own = [search for search in searches if search[2] > 0]
+    assert len(Router(Site(project)).book) > len(own) > 0
 
 
 class Sand(GroundKind):
