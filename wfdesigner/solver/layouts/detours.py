@@ -1,13 +1,16 @@
 """Undoing crossings by routing some cables around the others."""
 
+import math
 from collections import Counter
+from itertools import permutations
 
 import numpy as np
 
 from wfdesigner.geometry.crossings import Crossing, find_crossings
 from wfdesigner.geometry.groups import group_labels
 from wfdesigner.geometry.planar import TOUCH_M
-from wfdesigner.routing.finder import LEAST_COST_PER_M
+from wfdesigner.geometry.swapping_sides import swaps_of_side
+from wfdesigner.routing.finder import LEAST_COST_PER_M, Found
 from wfdesigner.routing.kernels.search import TIE_M
 from wfdesigner.routing.route import Route
 from wfdesigner.solver.drafts import DraftLink
@@ -58,6 +61,29 @@ class Detours:
         for at in sorted(filter(self._may_move, sorted(crossed)), key=lambda at: -self.links[at].route.length_m):
             if saving := self.instance.economics.crossing_cost * len(self._crossings_of(laid, [at])):
                 laid[at] = self._around(at, laid, self._extra_of(at, laid[at]) + saving) or laid[at]
+        return self._with(laid)
+
+    def through_trenches(self) -> list[DraftLink]:
+        """The links, where each that crosses another joins its trench for a stretch and leaves on the far side.
+
+        Shared trenches allow that. It is a last resort, for a cable that others and the ground have walled in.
+        """
+        laid: Laid = [link.route for link in self.links]
+        for crossing in self._crossings_of(laid, list(range(len(laid)))):
+            for at, other in permutations(crossing.routes, 2):
+                before = self._crossings_of(laid, [at])
+                if all(math.dist(left.point, crossing.point) > TOUCH_M for left in before if other in left.routes):
+                    continue
+                own, trench = laid[at], laid[other]
+                assert own is not None
+                assert trench is not None
+                paths = swaps_of_side(own.points, trench.points, crossing.point) if self._may_move(at) else []
+                found = [Found([path], 0.0, 0.0, unique=True) for path in paths]
+                ends = np.tile(self.links[at].pair, (len(found), 1))
+                for route in self.instance.router.allowed(found, ends, self.cost_per_m[at]) if found else []:
+                    if route and len(self._crossings_of([*laid[:at], route, *laid[at + 1 :]], [at])) < len(before):
+                        laid[at] = route
+                        break
         return self._with(laid)
 
     def extra(self, laid: Laid) -> float:

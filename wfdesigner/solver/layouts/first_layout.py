@@ -15,6 +15,7 @@ from wfdesigner.geometry.planar import cross
 from wfdesigner.routing.route import Route
 from wfdesigner.solver.drafts import DraftLink, Layout, pair_of
 from wfdesigner.solver.instance import Instance
+from wfdesigner.solver.layouts.detours import Detours
 from wfdesigner.solver.layouts.finish import finish, with_locked
 from wfdesigner.solver.layouts.joining import join_group
 from wfdesigner.solver.layouts.trenches import sized_where_laid
@@ -36,7 +37,14 @@ def first_layout(instance: Instance) -> Layout | None:
     for attempt, links in enumerate(sweeps(instance, SubstationBounds(instance).likely_best())):
         # Looking for a long detour is slow, and another sweep may need none.
         plain = sized_where_laid(instance, with_locked(instance, links))
-        if plain and (layout := finish(instance, links, plain.cost + 2**attempt * allowance)):
+        if plain is None:
+            continue
+        ceiling = plain.cost + 2**attempt * allowance
+        layout = finish(instance, links, ceiling)
+        if layout is None and instance.rules.shared_trenches and not instance.rules.allow_crossings:
+            swapped = Detours(instance, plain.links, [1] * len(plain.links)).through_trenches()
+            layout = finish(instance, swapped, ceiling) if swapped != plain.links else None
+        if layout:
             return layout
     return None
 
