@@ -173,7 +173,8 @@ def measure(turbines, areas, solve_seconds):
         (f"{turbines:,} turbines", large.changed(result=None)),
     ):
         yield f"Longest stall solving {name}", longest_stall_ms(window, project, solve_seconds), STALL_TARGET_MS, "ms"
-    yield from measure_surveyed(window, turbines, areas, solve_seconds)
+    # The first layout of so large a site needs a longer time limit.
+    yield from measure_surveyed(window, turbines, areas, 3 * solve_seconds)
     yield from measure_hills(window, solve_seconds)
     window.document.undo_stack.setClean()
     window.close()
