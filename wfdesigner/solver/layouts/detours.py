@@ -6,7 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
-from wfdesigner.geometry.crossings import Crossing, find_crossings
+from wfdesigner.geometry.crossings import XY, Crossing, find_crossings
 from wfdesigner.geometry.groups import group_labels
 from wfdesigner.geometry.planar import TOUCH_M
 from wfdesigner.geometry.swapping_sides import swaps_of_side
@@ -71,19 +71,8 @@ class Detours:
         laid: Laid = [link.route for link in self.links]
         for crossing in self._crossings_of(laid, list(range(len(laid)))):
             for at, other in permutations(crossing.routes, 2):
-                before = self._crossings_of(laid, [at])
-                if all(math.dist(left.point, crossing.point) > TOUCH_M for left in before if other in left.routes):
-                    continue
-                own, trench = laid[at], laid[other]
-                assert own is not None
-                assert trench is not None
-                paths = swaps_of_side(own.points, trench.points, crossing.point) if self._may_move(at) else []
-                found = [Found([path], 0.0, 0.0, unique=True) for path in paths]
-                ends = np.tile(self.links[at].pair, (len(found), 1))
-                for route in self.instance.router.allowed(found, ends, self.cost_per_m[at]) if found else []:
-                    if route and len(self._crossings_of([*laid[:at], route, *laid[at + 1 :]], [at])) < len(before):
-                        laid[at] = route
-                        break
+                if self._may_move(at):
+                    laid[at] = self._through_trench(at, other, crossing.point, laid) or laid[at]
         return self._with(laid)
 
     def extra(self, laid: Laid) -> float:
@@ -172,6 +161,19 @@ class Detours:
             if route or allowance_m == most_m:
                 break
         return route
+
+    def _through_trench(self, at: int, other: int, point: XY, laid: Laid) -> Route | None:
+        """A route with fewer crossings, unless an earlier swap has undone the one at this point."""
+        own, trench, before = laid[at], laid[other], self._crossings_of(laid, [at])
+        remains = any(other in left.routes and math.dist(left.point, point) <= TOUCH_M for left in before)
+        if not (own and trench and remains):
+            return None
+        found = [Found([path], 0.0, 0.0, unique=True) for path in swaps_of_side(own.points, trench.points, point)]
+        ends = np.tile(self.links[at].pair, (len(found), 1))
+        for route in self.instance.router.allowed(found, ends, self.cost_per_m[at]):
+            if route and len(self._crossings_of([*laid[:at], route, *laid[at + 1 :]], [at])) < len(before):
+                return route
+        return None
 
     def _crossings_of(self, laid: Laid, chosen: list[int]) -> list[Crossing]:
         """Those in which the chosen links take part."""
